@@ -1,0 +1,207 @@
+package dev.sheaf.catalog;
+
+import dev.sheaf.error.Problem;
+import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.filter.Filter;
+import dev.sheaf.filter.Metadata;
+import dev.sheaf.filter.Scalar;
+import dev.sheaf.filter.Utf8;
+import dev.sheaf.index.Listing;
+import dev.sheaf.index.Query;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.vector.Metric;
+import java.util.HashSet;
+import java.util.List;
+
+/** Holds requests against an index's shape and an API's limits. Every refusal names limit, finding and remedy. */
+record RequestChecks(Shape shape, Limits limits) {
+
+    void checkDefinition() {
+        try {
+            requireCount("The dimension", shape.dimension(), "", limits.dimension(), "Use a smaller embedding.");
+            List<String> names = shape.nonFilterableKeys();
+            requireAtMost("The index", names.size(), " non-filterable keys", limits.nonFilterableKeys(), "List fewer.");
+            for (String name : names) {
+                String subject = "The non-filterable key " + Quote.text(Utf8.requireWellFormed(name));
+                requireCount(subject, characters(name), " characters", limits.nonFilterableKeyCharacters(), "Rename it.");
+            }
+            requireDistinct(names, "non-filterable key");
+        } catch (SheafException e) {
+            throw new SheafException(Problem.INVALID_INDEX_PARAMETER, e.getMessage(), e);
+        }
+    }
+
+    void checkPut(List<VectorRecord> vectors) {
+        requireCount("The request", vectors.size(), " vectors", limits.vectorsPerPut(), batchRemedy(vectors));
+        for (int i = 0; i < vectors.size(); i++) {
+            VectorRecord vector = vectors.get(i);
+            try {
+                checkKey(vector.key());
+                checkValues("its data", vector.data());
+                checkMetadata(vector.metadata());
+            } catch (SheafException e) {
+                throw SheafException.invalid("Invalid record for key " + Quote.text(vector.key()) + " (vectors[" + i
+                        + "]): " + e.getMessage());
+            }
+        }
+        requireDistinct(vectors.stream().map(VectorRecord::key).toList(), "key");
+    }
+
+    void checkGet(List<String> keys) {
+        checkKeys(keys, limits.keysPerGet());
+    }
+
+    void checkDelete(List<String> keys) {
+        checkKeys(keys, limits.keysPerDelete());
+        requireDistinct(keys, "key");
+    }
+
+    void checkQuery(Query query) {
+        requireCount("topK", query.topK(), "", limits.topK(), "Ask for a number in that range.");
+        checkValues("The query vector", query.vector());
+        checkFilter(query.filter());
+        double recall = query.targetRecall();
+        if (recall != Query.EXACT && !(recall >= Query.LOWEST_RECALL && recall <= Query.HIGHEST_RECALL)) {
+            throw SheafException.invalid("targetRecall is " + recall + ", and must be from " + Query.LOWEST_RECALL
+                    + " to " + Query.HIGHEST_RECALL + ". For no approximation at all, send \"exact\": true.");
+        }
+    }
+
+    void checkListing(Listing listing) {
+        requireCount("maxResults", listing.maxResults(), "", limits.vectorsPerPage(), "Follow nextToken for more.");
+        if (listing.slice() < 0 || listing.slice() >= listing.sliceCount()) {
+            throw SheafException.invalid("segmentIndex is " + listing.slice() + ", but segmentCount is "
+                    + listing.sliceCount() + ". Count segments from 0, and stay below segmentCount.");
+        }
+        checkFilter(listing.filter());
+    }
+
+    private void checkKeys(List<String> keys, int limit) {
+        requireCount("The request", keys.size(), " keys", limit, batchRemedy(keys));
+        for (int i = 0; i < keys.size(); i++) {
+            try {
+                checkKey(keys.get(i));
+            } catch (SheafException e) {
+                throw SheafException.invalid(
+                        "Invalid key " + Quote.text(keys.get(i)) + " (keys[" + i + "]): " + e.getMessage());
+            }
+        }
+    }
+
+    private void checkKey(String key) {
+        Utf8.requireWellFormed(key);
+        String remedy = key.isEmpty() ? "Give it a name." : "Use a shorter key, and keep long text in metadata.";
+        requireCount("the key", characters(key), " characters", limits.keyCharacters(), remedy);
+        requireAtMost("the key", Utf8.length(key), " bytes", limits.keyBytes(), remedy);
+    }
+
+    private void checkValues(String subject, float[] values) {
+        if (values.length != shape.dimension()) {
+            throw SheafException.invalid(subject + " has dimension " + values.length + ", but the index has dimension "
+                    + shape.dimension() + ". Embed with the model that the index was made for, or create another.");
+        }
+        boolean allZero = true;
+        for (int i = 0; i < values.length; i++) {
+            if (!Float.isFinite(values[i])) {
+                throw SheafException.invalid(subject + " has " + values[i] + " at position " + i
+                        + ". Send finite float32 values, at most 3.4028235e38 in size.");
+            }
+            allZero &= values[i] == 0;
+        }
+        if (allZero && shape.metric() == Metric.COSINE) {
+            throw SheafException.invalid(subject + " is all zero as float32, so it has no direction for the cosine"
+                    + " metric. Send a non-zero vector, or use a euclidean index.");
+        }
+    }
+
+    private void checkMetadata(Metadata metadata) {
+        MetadataLimits bounds = limits.metadata();
+        requireAtMost(
+                "its metadata",
+                metadata.json().length,
+                " bytes",
+                bounds.bytes(),
+                "Shorten it, or keep the content elsewhere and store a reference.");
+        List<Metadata.Field> fields;
+        try {
+            fields = metadata.fields();
+        } catch (SheafException e) {
+            throw SheafException.invalid("its metadata is refused because " + e.getMessage());
+        }
+        requireAtMost("its metadata", fields.size(), " fields", bounds.fields(), "Drop or combine some.");
+        String remedy = "Declare long text non-filterable (nonFilterableMetadataKeys) when you create the index.";
+        int filterableBytes = 0;
+        for (Metadata.Field field : fields) {
+            if (bounds.strictArrays() && field.isArray() && !isUniform(field.values())) {
+                throw SheafException.invalid("the array in metadata field " + Quote.text(field.name())
+                        + " is empty, mixes types or holds booleans. Send only strings or only numbers.");
+            }
+            if (!shape.nonFilterableKeys().contains(field.name())) {
+                if (field.valueBytes() > bounds.filterableFieldBytes()) {
+                    String subject = "the filterable metadata field " + Quote.text(field.name());
+                    throw overLimit(subject, field.valueBytes(), " bytes", bounds.filterableFieldBytes(), remedy);
+                }
+                filterableBytes += Utf8.length(field.name()) + field.valueBytes();
+            }
+        }
+        requireAtMost("its filterable metadata", filterableBytes, " bytes", bounds.filterableBytes(), remedy);
+    }
+
+    private static boolean isUniform(List<Scalar> values) {
+        return !values.isEmpty()
+                && (values.stream().allMatch(Scalar.Text.class::isInstance)
+                        || values.stream().allMatch(Scalar.Decimal.class::isInstance));
+    }
+
+    private void checkFilter(Filter filter) {
+        if (filter.isEverything() || shape.nonFilterableKeys().isEmpty()) {
+            return;
+        }
+        filter.fields().filter(shape.nonFilterableKeys()::contains).findFirst().ifPresent(field -> {
+            throw SheafException.invalid("Invalid filter: the index declares " + Quote.text(field)
+                    + " non-filterable. Filter on another field, or create an index that leaves it filterable.");
+        });
+    }
+
+    private static String batchRemedy(List<?> items) {
+        return items.isEmpty() ? "Send at least one." : "Split it into several requests.";
+    }
+
+    private static int characters(String text) {
+        return text.codePointCount(0, text.length());
+    }
+
+    private static void requireDistinct(List<String> names, String kind) {
+        var seen = HashSet.<String>newHashSet(names.size());
+        for (String name : names) {
+            if (!seen.add(name)) {
+                throw SheafException.invalid("Request must not contain duplicate keys: the " + kind + " "
+                        + Quote.text(name) + " appears more than once. Send each once.");
+            }
+        }
+    }
+
+    private static void requireCount(String subject, int found, String unit, int limit, String remedy) {
+        if (found < 1 || found > limit) {
+            throw SheafException.invalid(
+                    finding(subject, found, unit) + ", and the limit is 1 to " + Quote.number(limit) + ". " + remedy);
+        }
+    }
+
+    private static void requireAtMost(String subject, int found, String unit, int limit, String remedy) {
+        if (found > limit) {
+            throw overLimit(subject, found, unit, limit, remedy);
+        }
+    }
+
+    private static SheafException overLimit(String subject, int found, String unit, int limit, String remedy) {
+        return SheafException.invalid(
+                finding(subject, found, unit) + ", and the limit is " + Quote.number(limit) + ". " + remedy);
+    }
+
+    private static String finding(String subject, int found, String unit) {
+        return subject + (unit.isEmpty() ? " is " : " has ") + Quote.number(found) + unit;
+    }
+}
