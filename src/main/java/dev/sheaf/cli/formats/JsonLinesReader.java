@@ -1,0 +1,47 @@
+package dev.sheaf.cli.formats;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import java.io.IOException;
+import java.io.Reader;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/** Parses each line by itself, so that a broken line spoils no other. */
+final class JsonLinesReader implements RowReader {
+    private final Lines lines;
+    private final ReadOptions options;
+    private final Queue<Row> rowsOfLine = new ArrayDeque<>();
+    private long rowNumber;
+
+    JsonLinesReader(Reader text, ReadOptions options) {
+        lines = new Lines(text);
+        this.options = options;
+    }
+
+    @Override
+    public @Nullable Row next() throws IOException {
+        while (rowsOfLine.isEmpty()) {
+            String line = lines.next();
+            if (line == null) {
+                return null;
+            }
+            parse(line.stripTrailing(), "line " + lines.number());
+        }
+        return rowsOfLine.remove();
+    }
+
+    private void parse(String line, String place) throws IOException {
+        long firstNumber = rowNumber;
+        try (var parser = Json.parser(line.endsWith(",") ? line.substring(0, line.length() - 1) : line)) {
+            var reader = new JsonReader(parser, options, () -> rowNumber++, place);
+            for (Row row = reader.next(); row != null; row = reader.next()) {
+                rowsOfLine.add(row);
+            }
+        } catch (JsonProcessingException e) {
+            rowsOfLine.clear();
+            rowsOfLine.add(new Row.Bad(place, Json.explain(e)));
+            rowNumber = firstNumber + 1;
+        }
+    }
+}

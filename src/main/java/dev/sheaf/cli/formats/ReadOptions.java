@@ -1,0 +1,93 @@
+package dev.sheaf.cli.formats;
+
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What a user can say about a file that the file does not say about itself. */
+public final class ReadOptions {
+    private static final List<String> KEY_NAMES = List.of("key", "id");
+    private static final List<String> VECTOR_NAMES =
+            List.of("vector", "embedding", "embeddings", "float32", "values", "data");
+
+    @Option(
+            names = "--format",
+            paramLabel = "FORMAT",
+            description = "One of ${COMPLETION-CANDIDATES}. Default: by extension, then by content.")
+    @Nullable
+    FileFormat format;
+
+    @Option(
+            names = "--encoding",
+            paramLabel = "NAME",
+            description = "Code page of text with no byte-order mark, such as windows-1252 or GBK. Default: UTF-8.")
+    @Nullable
+    Charset encoding;
+
+    @Option(
+            names = "--key-field",
+            paramLabel = "NAME",
+            description = "Field or column with the key. Default: key or id.")
+    @Nullable
+    String keyField;
+
+    @Option(
+            names = "--vector-field",
+            paramLabel = "NAME",
+            description = "Field or column with the vector. Default: vector, embedding, values or data.")
+    @Nullable
+    String vectorField;
+
+    @Option(
+            names = "--ignore-fields",
+            split = ",",
+            paramLabel = "NAME",
+            description = "Fields or columns to leave out.")
+    List<String> ignoredFields = List.of();
+
+    @Option(names = "--number-rows", description = "The rows have no keys: number them from 0.")
+    boolean numberRows;
+
+    @Option(names = "--key-prefix", paramLabel = "TEXT", description = "Put this before every key.")
+    String keyPrefix = "";
+
+    @Option(
+            names = "--keys-file",
+            paramLabel = "FILE",
+            description = "For .npy and .fvecs: a line for each row, with its key or with {\"key\", \"metadata\"}."
+                    + " Default: FILE.keys.jsonl, or else row numbers.")
+    @Nullable
+    Path keysFile;
+
+    @Option(
+            names = "--text-columns",
+            split = ",",
+            paramLabel = "NAME",
+            description = "CSV columns to keep as text even where they look like numbers.")
+    List<String> textColumns = List.of();
+
+    @Option(names = "--decimal-comma", description = "In this CSV file, 1,234 is a little more than one.")
+    boolean decimalComma;
+
+    @Option(names = "--keep-header-case", description = "Keep the capitals of a CSV header such as Key,Vector,Genre.")
+    boolean keepHeaderCase;
+
+    /** The names that a key may stand under, best first. */
+    List<String> keyNames() {
+        if (numberRows) {
+            return List.of();
+        }
+        return keyField == null ? KEY_NAMES : List.of(keyField);
+    }
+
+    /** The names that a vector may stand under, best first. */
+    List<String> vectorNames() {
+        return vectorField == null ? VECTOR_NAMES : List.of(vectorField);
+    }
+
+    static boolean contains(List<String> names, String name) {
+        return names.stream().anyMatch(name::equalsIgnoreCase);
+    }
+}
