@@ -33,7 +33,7 @@ public record EngineOptions(
     public static EngineOptions defaults() {
         Runtime runtime = Runtime.getRuntime();
         return new EngineOptions(
-                4_000,
+                10_000,
                 Duration.ofSeconds(1),
                 2_000,
                 10_000_000,

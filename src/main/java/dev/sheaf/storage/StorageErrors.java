@@ -2,11 +2,14 @@ package dev.sheaf.storage;
 
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
+import java.io.File;
 import java.nio.file.Path;
 import java.util.Locale;
 
 /** The refusals that come from files and disks. */
 public final class StorageErrors {
+    private static final long NEARLY_NOTHING = 64 << 10;
+
     private StorageErrors() {}
 
     public static SheafException damaged(Path file, String finding) {
@@ -38,9 +41,9 @@ public final class StorageErrors {
         if (cause instanceof SheafException refusal) {
             return refusal;
         }
-        // Neither the JDK nor lmdbjava exposes the error number, only its text.
+        // The JDK gives only an error's text, and LMDB reports a write that the disk cut short as an I/O error.
         String reason = String.valueOf(cause.getMessage()).toLowerCase(Locale.ROOT);
-        if (reason.contains("no space") || reason.contains("enospc") || reason.contains("quota")) {
+        if (reason.contains("no space") || reason.contains("enospc") || reason.contains("quota") || isFull(file)) {
             return diskFull("there was no room to " + action + " " + name(file));
         }
         return new SheafException(
@@ -48,6 +51,11 @@ public final class StorageErrors {
                 "Could not " + action + " " + name(file) + ": " + cause + ". Check the disk and the folder's"
                         + " permissions.",
                 cause);
+    }
+
+    private static boolean isFull(Path file) {
+        File folder = file.toAbsolutePath().toFile().getParentFile();
+        return folder != null && folder.exists() && folder.getUsableSpace() < NEARLY_NOTHING;
     }
 
     /** Bucket, index and file: enough to find it, without showing clients where the server keeps its data. */

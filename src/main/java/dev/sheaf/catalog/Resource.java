@@ -1,0 +1,81 @@
+package dev.sheaf.catalog;
+
+import dev.sheaf.error.SheafException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What a bucket and an index have in common: a name, a creation time, and attributes that the APIs keep on them. */
+public abstract sealed class Resource permits Bucket, VectorIndex {
+    private static final Logger LOG = LoggerFactory.getLogger(Resource.class);
+
+    private final String name;
+    private final Path folder;
+    private final Descriptor descriptor;
+    private volatile boolean deleted;
+
+    Resource(String name, Path folder, Descriptor descriptor) {
+        this.name = name;
+        this.folder = folder;
+        this.descriptor = descriptor;
+        SheafException damage = descriptor.damage();
+        if (damage != null) {
+            LOG.error(damage.getMessage());
+        }
+    }
+
+    public String name() {
+        return name;
+    }
+
+    /** False when its own file is damaged. It can then be listed by name and deleted, and all else is refused. */
+    public boolean isReadable() {
+        return descriptor.damage() == null;
+    }
+
+    public boolean isDeleted() {
+        return deleted;
+    }
+
+    /** In whole milliseconds, and the same after a restart. */
+    public Instant createdAt() {
+        return descriptor.content().createdAt();
+    }
+
+    /** The same immutable map until the attributes change, so callers can cache what they derive from it. */
+    public Map<String, String> attributes() {
+        return descriptor.content().attributes();
+    }
+
+    /** Lets the caller edit a copy of the attributes, and stores it. If the caller throws, nothing changes. */
+    public synchronized void updateAttributes(Consumer<Map<String, String>> change) {
+        requirePresent();
+        descriptor.updateAttributes(change);
+    }
+
+    abstract SheafException missing();
+
+    /** Deletes it for good, and returns the folder that is left to purge. */
+    synchronized Path retire() {
+        Path retired = Folders.retire(folder);
+        deleted = true;
+        return retired;
+    }
+
+    void requirePresent() {
+        if (deleted) {
+            throw missing();
+        }
+    }
+
+    Path folder() {
+        return folder;
+    }
+
+    Descriptor descriptor() {
+        return descriptor;
+    }
+}

@@ -1,0 +1,121 @@
+package dev.sheaf.catalog;
+
+import dev.sheaf.error.Problem;
+import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.index.Engine;
+import dev.sheaf.index.Index;
+import dev.sheaf.index.IndexStats;
+import dev.sheaf.index.Listing;
+import dev.sheaf.index.Page;
+import dev.sheaf.index.Query;
+import dev.sheaf.index.QueryResult;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.VectorRecord;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** An index in a bucket. Each operation checks its arguments against the calling API's limits. */
+public final class VectorIndex extends Resource {
+    private final String bucketName;
+    private final String id;
+    private final @Nullable Index storage;
+
+    VectorIndex(String bucketName, Path folder, Descriptor descriptor, Engine engine) {
+        super(Folders.indexName(folder), folder, descriptor);
+        this.bucketName = bucketName;
+        id = Folders.indexId(folder);
+        storage = descriptor.damage() == null ? engine.index(folder, descriptor.shape()) : null;
+    }
+
+    static SheafException missing(String bucket, String name) {
+        return new SheafException(
+                Problem.NO_SUCH_INDEX,
+                "The index " + Quote.text(name) + " does not exist in bucket " + Quote.text(bucket)
+                        + ". Check the name's case, or create it first.");
+    }
+
+    @Override
+    SheafException missing() {
+        return missing(bucketName, name());
+    }
+
+    public String bucketName() {
+        return bucketName;
+    }
+
+    /** Differs from that of every other index, even a deleted one of the same name. */
+    public String id() {
+        return id;
+    }
+
+    public Shape shape() {
+        return descriptor().shape();
+    }
+
+    /** All of a put's validation. It is a step of its own so that a bad request uses no write permit. */
+    public CheckedBatch check(List<VectorRecord> vectors, Limits limits) {
+        checks(limits).checkPut(vectors);
+        return new CheckedBatch(this, vectors, limits.vectorsPerIndex());
+    }
+
+    /** How long, up to a second, to hold a put first while indexing catches up. It never blocks. */
+    public Duration writeDelay() {
+        return storage == null ? Duration.ZERO : storage.writeDelay();
+    }
+
+    /** Applies the batch wholly or not at all, and returns once it is on disk and visible to every read. */
+    public void put(CheckedBatch batch) {
+        if (!batch.index.equals(this)) {
+            throw new IllegalArgumentException("The batch was checked for another index");
+        }
+        storage().put(batch.vectors, batch.mostVectors);
+    }
+
+    public void delete(List<String> keys, Limits limits) {
+        checks(limits).checkDelete(keys);
+        storage().delete(keys);
+    }
+
+    /** Returns the vectors that exist, in the order asked for, each once. */
+    public List<VectorRecord> get(List<String> keys, Projection projection, Limits limits) {
+        checks(limits).checkGet(keys);
+        return storage().get(keys, projection);
+    }
+
+    /** A page also ends at about 1 MB. */
+    public Page<VectorRecord> list(Listing listing, Limits limits) {
+        checks(limits).checkListing(listing);
+        return storage().list(listing);
+    }
+
+    public QueryResult query(Query query, Limits limits) {
+        checks(limits).checkQuery(query);
+        return storage().query(query);
+    }
+
+    public IndexStats stats() {
+        return storage().stats();
+    }
+
+    @Override
+    synchronized Path retire() {
+        return storage == null ? super.retire() : storage.closeAfter(super::retire);
+    }
+
+    Index storage() {
+        requirePresent();
+        if (storage == null) {
+            throw Objects.requireNonNull(descriptor().damage());
+        }
+        return storage;
+    }
+
+    private RequestChecks checks(Limits limits) {
+        return new RequestChecks(shape(), limits);
+    }
+}

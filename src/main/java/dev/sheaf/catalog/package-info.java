@@ -1,0 +1,2 @@
+/** Buckets and indexes: the typed operations that both wire dialects call. */
+package dev.sheaf.catalog;

@@ -1,0 +1,2 @@
+/** Metadata, the filter tree and its parser. */
+package dev.sheaf.filter;

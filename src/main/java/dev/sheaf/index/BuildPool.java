@@ -1,0 +1,132 @@
+package dev.sheaf.index;
+
+import dev.sheaf.segment.Crew;
+import dev.sheaf.storage.Posix;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The threads and memory that the graph builds of all indexes share. */
+final class BuildPool {
+    /** A thread goes to the back of the queue after this many steps, so that concurrent builds take turns. */
+    private static final int STEPS_PER_TURN = 32;
+
+    private final int threads;
+    private final ExecutorService executor;
+    private final int memoryKibibytes;
+    private final Semaphore memory;
+
+    BuildPool(EngineOptions options) {
+        threads = options.buildThreads();
+        executor = Executors.newFixedThreadPool(threads, threads("sheaf-build-", options.buildNiceness()));
+        memoryKibibytes = (int) Math.min(Integer.MAX_VALUE, options.buildMemoryBytes() >> 10);
+        memory = new Semaphore(memoryKibibytes);
+    }
+
+    static ThreadFactory threads(String name, int niceness) {
+        ThreadFactory factory = Thread.ofPlatform().name(name, 0).daemon().factory();
+        return work -> factory.newThread(() -> {
+            Posix.lowerThreadPriority(niceness);
+            work.run();
+        });
+    }
+
+    /** The most that one build may take; the rest lets small ones pass it. */
+    long largestBuildBytes() {
+        return (long) memoryKibibytes * 1024 / 16 * 15;
+    }
+
+    /** Waits until the memory is free, and holds it while the build runs. */
+    void withMemory(long bytes, Runnable build) {
+        int kibibytes = (int) Math.min(memoryKibibytes, bytes >> 10);
+        memory.acquireUninterruptibly(kibibytes);
+        try {
+            build.run();
+        } finally {
+            memory.release(kibibytes);
+        }
+    }
+
+    Crew crew(BooleanSupplier wanted) {
+        return new Crew() {
+            @Override
+            public void forEach(int count, IntConsumer step) {
+                new Loop(count, step, this).runToEnd();
+            }
+
+            @Override
+            public void checkWanted() {
+                if (!wanted.getAsBoolean()) {
+                    throw new CancellationException();
+                }
+            }
+        };
+    }
+
+    /** Call it once no build is running. */
+    void close() {
+        executor.shutdown();
+    }
+
+    private final class Loop implements Runnable {
+        private final int count;
+        private final IntConsumer step;
+        private final Crew crew;
+        private final AtomicLong next = new AtomicLong();
+        private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
+        private final Semaphore finished = new Semaphore(0);
+
+        Loop(int count, IntConsumer step, Crew crew) {
+            this.count = count;
+            this.step = step;
+            this.crew = crew;
+        }
+
+        void runToEnd() {
+            for (int i = 0; i < threads; i++) {
+                requeue();
+            }
+            // Steps read memory that the caller is about to free, so not even a failure may end this wait early.
+            finished.acquireUninterruptibly(threads);
+            switch (failure.get()) {
+                case null -> {}
+                case RuntimeException e -> throw e;
+                case Throwable e -> throw new IllegalStateException("A graph build failed", e);
+            }
+        }
+
+        @Override
+        public void run() {
+            long start = next.getAndAdd(STEPS_PER_TURN);
+            if (start >= count || failure.get() != null) {
+                finished.release();
+                return;
+            }
+            try {
+                crew.checkWanted();
+                for (long i = start; i < Math.min(count, start + STEPS_PER_TURN); i++) {
+                    step.accept((int) i);
+                }
+            } catch (RuntimeException | Error e) {
+                failure.compareAndSet(null, e);
+            }
+            requeue();
+        }
+
+        private void requeue() {
+            try {
+                executor.execute(this);
+            } catch (RuntimeException | Error e) {
+                failure.compareAndSet(null, e);
+                finished.release();
+            }
+        }
+    }
+}

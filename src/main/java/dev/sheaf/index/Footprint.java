@@ -1,0 +1,22 @@
+package dev.sheaf.index;
+
+import java.util.List;
+
+/** What one index takes up and owes, worked out once for each change so that others can read it with no lock. */
+record Footprint(int files, long bytes, int heads, long headBytes, long largestSegmentBytes, long unindexedRows) {
+
+    static Footprint closed(long bytes) {
+        return new Footprint(0, bytes, 0, 0, 0, 0);
+    }
+
+    static Footprint of(Snapshot snapshot, MergePolicy policy) {
+        List<SegmentInfo> segments = snapshot.segmentInfos();
+        return new Footprint(
+                snapshot.files().size(),
+                Snapshot.bytes(snapshot.files()),
+                snapshot.heads().size(),
+                Snapshot.bytes(snapshot.heads()),
+                segments.stream().mapToLong(SegmentInfo::bytes).max().orElse(0),
+                Snapshot.liveRows(snapshot.batches()) + policy.rowsAwaitingGraph(segments));
+    }
+}

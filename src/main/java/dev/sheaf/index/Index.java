@@ -1,0 +1,301 @@
+package dev.sheaf.index;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sheaf.error.Problem;
+import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.segment.Batch;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.VectorRecord;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One index. Its files are opened on demand and closed when unused. Writes take turns under one lock; reads take no
+ * lock and work on a snapshot. Arguments are trusted: the catalog checks them.
+ */
+public final class Index {
+    private static final Logger LOG = LoggerFactory.getLogger(Index.class);
+
+    /** Puts are refused at this many unsealed heads; deletes, which a full disk needs, at twice as many. */
+    private static final int MOST_HEADS = 8;
+
+    private static final Duration LONGEST_DELAY = Duration.ofSeconds(1);
+
+    private final Engine engine;
+    private final Path folder;
+    private final Shape shape;
+    private final MergePolicy policy;
+    private final Upkeep upkeep;
+    private final ReentrantLock lock = new ReentrantLock();
+
+    private volatile @Nullable Tree tree;
+    private volatile Footprint footprint = Footprint.closed(0);
+    private volatile long lastUsed = System.nanoTime();
+    private volatile boolean closed;
+
+    Index(Engine engine, Path folder, Shape shape) {
+        this.engine = engine;
+        this.folder = folder;
+        this.shape = shape;
+        policy = engine.mergePolicy(shape);
+        upkeep = new Upkeep(this, engine, policy);
+    }
+
+    /** Applies the batch wholly, and returns once it is on disk and visible. */
+    public void put(List<VectorRecord> vectors, long mostVectors) {
+        requireBacklogBelow(engine.options.unindexedRows(), MOST_HEADS);
+        Batch batch = Batch.put(shape, vectors);
+        locked(open -> {
+            requireBacklogBelow(engine.options.unindexedRows(), MOST_HEADS);
+            // Once for the log, and once more for the segment that it is sealed into.
+            engine.disk.requireRoom(2 * batch.bytes());
+            return append(open, batch, vectors.size(), mostVectors);
+        });
+    }
+
+    public void delete(List<String> keys) {
+        engine.disk.evenIfFull(() -> locked(open -> {
+            List<byte[]> present = keys.stream()
+                    .map(key -> key.getBytes(UTF_8))
+                    .filter(key -> open.current().parts().stream().anyMatch(part -> part.find(key) >= 0))
+                    .toList();
+            if (present.isEmpty()) {
+                return false;
+            }
+            requireBacklogBelow(Long.MAX_VALUE, 2 * MOST_HEADS);
+            return append(open, Batch.delete(shape, present), 0, Long.MAX_VALUE);
+        }));
+    }
+
+    public List<VectorRecord> get(List<String> keys, Projection projection) {
+        try (Snapshot snapshot = snapshot()) {
+            return Lookups.get(snapshot, keys, projection);
+        }
+    }
+
+    public Page<VectorRecord> list(Listing listing) {
+        try (Snapshot snapshot = snapshot()) {
+            return Lookups.list(snapshot, listing);
+        }
+    }
+
+    public QueryResult query(Query query) {
+        try (Snapshot snapshot = snapshot()) {
+            return Search.run(snapshot, query, shape.metric());
+        }
+    }
+
+    public IndexStats stats() {
+        lastUsed = System.nanoTime();
+        return locked(open -> new IndexStats(
+                open.current().vectorCount(),
+                footprint.unindexedRows(),
+                open.current().segments().size(),
+                footprint.bytes(),
+                upkeep.isSettled(open.current())));
+    }
+
+    /**
+     * How long to hold a put before applying it. It grows from nothing at half a backlog bound to a second at the
+     * bound, which slows a bulk load to the pace of indexing long before anything has to be refused.
+     */
+    public Duration writeDelay() {
+        Footprint now = footprint;
+        double fullness = Math.max(
+                (double) now.unindexedRows() / engine.options.unindexedRows(), (double) now.heads() / MOST_HEADS);
+        double pressure = Math.clamp(2 * fullness - 1, 0, 1);
+        return Duration.ofNanos((long) (LONGEST_DELAY.toNanos() * pressure * pressure));
+    }
+
+    /** Ends all use of the index. Reads that have begun finish, and background work stops and writes no commit. */
+    public void close() {
+        lock.lock();
+        try {
+            closed = true;
+            closeFiles();
+            account(Footprint.closed(0));
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Runs the removal of the index's folder with no write under way, and closes the index if it succeeds. */
+    public <T> T closeAfter(Supplier<T> removal) {
+        lock.lock();
+        try {
+            T result = removal.get();
+            close();
+            return result;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private boolean append(Tree open, Batch batch, int added, long mostVectors) {
+        lastUsed = System.nanoTime();
+        try {
+            open.append(batch, engine.options.headRows(), survivors -> {
+                if (survivors + added > mostVectors && survivors + added > open.current().vectorCount()) {
+                    throw new SheafException(
+                            Problem.TOO_MANY_VECTORS,
+                            "The index would hold " + Quote.number(survivors + added) + " vectors, and the limit is "
+                                    + Quote.number(mostVectors) + ". Delete some, or use another index.");
+                }
+            });
+        } finally {
+            upkeep.written(added, !open.frozenHeads().isEmpty());
+        }
+        return true;
+    }
+
+    private void requireBacklogBelow(long rows, int heads) {
+        Footprint now = footprint;
+        if (now.unindexedRows() >= rows || now.heads() > heads) {
+            engine.disk.requireRoom(0);
+            throw new SheafException(
+                    Problem.OVERLOADED,
+                    "The index has " + Quote.number(now.unindexedRows()) + " vectors and " + now.heads()
+                            + " logs waiting to be indexed, which is its limit. Nothing was written; send the request"
+                            + " again shortly." + upkeep.lastFailure());
+        }
+    }
+
+    private Snapshot snapshot() {
+        lastUsed = System.nanoTime();
+        Tree open = tree;
+        if (open != null) {
+            // A write may retire a snapshot between these two steps; closing the index retires the last for good.
+            for (Snapshot snapshot = open.current(); tree == open; snapshot = open.current()) {
+                if (snapshot.tryHold()) {
+                    return snapshot;
+                }
+            }
+        }
+        return locked(Index::hold);
+    }
+
+    static Snapshot hold(Tree open) {
+        if (!open.current().tryHold()) {
+            throw new IllegalStateException("An open index holds its current snapshot");
+        }
+        return open.current();
+    }
+
+    /** Runs the action under the lock, with the index open. */
+    <T> T locked(Function<Tree, T> action) {
+        lock.lock();
+        try {
+            Tree open = open();
+            Snapshot before = open.current();
+            try {
+                return action.apply(open);
+            } finally {
+                if (open.current() != before) {
+                    account(Footprint.of(open.current(), policy));
+                }
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private Tree open() {
+        if (closed || engine.isStopping()) {
+            throw engine.isStopping()
+                    ? new SheafException(Problem.OVERLOADED, "The server is stopping. Send the request again later.")
+                    : new SheafException(Problem.NO_SUCH_INDEX, "The index has just been deleted.");
+        }
+        Tree open = tree;
+        if (open == null) {
+            open = new Tree(folder, shape);
+            tree = open;
+            account(Footprint.of(open.current(), policy));
+            engine.opened(this);
+            if (!upkeep.isSettled(open.current())) {
+                upkeep.wake();
+            }
+        }
+        return open;
+    }
+
+    /** Looks at the commit alone, so that a settled index stays closed. */
+    void resume() {
+        lock.lock();
+        try {
+            if (tree == null && !closed) {
+                Commit commit = Recovery.tidy(folder);
+                account(Footprint.closed(commit.dataFiles(folder).stream()
+                        .mapToLong(file -> file.toFile().length())
+                        .sum()));
+                if (!commit.heads().isEmpty() || policy.plan(commit.infos(), MergePolicy.Situation.AT_REST) != null) {
+                    upkeep.wake();
+                }
+            }
+        } catch (SheafException e) {
+            LOG.error(e.getMessage());
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Never waits, as the caller may hold another index's lock. */
+    boolean closeIfUnused() {
+        if (lock.isHeldByCurrentThread() || !lock.tryLock()) {
+            return false;
+        }
+        try {
+            if (upkeep.hasJobs()) {
+                return false;
+            }
+            closeFiles();
+            account(Footprint.closed(footprint.bytes()));
+            return true;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void closeFiles() {
+        Tree open = tree;
+        tree = null;
+        engine.closed(this);
+        if (open != null) {
+            open.close();
+        }
+    }
+
+    private void account(Footprint next) {
+        engine.bytesOnDisk.addAndGet(next.bytes() - footprint.bytes());
+        footprint = next;
+    }
+
+    boolean isWanted() {
+        return !closed && !engine.isStopping();
+    }
+
+    Path folder() {
+        return folder;
+    }
+
+    Shape shape() {
+        return shape;
+    }
+
+    Footprint footprint() {
+        return footprint;
+    }
+
+    long lastUsed() {
+        return lastUsed;
+    }
+}

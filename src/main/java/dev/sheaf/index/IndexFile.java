@@ -1,0 +1,72 @@
+package dev.sheaf.index;
+
+import dev.sheaf.storage.LmdbFile;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** An open head or segment file. It is closed, and its memory unmapped, when the last snapshot lets go of it. */
+final class IndexFile {
+    enum Kind {
+        HEAD(".log"),
+        SEGMENT(".seg");
+
+        private final String suffix;
+
+        Kind(String suffix) {
+            this.suffix = suffix;
+        }
+
+        Path path(Path folder, long number) {
+            return folder.resolve(String.format(Locale.ROOT, "%08d%s", number, suffix));
+        }
+
+        boolean names(Path path) {
+            return path.toString().endsWith(suffix);
+        }
+    }
+
+    private final Kind kind;
+    private final long number;
+    private final LmdbFile lmdb;
+    private final AtomicInteger holders = new AtomicInteger(1);
+    private volatile long bytes;
+
+    /** The caller holds the new file, and must release it. */
+    IndexFile(Kind kind, long number, LmdbFile lmdb) {
+        this.kind = kind;
+        this.number = number;
+        this.lmdb = lmdb;
+        bytes = lmdb.path().toFile().length();
+    }
+
+    boolean isHead() {
+        return kind == Kind.HEAD;
+    }
+
+    long number() {
+        return number;
+    }
+
+    LmdbFile lmdb() {
+        return lmdb;
+    }
+
+    long bytes() {
+        return bytes;
+    }
+
+    void remeasure() {
+        bytes = lmdb.path().toFile().length();
+    }
+
+    void hold() {
+        holders.incrementAndGet();
+    }
+
+    void release() {
+        if (holders.decrementAndGet() == 0) {
+            lmdb.close();
+        }
+    }
+}

@@ -1,0 +1,136 @@
+package dev.sheaf.index;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Chooses the segments to merge next.
+ *
+ * <p>A segment is rewritten only together with rows that number at least a quarter of its own, or when a fifth of it
+ * is dead. So sizes differ fourfold and their count is logarithmic, each rewrite is paid for by the writes before it,
+ * and a trickle never touches a large segment.
+ *
+ * @param graphRows the fewest rows that get a graph
+ * @param mostRows the most rows in a segment
+ * @param indexBytesPerRow what a graph and codes may add to each row
+ */
+record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
+    private static final int SIZE_RATIO = 4;
+    private static final long MOST_BYTES = 16L << 30;
+
+    private static final double DEAD_WHEN_IDLE = 0.2;
+
+    /** While writes go on, more rows may be about to die, and a rewrite now would be wasted. */
+    private static final double DEAD_WHEN_BUSY = 0.5;
+
+    private static final int SMALL_SEGMENTS_TO_JOIN = 4;
+
+    /**
+     * What else bears on the choice.
+     *
+     * @param idle writes have paused
+     * @param recentRows rows put since the index last settled. After a bulk load they pay for one last large merge.
+     * @param roomBytes disk space that a merge may take without crowding out puts
+     * @param freeBytes all free space, which a rewrite that frees more may take
+     */
+    record Situation(boolean idle, long recentRows, long roomBytes, long freeBytes) {
+        static final Situation AT_REST = new Situation(true, 0, Long.MAX_VALUE, Long.MAX_VALUE);
+    }
+
+    record Plan(List<SegmentInfo> segments, boolean withGraph) {
+        long rows() {
+            return liveRows(segments);
+        }
+    }
+
+    /** The rows of these segments that wait for a graph. A few rows wait for nothing: scanning them is faster. */
+    long rowsAwaitingGraph(List<SegmentInfo> segments) {
+        long rows = liveRows(segments.stream().filter(each -> !each.hasGraph()).toList());
+        return rows < graphRows ? 0 : rows;
+    }
+
+    @Nullable
+    Plan plan(List<SegmentInfo> segments, Situation situation) {
+        Plan plan = dropDead(segments);
+        if (plan == null) {
+            plan = reclaim(segments, situation);
+        }
+        return plan != null ? plan : grow(segments, situation);
+    }
+
+    /** Quick work that keeps the file count down while a graph build has the index waiting. */
+    @Nullable
+    Plan tidy(List<SegmentInfo> segments, Situation situation) {
+        List<SegmentInfo> small = segments.stream()
+                .filter(each -> !each.hasGraph() && each.liveRows() < graphRows)
+                .toList();
+        return small.size() >= SMALL_SEGMENTS_TO_JOIN && fits(small, situation.roomBytes())
+                ? new Plan(small, false)
+                : dropDead(segments);
+    }
+
+    private static @Nullable Plan dropDead(List<SegmentInfo> segments) {
+        List<SegmentInfo> dead =
+                segments.stream().filter(each -> each.liveRows() == 0).toList();
+        return dead.isEmpty() ? null : new Plan(dead, false);
+    }
+
+    /** With the disk short, even a few dead rows are worth a rewrite, and the smallest goes first to make room for more. */
+    private @Nullable Plan reclaim(List<SegmentInfo> segments, Situation situation) {
+        return segments.stream()
+                .filter(each -> each.liveRows() < each.rows() && each.liveBytes() > situation.roomBytes())
+                .filter(each -> each.deadShare() >= (situation.idle() ? DEAD_WHEN_IDLE / 10 : DEAD_WHEN_BUSY))
+                .filter(each -> fits(List.of(each), situation.freeBytes()))
+                .min(Comparator.comparingLong(SegmentInfo::liveBytes))
+                .map(each -> new Plan(List.of(each), each.hasGraph() && each.liveRows() >= graphRows))
+                .orElse(null);
+    }
+
+    /** Goes from small to large, gathering segments while each is in reach of those before it. */
+    private @Nullable Plan grow(List<SegmentInfo> segments, Situation situation) {
+        boolean awaitsGraph = rowsAwaitingGraph(segments) > 0;
+        var ordered = new ArrayList<>(segments);
+        ordered.sort(Comparator.comparing((SegmentInfo each) -> awaitsGraph && each.hasGraph())
+                .thenComparingInt(SegmentInfo::liveRows));
+        var group = new ArrayList<SegmentInfo>();
+        for (SegmentInfo next : ordered) {
+            long reach = SIZE_RATIO * Math.max(liveRows(group), situation.idle() ? situation.recentRows() : 0);
+            boolean inReach = next.liveRows() <= reach || next.liveRows() < graphRows || !next.hasGraph();
+            group.add(next);
+            if (group.size() > 1 && !(inReach && fits(group, situation.roomBytes()))) {
+                group.removeLast();
+                if (isWorthWriting(group, situation)) {
+                    break;
+                }
+                group.clear();
+                group.add(next);
+            }
+        }
+        return isWorthWriting(group, situation) ? new Plan(group, liveRows(group) >= graphRows) : null;
+    }
+
+    private boolean isWorthWriting(List<SegmentInfo> group, Situation situation) {
+        if (group.size() != 1) {
+            return !group.isEmpty();
+        }
+        SegmentInfo only = group.getFirst();
+        boolean needsGraph = !only.hasGraph() && only.liveRows() >= graphRows;
+        boolean wasteful = only.deadShare() >= (situation.idle() ? DEAD_WHEN_IDLE : DEAD_WHEN_BUSY);
+        return (needsGraph || wasteful) && fits(group, situation.roomBytes());
+    }
+
+    /** A sealed head gets its graph whatever its size; any other result must be within the bounds of a segment. */
+    private boolean fits(List<SegmentInfo> group, long spaceBytes) {
+        long bytes = group.stream()
+                .mapToLong(each -> each.liveBytes() + (each.hasGraph() ? 0 : (long) each.liveRows() * indexBytesPerRow))
+                .sum();
+        boolean rebuildable = liveRows(group) <= mostRows || (group.size() == 1 && !group.getFirst().hasGraph());
+        return bytes <= spaceBytes && rebuildable && (bytes <= MOST_BYTES || group.size() == 1);
+    }
+
+    private static long liveRows(List<SegmentInfo> segments) {
+        return segments.stream().mapToLong(SegmentInfo::liveRows).sum();
+    }
+}

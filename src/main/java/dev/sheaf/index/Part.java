@@ -1,0 +1,62 @@
+package dev.sheaf.index;
+
+import dev.sheaf.filter.Filter;
+import dev.sheaf.segment.Segment;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * A segment or logged batch, with the rows of it that are alive in one snapshot.
+ *
+ * @param live shared between snapshots, so never changed
+ */
+record Part(IndexFile file, Segment segment, BitSet live, int liveCount) {
+
+    static Part whole(IndexFile file, Segment segment) {
+        var live = new BitSet(segment.rowCount());
+        live.set(0, segment.rowCount());
+        return new Part(file, segment, live, segment.rowCount());
+    }
+
+    /** The live row that has the key, or -1. */
+    int find(byte[] key) {
+        int row = liveCount == 0 ? -1 : segment.records().find(key);
+        return row >= 0 && live.get(row) ? row : -1;
+    }
+
+    /** The live rows that pass the filter. The set may be shared: do not change it. */
+    BitSet liveMatches(Filter filter) {
+        if (filter.isEverything() || liveCount == 0) {
+            return live;
+        }
+        BitSet rows = segment.match(filter);
+        rows.and(live);
+        return rows;
+    }
+
+    Part withoutKeys(List<byte[]> keys) {
+        return liveCount == 0 ? this : withoutRows(keys.stream().mapToInt(this::find).filter(row -> row >= 0));
+    }
+
+    Part withoutRows(IntStream rows) {
+        int[] dead = rows.toArray();
+        if (dead.length == 0) {
+            return this;
+        }
+        var stillLive = (BitSet) live.clone();
+        IntStream.of(dead).forEach(stillLive::clear);
+        return new Part(file, segment, stillLive, stillLive.cardinality());
+    }
+
+    IntStream deadRows() {
+        var dead = (BitSet) live.clone();
+        dead.flip(0, segment.rowCount());
+        return dead.stream();
+    }
+
+    /** Only for a segment file. */
+    SegmentInfo info() {
+        return new SegmentInfo(file.number(), segment.rowCount(), liveCount, segment.hasGraph(), file.bytes());
+    }
+}

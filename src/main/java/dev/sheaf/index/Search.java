@@ -1,0 +1,97 @@
+package dev.sheaf.index;
+
+import dev.sheaf.segment.Nearest;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.Records;
+import dev.sheaf.segment.Segment;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.vector.Metric;
+import dev.sheaf.vector.Target;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+
+/**
+ * One query over one snapshot. For each part it finds the live rows that pass the filter, and then:
+ *
+ * <ul>
+ *   <li>compares them all at full precision, if the query is exact;
+ *   <li>walks the graph, if that promises to cost less than scanning their codes;
+ *   <li>scans their codes otherwise, and also when the walk meets too few of them in the time that a scan would take.
+ * </ul>
+ */
+final class Search {
+    /** Expanding one node costs about as much as scanning this many codes. */
+    private static final int ROWS_PER_EXPANSION = 24;
+
+    private final List<Part> parts;
+    private final Query query;
+    private final Target target;
+    private final Nearest nearest;
+    private int graphWalks;
+    private int scans;
+
+    private Search(List<Part> parts, Query query, Metric metric) {
+        this.parts = parts;
+        this.query = query;
+        target = new Target(query.vector(), metric);
+        nearest = new Nearest(query.topK(), (first, second) -> Arrays.compareUnsigned(key(first), key(second)));
+    }
+
+    static QueryResult run(Snapshot snapshot, Query query, Metric metric) {
+        var search = new Search(snapshot.parts(), query, metric);
+        for (int source = 0; source < search.parts.size(); source++) {
+            search.searchPart(source);
+        }
+        return search.result();
+    }
+
+    private void searchPart(int source) {
+        Part part = parts.get(source);
+        Segment segment = part.segment();
+        BitSet rows = part.liveMatches(query.filter());
+        int count = query.filter().isEverything() ? part.liveCount() : rows.cardinality();
+        if (count == 0) {
+            return;
+        }
+        if (query.targetRecall() == Query.EXACT) {
+            segment.scanExactly(target, rows, source, nearest);
+        } else if (walk(segment, rows, count, source)) {
+            graphWalks++;
+            return;
+        } else {
+            segment.scan(target, rows, count, source, nearest);
+        }
+        scans++;
+    }
+
+    private boolean walk(Segment segment, BitSet rows, int count, int source) {
+        int beam = segment.beam(query.topK(), query.targetRecall());
+        int affordable = count / ROWS_PER_EXPANSION;
+        // To fill its beam with matches, a walk passes the other rows in between as well.
+        double expected = (double) beam * segment.rowCount() / count;
+        return expected <= affordable
+                && segment.walk(
+                        target, count == segment.rowCount() ? null : rows, beam, 2 * affordable, source, nearest);
+    }
+
+    private byte[] key(Nearest.Candidate candidate) {
+        Records records = records(candidate);
+        return records.keyAt(records.rankOf(candidate.row()));
+    }
+
+    private Records records(Nearest.Candidate candidate) {
+        return parts.get(candidate.source()).segment().records();
+    }
+
+    private QueryResult result() {
+        var projection = new Projection(false, query.returnMetadata());
+        var hits = new ArrayList<QueryResult.Hit>();
+        for (Nearest.Candidate candidate : nearest.nearestFirst()) {
+            VectorRecord vector = records(candidate).read(candidate.row(), projection);
+            hits.add(new QueryResult.Hit(vector.key(), target.distance(candidate.gap()), vector.metadata()));
+        }
+        return new QueryResult(hits, graphWalks, scans);
+    }
+}

@@ -1,0 +1,154 @@
+package dev.sheaf.index;
+
+import dev.sheaf.segment.Batch;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.storage.DurableFiles;
+import dev.sheaf.storage.LmdbFile;
+import dev.sheaf.storage.StorageErrors;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * An open index: its current snapshot and the only three ways to change it, each of which reaches the disk before
+ * any reader can see it. All but {@link #current} need the index's lock.
+ */
+final class Tree {
+    private static final Logger LOG = LoggerFactory.getLogger(Tree.class);
+
+    private final Path folder;
+    private volatile Snapshot current;
+    private long commitNumber;
+    private long obsoleteCommit;
+    private long lastFileNumber;
+    private @Nullable Head head;
+
+    Tree(Path folder, Shape shape) {
+        this.folder = folder;
+        Commit commit = Recovery.tidy(folder);
+        commitNumber = commit.number();
+        obsoleteCommit = commit.number();
+        lastFileNumber = commit.highestFileNumber();
+        current = Recovery.open(folder, commit, shape, LmdbFile::open);
+    }
+
+    /** Not held: use it only under the lock, or for its counts, or after {@link Snapshot#tryHold}. */
+    Snapshot current() {
+        return current;
+    }
+
+    long nextFileNumber() {
+        return ++lastFileNumber;
+    }
+
+    /**
+     * Logs a batch and ends the earlier rows of its keys.
+     *
+     * @param survivorCheck sees how many earlier vectors would remain, and may throw to refuse the batch
+     */
+    void append(Batch batch, int headRows, LongConsumer survivorCheck) {
+        var parts = new ArrayList<>(current.parts());
+        parts.replaceAll(part -> part.withoutKeys(batch.keys()));
+        survivorCheck.accept(Snapshot.liveRows(parts));
+        Head log = head == null ? startHead() : head;
+        // After a failed write the log's last batch is in doubt, so nothing more is added to it.
+        head = null;
+        parts.add(log.append(batch));
+        publish(new Snapshot(parts, current.heads()));
+        head = log.isFull(headRows) ? null : log;
+    }
+
+    /** Sends later writes to a new head, so that this one can be sealed. */
+    void freezeHead() {
+        head = null;
+    }
+
+    /** The heads that take no more writes, oldest first. */
+    List<IndexFile> frozenHeads() {
+        List<IndexFile> heads = current.heads();
+        return head == null ? heads : heads.subList(0, heads.size() - 1);
+    }
+
+    /** Swaps files for the segment that has their live rows, if any were left, and deletes them. */
+    void replace(List<IndexFile> old, @Nullable Part segment) {
+        var parts = new ArrayList<>(current.segments());
+        if (segment != null) {
+            parts.add(segment);
+        }
+        // Searching the largest first gives the tightest bound for the rest.
+        parts.sort((first, second) -> Integer.compare(second.liveCount(), first.liveCount()));
+        parts.addAll(current.batches());
+        parts.removeIf(part -> old.contains(part.file()));
+        var heads = new ArrayList<>(current.heads());
+        heads.removeAll(old);
+        commit(new Snapshot(parts, heads), segment == null ? null : segment.file());
+        old.forEach(file -> discard(file.lmdb().path()));
+    }
+
+    private Head startHead() {
+        long number = nextFileNumber();
+        Head log;
+        try {
+            log = new Head(folder, number);
+        } catch (RuntimeException e) {
+            discard(IndexFile.Kind.HEAD.path(folder, number));
+            throw e;
+        }
+        try {
+            var heads = new ArrayList<>(current.heads());
+            heads.add(log.file());
+            commit(new Snapshot(current.parts(), heads), log.file());
+            return log;
+        } finally {
+            log.file().release();
+        }
+    }
+
+    /** Syncs the added file and its name, then the commit that lists it. Only then may older files go. */
+    private void commit(Snapshot next, @Nullable IndexFile added) {
+        long number = ++commitNumber;
+        try {
+            if (added != null) {
+                DurableFiles.sync(added.lmdb().path());
+                DurableFiles.sync(folder);
+            }
+            Commit.of(number, next).write(folder);
+        } catch (IOException | RuntimeException e) {
+            next.close();
+            // A commit that failed only in its last sync may yet be read after a crash, so its files must stay.
+            if (added != null && Files.notExists(Commit.path(folder, number))) {
+                discard(added.lmdb().path());
+            }
+            throw StorageErrors.failed("write", Commit.path(folder, number), e);
+        }
+        publish(next);
+        while (obsoleteCommit < number) {
+            discard(Commit.path(folder, obsoleteCommit++));
+        }
+    }
+
+    private void publish(Snapshot next) {
+        Snapshot previous = current;
+        current = next;
+        previous.close();
+    }
+
+    /** Readers that still have the file mapped keep reading it; its space returns after the last of them. */
+    static void discard(Path file) {
+        try {
+            Files.deleteIfExists(file);
+        } catch (IOException e) {
+            LOG.warn("Could not delete {}; it will be removed when its index is next opened: {}", file, e.toString());
+        }
+    }
+
+    void close() {
+        current.close();
+    }
+}

@@ -1,0 +1,2 @@
+/** One index as a log-structured tree, and the budgets that all indexes share. */
+package dev.sheaf.index;

@@ -1,0 +1,96 @@
+package dev.sheaf.segment;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.IntFunction;
+
+/** Measures a graph's {@link RecallCurve} by searching for vectors that are not in it yet, as real queries are not. */
+final class Calibration {
+    private static final int MOST_QUERIES = 1_000;
+    private static final int WIDEST = 2_048;
+
+    /** The curve keeps the mean less this many standard errors, so that sampling luck seldom makes it promise too much. */
+    private static final double STANDARD_ERRORS = 3;
+
+    private static final int DEEPEST = RecallCurve.DEPTHS[RecallCurve.DEPTHS.length - 1];
+
+    private Calibration() {}
+
+    /** How many of so many nodes to hold out. */
+    static int queriesFor(int nodes) {
+        return Math.min(MOST_QUERIES, nodes / 8);
+    }
+
+    static RecallCurve measure(Graph graph, int[] heldOut, IntFunction<Probe> probes, Crew crew) {
+        if (heldOut.length == 0) {
+            return new RecallCurve(new int[0], new float[RecallCurve.DEPTHS.length][0]);
+        }
+        var present = new BitSet();
+        present.set(0, graph.nodeCount());
+        Arrays.stream(heldOut).forEach(present::clear);
+        // Past a few per cent of the nodes, a scan is quicker than a walk.
+        int[] widths = RecallCurve.widthsUpTo(Math.clamp(graph.nodeCount() / 24, RecallCurve.NARROWEST, WIDEST));
+        float[][][] byQuery = new float[heldOut.length][][];
+        crew.forEach(heldOut.length, query -> byQuery[query] = recalls(graph, probes.apply(heldOut[query]), present, widths));
+
+        float[][] curves = new float[RecallCurve.DEPTHS.length][widths.length];
+        for (int depth = 0; depth < curves.length; depth++) {
+            for (int point = 0; point < widths.length; point++) {
+                curves[depth][point] = cautiousMean(byQuery, depth, point);
+            }
+        }
+        return new RecallCurve(widths, curves);
+    }
+
+    /** One query's recall at each depth and width, from a single widening walk. */
+    private static float[][] recalls(Graph graph, Probe probe, BitSet present, int[] widths) {
+        var nearest = new Nearest(DEEPEST, Comparator.comparingInt(Nearest.Candidate::row));
+        probe.scan(present, 0, nearest);
+        List<Nearest.Candidate> truth = nearest.nearestFirst();
+        int[] trueNodes = truth.stream().mapToInt(Nearest.Candidate::row).sorted().toArray();
+        int[] trueRanks = new int[trueNodes.length];
+        for (int rank = 0; rank < truth.size(); rank++) {
+            trueRanks[Arrays.binarySearch(trueNodes, truth.get(rank).row())] = rank;
+        }
+
+        float[][] recalls = new float[RecallCurve.DEPTHS.length][widths.length];
+        Walk walk = Walk.start(graph, probe, widths[widths.length - 1], null);
+        int[] found = new int[RecallCurve.DEPTHS.length];
+        for (int point = 0; point < widths.length; point++) {
+            if (found[found.length - 1] < truth.size()) {
+                walk.expand(graph, probe, widths[point]);
+                found = countFound(walk, widths[point], trueNodes, trueRanks);
+            }
+            for (int depth = 0; depth < found.length; depth++) {
+                recalls[depth][point] = (float) found[depth] / Math.min(RecallCurve.DEPTHS[depth], truth.size());
+            }
+        }
+        return recalls;
+    }
+
+    private static int[] countFound(Walk walk, int width, int[] trueNodes, int[] trueRanks) {
+        int[] found = new int[RecallCurve.DEPTHS.length];
+        // True neighbours lie at the front of the beam, as estimates are off by a few per cent at most.
+        for (int position = 0; position < Math.min(Math.min(width, walk.size()), 4 * DEEPEST); position++) {
+            int index = Arrays.binarySearch(trueNodes, walk.node(position));
+            for (int depth = 0; index >= 0 && depth < found.length; depth++) {
+                found[depth] += trueRanks[index] < RecallCurve.DEPTHS[depth] ? 1 : 0;
+            }
+        }
+        return found;
+    }
+
+    private static float cautiousMean(float[][][] byQuery, int depth, int point) {
+        double sum = 0;
+        double squares = 0;
+        for (float[][] query : byQuery) {
+            sum += query[depth][point];
+            squares += (double) query[depth][point] * query[depth][point];
+        }
+        double mean = sum / byQuery.length;
+        double variance = Math.max(0, squares / byQuery.length - mean * mean);
+        return (float) (mean - STANDARD_ERRORS * Math.sqrt(variance / byQuery.length));
+    }
+}

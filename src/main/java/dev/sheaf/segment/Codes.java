@@ -1,0 +1,91 @@
+package dev.sheaf.segment;
+
+import dev.sheaf.storage.Memory;
+import dev.sheaf.vector.Quantizer;
+import dev.sheaf.vector.Target;
+import java.lang.foreign.Arena;
+import java.util.Arrays;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Each row's compressed vector. The factors, a float32 length and gain, lie apart so that codes fill cache lines. */
+record Codes(Quantizer quantizer, Section nibbles, Section factors) {
+    /** With fewer rows than this, comparing full vectors is quicker than preparing a query for codes. */
+    static final int FEWEST_ROWS = 64;
+
+    static @Nullable Codes read(Sections sections) {
+        Section parameters = sections.get(SectionKind.QUANTIZER);
+        if (parameters.count() == 0) {
+            return null;
+        }
+        double[] centre = new double[sections.header().dimension()];
+        Arrays.setAll(centre, i -> Double.longBitsToDouble(parameters.getLong(i)));
+        var quantizer = new Quantizer(centre, Double.longBitsToDouble(parameters.getLong(centre.length)));
+        return new Codes(quantizer, sections.get(SectionKind.CODES), sections.get(SectionKind.CODE_FACTORS));
+    }
+
+    /** Compresses rows straight into a segment, if there are enough of them to need codes. */
+    static void encodeTo(Sections.Writer out, int rows, IntFunction<Target> vectors) {
+        if (rows < FEWEST_ROWS) {
+            return;
+        }
+        Quantizer quantizer = fit(rows, vectors);
+        writeQuantizer(out, quantizer);
+        for (int row = 0; row < rows; row++) {
+            Quantizer.Code code = quantizer.encode(vectors.apply(row));
+            out.get(SectionKind.CODES).putBytes(code.nibbles());
+            out.get(SectionKind.CODE_FACTORS).putFloat(code.length());
+            out.get(SectionKind.CODE_FACTORS).putFloat(code.gain());
+        }
+    }
+
+    /** Compresses rows into memory, for a graph build. */
+    static Codes encode(Arena arena, int dimension, int rows, IntFunction<Target> vectors, Crew crew) {
+        var codes = new Codes(
+                fit(rows, vectors),
+                Section.allocate(arena, SectionKind.CODES.stride(dimension), rows),
+                Section.allocate(arena, SectionKind.CODE_FACTORS.stride(dimension), rows));
+        crew.forEach(rows, row -> {
+            Quantizer.Code code = codes.quantizer.encode(vectors.apply(row));
+            Memory.putBytes(codes.nibbles.address(row), code.nibbles());
+            Memory.putFloat(codes.factors.address(row), code.length());
+            Memory.putFloat(codes.factors.address(row) + Float.BYTES, code.gain());
+        });
+        return codes;
+    }
+
+    /** Writes the codes of the given rows, in that order. */
+    void writeTo(Sections.Writer out, int[] rows) {
+        writeQuantizer(out, quantizer);
+        for (int row : rows) {
+            out.get(SectionKind.CODES).putItem(nibbles.address(row));
+            out.get(SectionKind.CODE_FACTORS).putItem(factors.address(row));
+        }
+    }
+
+    int count() {
+        return (int) nibbles.count();
+    }
+
+    float length(int row) {
+        return Memory.getFloat(factors.address(row));
+    }
+
+    float gain(int row) {
+        return Memory.getFloat(factors.address(row) + Float.BYTES);
+    }
+
+    private static Quantizer fit(int rows, IntFunction<Target> vectors) {
+        int size = Math.min(rows, Quantizer.SAMPLE_SIZE);
+        return Quantizer.fit(IntStream.range(0, size)
+                .mapToObj(i -> vectors.apply((int) ((long) i * rows / size)))
+                .toList());
+    }
+
+    private static void writeQuantizer(Sections.Writer out, Quantizer quantizer) {
+        SectionWriter parameters = out.get(SectionKind.QUANTIZER);
+        Arrays.stream(quantizer.centre()).mapToLong(Double::doubleToLongBits).forEach(parameters::putLong);
+        parameters.putLong(Double.doubleToLongBits(quantizer.unit()));
+    }
+}

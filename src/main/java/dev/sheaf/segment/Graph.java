@@ -1,0 +1,88 @@
+package dev.sheaf.segment;
+
+import dev.sheaf.storage.Memory;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A Vamana graph under a few sparse levels that lead a search to the right region.
+ *
+ * <p>Each distinct vector is one node, numbered as its first row. Further rows with the same vector, its
+ * <em>twins</em>, follow all nodes; as nodes they would fill each other's edges and cut the graph apart.
+ *
+ * @param edges for each node, {@link #DEGREE} neighbours, padded with {@link #NONE}
+ * @param upperNodes a sorted {@link #upperKey} for each item of {@code upperEdges}
+ * @param twinNodes for each twin row, its node, sorted
+ * @param wear the shares of nodes removed by all the merges that reused this graph, added up
+ */
+record Graph(Section edges, Section upperNodes, Section upperEdges, Section twinNodes, int entry, float wear) {
+    static final int DEGREE = 32;
+    static final int NONE = -1;
+
+    static @Nullable Graph read(Sections sections) {
+        Section info = sections.get(SectionKind.GRAPH_INFO);
+        if (info.count() == 0) {
+            return null;
+        }
+        return new Graph(
+                sections.get(SectionKind.EDGES),
+                sections.get(SectionKind.UPPER_NODES),
+                sections.get(SectionKind.UPPER_EDGES),
+                sections.get(SectionKind.TWIN_NODES),
+                info.getInt(0),
+                Float.intBitsToFloat(info.getInt(1)));
+    }
+
+    static long upperKey(int level, int node) {
+        return ((long) level << Integer.SIZE) | node;
+    }
+
+    static int levelOf(long upperKey) {
+        return (int) (upperKey >>> Integer.SIZE);
+    }
+
+    /** One neighbour from the list at an address. */
+    static int neighbour(long list, int slot) {
+        return Memory.getInt(list + (long) slot * Integer.BYTES);
+    }
+
+    /** The neighbours in the list at an address. */
+    static int[] neighbours(long list) {
+        int count = 0;
+        while (count < DEGREE && neighbour(list, count) != NONE) {
+            count++;
+        }
+        int[] neighbours = new int[count];
+        Memory.view(list, count * Integer.BYTES).asIntBuffer().get(neighbours);
+        return neighbours;
+    }
+
+    int nodeCount() {
+        return (int) edges.count();
+    }
+
+    int topLevel() {
+        return upperNodes.count() == 0 ? 0 : levelOf(upperNodes.getLong(upperNodes.count() - 1));
+    }
+
+    /** The address of a node's neighbours on a level that it is part of. */
+    long list(int level, int node) {
+        if (level == 0) {
+            return edges.address(node);
+        }
+        long key = upperKey(level, node);
+        return upperEdges.address(Bisect.first(0, upperNodes.count(), i -> upperNodes.getLong(i) >= key));
+    }
+
+    boolean hasTwins() {
+        return twinNodes.count() > 0;
+    }
+
+    /** A node's twins are the rows from this one up to that of the next node. */
+    int firstTwin(int node) {
+        return nodeCount() + (int) Bisect.first(0, twinNodes.count(), twin -> twinNodes.getInt(twin) >= node);
+    }
+
+    int nodeOf(int row) {
+        return row < nodeCount() ? row : twinNodes.getInt(row - nodeCount());
+    }
+}

@@ -1,0 +1,146 @@
+package dev.sheaf.segment;
+
+import java.lang.foreign.Arena;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a merge's graph, measures it, and writes it with its codes in an order that keeps neighbours together. */
+final class GraphWriter {
+    /** Repairing costs more than building anew once this share of a graph's nodes is gone. */
+    private static final float MOST_LOSS = 0.35f;
+
+    /** Repairs add up to a worse graph, so it is built anew after this much {@link Graph#wear}. */
+    private static final float MOST_WEAR = 1;
+
+    /** An old graph, with each node's new number or {@link Graph#NONE}. */
+    private record Base(Graph graph, int[] kept, int keptCount) {
+        float loss() {
+            return 1 - (float) keptCount / graph.nodeCount();
+        }
+    }
+
+    private final LiveRows rows;
+    private final Nodes nodes;
+    private final Arena arena;
+    private final Crew crew;
+    private final BuildScores scores;
+
+    GraphWriter(LiveRows rows, Nodes nodes, Arena arena, Crew crew) {
+        this.rows = rows;
+        this.nodes = nodes;
+        this.arena = arena;
+        this.crew = crew;
+        scores = new BuildScores(rows, nodes, arena, crew);
+    }
+
+    /** Returns the item of each row. */
+    int[] writeTo(Sections.Writer out, int[] itemOfRank) {
+        Graph graph = build(out.get(SectionKind.RECALL_CURVE));
+        long t0 = System.nanoTime();
+        Reachability.ensure(graph, scores::probe, crew);
+        Trace.log("reach", t0);
+        int[] nodeOfRow = Locality.order(graph);
+        int[] rowOfNode = Permutations.inverse(nodeOfRow);
+        writeEdges(out, graph, nodeOfRow, rowOfNode);
+
+        int[] itemOfRow = new int[rows.count()];
+        for (int row = 0; row < nodeOfRow.length; row++) {
+            itemOfRow[row] = nodes.itemOf(nodeOfRow[row]);
+        }
+        long[] twins = IntStream.range(0, itemOfRank.length)
+                .filter(rank -> nodes.itemOf(nodes.nodeOf(itemOfRank[rank])) != itemOfRank[rank])
+                .mapToLong(rank -> ((long) rowOfNode[nodes.nodeOf(itemOfRank[rank])] << Integer.SIZE) | rank)
+                .sorted()
+                .toArray();
+        for (int twin = 0; twin < twins.length; twin++) {
+            out.get(SectionKind.TWIN_NODES).putInt((int) (twins[twin] >>> Integer.SIZE));
+            itemOfRow[nodeOfRow.length + twin] = itemOfRank[(int) twins[twin]];
+        }
+        scores.codes().writeTo(out, Arrays.stream(itemOfRow).map(nodes::nodeOf).toArray());
+        return itemOfRow;
+    }
+
+    private Graph build(SectionWriter recallCurve) {
+        // Random order, because rows often arrive sorted by topic, and early nodes make the long edges.
+        int[] order = Permutations.shuffled(nodes.count());
+        int[] heldOut = Arrays.copyOf(order, Calibration.queriesFor(order.length));
+        var placed = new BitSet();
+        Arrays.stream(heldOut).forEach(placed::set);
+        try (var builder = new GraphBuilder(scores, rows.shape().dimension(), arena, crew)) {
+            float wear = 0;
+            long t0 = System.nanoTime();
+            Base base = bestBase(placed);
+            if (base != null) {
+                wear = base.graph.wear() + base.loss();
+                builder.reuse(base.graph, base.kept);
+                Arrays.stream(base.kept).filter(node -> node != Graph.NONE).forEach(placed::set);
+            }
+            t0 = Trace.log("reuse " + placed.cardinality(), t0);
+            builder.insert(Arrays.stream(order).filter(node -> !placed.get(node)).toArray());
+            t0 = Trace.log("insert " + (order.length - placed.cardinality()), t0);
+            Calibration.measure(builder.export(wear), heldOut, scores::probe, crew).writeTo(recallCurve);
+            t0 = Trace.log("calibrate", t0);
+            builder.insert(heldOut);
+            return builder.export(wear);
+        }
+    }
+
+    /** The source graph that saves the most insertions, if any is worth reusing. */
+    private @Nullable Base bestBase(BitSet heldOut) {
+        Base best = null;
+        for (int source = 0; source < rows.sourceCount(); source++) {
+            Graph graph = rows.segment(source).graph();
+            if (graph != null && (best == null || graph.nodeCount() > best.keptCount)) {
+                Base base = base(source, graph, heldOut);
+                if (base.loss() <= MOST_LOSS
+                        && graph.wear() + base.loss() <= MOST_WEAR
+                        && (best == null || base.keptCount > best.keptCount)) {
+                    best = base;
+                }
+            }
+        }
+        return best;
+    }
+
+    private Base base(int source, Graph graph, BitSet heldOut) {
+        int[] kept = new int[graph.nodeCount()];
+        Arrays.fill(kept, Graph.NONE);
+        var taken = (BitSet) heldOut.clone();
+        int keptCount = 0;
+        for (int row = 0; row < rows.segment(source).rowCount(); row++) {
+            int item = rows.item(source, row);
+            if (item != Graph.NONE && kept[graph.nodeOf(row)] == Graph.NONE && !taken.get(nodes.nodeOf(item))) {
+                kept[graph.nodeOf(row)] = nodes.nodeOf(item);
+                taken.set(nodes.nodeOf(item));
+                keptCount++;
+            }
+        }
+        return new Base(graph, kept, keptCount);
+    }
+
+    private static void writeEdges(Sections.Writer out, Graph graph, int[] nodeOfRow, int[] rowOfNode) {
+        out.get(SectionKind.GRAPH_INFO).putInt(rowOfNode[graph.entry()]);
+        out.get(SectionKind.GRAPH_INFO).putFloat(graph.wear());
+        for (int node : nodeOfRow) {
+            writeList(out.get(SectionKind.EDGES), graph.list(0, node), rowOfNode);
+        }
+        LongStream.range(0, graph.upperNodes().count())
+                .map(graph.upperNodes()::getLong)
+                .map(key -> Graph.upperKey(Graph.levelOf(key), rowOfNode[(int) key]))
+                .sorted()
+                .forEachOrdered(key -> {
+                    out.get(SectionKind.UPPER_NODES).putLong(key);
+                    writeList(out.get(SectionKind.UPPER_EDGES), graph.list(Graph.levelOf(key), nodeOfRow[(int) key]), rowOfNode);
+                });
+    }
+
+    private static void writeList(SectionWriter out, long list, int[] rowOfNode) {
+        for (int slot = 0; slot < Graph.DEGREE; slot++) {
+            int neighbour = Graph.neighbour(list, slot);
+            out.putInt(neighbour == Graph.NONE ? Graph.NONE : rowOfNode[neighbour]);
+        }
+    }
+}

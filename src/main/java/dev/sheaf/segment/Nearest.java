@@ -1,0 +1,53 @@
+package dev.sheaf.segment;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.PriorityQueue;
+
+/** The best candidates so far, over any number of segments. Its bound lets later segments skip exact comparisons. */
+public final class Nearest {
+    /** A row of the segment that the caller numbered {@code source}. */
+    public record Candidate(double gap, int source, int row) {}
+
+    private final int wanted;
+    private final Comparator<Candidate> order;
+    private final PriorityQueue<Candidate> worstFirst;
+    private double bound = Double.POSITIVE_INFINITY;
+
+    public Nearest(int wanted, Comparator<Candidate> tieBreak) {
+        this.wanted = wanted;
+        order = (first, second) ->
+                first.gap == second.gap ? tieBreak.compare(first, second) : Double.compare(first.gap, second.gap);
+        worstFirst = new PriorityQueue<>((first, second) -> order.compare(second, first));
+    }
+
+    public int wanted() {
+        return wanted;
+    }
+
+    /** No candidate with a larger gap can get in. */
+    double bound() {
+        return bound;
+    }
+
+    /** Returns whether the candidate got in. */
+    boolean offer(double gap, int source, int row) {
+        if (gap > bound) {
+            return false;
+        }
+        var candidate = new Candidate(gap, source, row);
+        worstFirst.add(candidate);
+        boolean kept = worstFirst.size() <= wanted || !worstFirst.remove().equals(candidate);
+        if (worstFirst.size() == wanted) {
+            bound = worstFirst.element().gap;
+        }
+        return kept;
+    }
+
+    public List<Candidate> nearestFirst() {
+        var candidates = new ArrayList<>(worstFirst);
+        candidates.sort(order);
+        return candidates;
+    }
+}

@@ -1,0 +1,70 @@
+package dev.sheaf.segment;
+
+import dev.sheaf.storage.Memory;
+import java.util.BitSet;
+import java.util.function.IntFunction;
+
+/** Makes each node findable by its own vector. Pruning leaves a few outliers with no edge that a search would take. */
+final class Reachability {
+    /** A new edge can turn other searches aside, so nodes are tried again until few are missed. */
+    private static final int MOST_PASSES = 3;
+
+    private static final int TOLERATED_ONE_IN = 50;
+
+    private final Graph graph;
+
+    /** Nodes whose last edge is a repair, which must not be overwritten by another. */
+    private final BitSet repaired = new BitSet();
+
+    private int repairs;
+
+    private Reachability(Graph graph) {
+        this.graph = graph;
+    }
+
+    static void ensure(Graph graph, IntFunction<Probe> probes, Crew crew) {
+        var reachability = new Reachability(graph);
+        int[] order = Locality.order(graph);
+        for (int pass = 0; pass < MOST_PASSES; pass++) {
+            crew.forEach(order.length, i -> reachability.seek(order[i], probes.apply(order[i])));
+            if (reachability.takeRepairs() <= order.length / TOLERATED_ONE_IN) {
+                return;
+            }
+        }
+    }
+
+    private void seek(int node, Probe probe) {
+        Walk walk = Walk.start(graph, probe, RecallCurve.NARROWEST, null);
+        if (!walk.reach(graph, probe, node) && walk.gap(0) > 0) {
+            link(walk, node);
+        }
+    }
+
+    /** Adds an edge from the nearest node that the search did reach, preferring one with a free slot. */
+    private synchronized void link(Walk walk, int node) {
+        repairs++;
+        for (int position = 0; position < walk.size(); position++) {
+            long list = graph.list(0, walk.node(position));
+            int used = Graph.neighbours(list).length;
+            if (used < Graph.DEGREE) {
+                Memory.putInt(list + (long) used * Integer.BYTES, node);
+                repaired.set(walk.node(position), used == Graph.DEGREE - 1);
+                return;
+            }
+        }
+        for (int position = 0; position < walk.size(); position++) {
+            if (!repaired.get(walk.node(position))) {
+                Memory.putInt(graph.list(0, walk.node(position)) + (Graph.DEGREE - 1L) * Integer.BYTES, node);
+                repaired.set(walk.node(position));
+                return;
+            }
+        }
+    }
+
+    private synchronized int takeRepairs() {
+        int count = repairs;
+        Trace.log("repairs " + count, 0);
+        repairs = 0;
+        return count;
+    }
+}

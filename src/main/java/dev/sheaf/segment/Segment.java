@@ -1,0 +1,195 @@
+package dev.sheaf.segment;
+
+import dev.sheaf.filter.Filter;
+import dev.sheaf.storage.LmdbFile;
+import dev.sheaf.vector.Target;
+import java.nio.file.Path;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An immutable set of rows, read in place through the map: a segment file, or one batch in the write log. It may be
+ * used by many threads, for as long as its {@link LmdbFile} is open. Which rows are still alive is not its concern.
+ */
+public final class Segment {
+    /** What {@link #beam} answers when a walk cannot give the recall. */
+    public static final int NO_BEAM = RecallCurve.UNREACHABLE;
+
+    /** Re-ranking skips a candidate whose estimate is this many standard deviations too far. */
+    private static final float RERANK_DEVIATIONS = 3;
+
+    private final Sections sections;
+    private final Records records;
+    private final Postings postings;
+    private final @Nullable Codes codes;
+    private final @Nullable Graph graph;
+    private final RecallCurve recallCurve;
+
+    private Segment(Sections sections) {
+        this.sections = sections;
+        records = new Records(sections);
+        postings = new Postings(sections);
+        codes = Codes.read(sections);
+        graph = Graph.read(sections);
+        recallCurve = RecallCurve.read(sections.get(SectionKind.RECALL_CURVE));
+    }
+
+    /** Reads a segment file. */
+    public static Segment in(LmdbFile file) {
+        return new Segment(Sections.inFile(file));
+    }
+
+    /** Reads a {@link Batch} that was stored as a value of a log. */
+    public static Segment logged(LmdbFile log, LmdbFile.Value batch) {
+        return new Segment(Sections.inValue(log.path(), batch));
+    }
+
+    /** The bytes of a segment file that walks read: codes and edges. */
+    public static long walkBytes(Path segmentFile) {
+        try (LmdbFile file = LmdbFile.open(segmentFile)) {
+            Sections sections = Sections.inFile(file);
+            return List.of(
+                            SectionKind.CODES,
+                            SectionKind.CODE_FACTORS,
+                            SectionKind.EDGES,
+                            SectionKind.UPPER_NODES,
+                            SectionKind.UPPER_EDGES)
+                    .stream()
+                    .mapToLong(kind -> sections.get(kind).bytes())
+                    .sum();
+        }
+    }
+
+    public Records records() {
+        return records;
+    }
+
+    public int rowCount() {
+        return records.count();
+    }
+
+    public boolean hasGraph() {
+        return graph != null;
+    }
+
+    /** Refuses a file that was put here from an index of another shape. */
+    public void requireShape(Shape shape) {
+        if (sections.header().dimension() != shape.dimension()
+                || sections.header().metric() != shape.metric()) {
+            throw sections.damaged("it belongs to an index of another dimension or metric");
+        }
+    }
+
+    /** For a logged batch, the keys whose earlier rows it ends: those that it puts and those that it deletes. */
+    public List<byte[]> touchedKeys() {
+        var deleted = new ByteStrings(
+                sections.get(SectionKind.DELETED_KEY_ENDS), sections.get(SectionKind.DELETED_KEY_BYTES));
+        return LongStream.range(0, rowCount() + deleted.count())
+                .mapToObj(i -> i < rowCount() ? records.keyAt((int) i) : deleted.get(i - rowCount()))
+                .toList();
+    }
+
+    /** The rows that pass the filter, in a new set. */
+    public BitSet match(Filter filter) {
+        return new FilterMatcher(postings, rowCount(), row -> records.metadataAt(records.rankOf(row))).match(filter);
+    }
+
+    /** The beam width that gave this recall when the graph was built, or {@link #NO_BEAM}. */
+    public int beam(int topK, double recall) {
+        return recallCurve.beam(topK, recall);
+    }
+
+    /** Offers the rows, comparing each at full precision. */
+    public void scanExactly(Target target, BitSet rows, int source, Nearest nearest) {
+        Section vectors = records.vectors();
+        if (rows.cardinality() > rowCount() / 4) {
+            vectors.checkAll();
+        }
+        for (int row = rows.nextSetBit(0); row >= 0; row = rows.nextSetBit(row + 1)) {
+            nearest.offer(target.gap(vectors.address(row)), source, row);
+        }
+    }
+
+    /** Offers those of the {@code count} rows that their codes do not rule out. */
+    public void scan(Target target, BitSet rows, int count, int source, Nearest nearest) {
+        if (codes == null || count < Codes.FEWEST_ROWS / 2) {
+            scanExactly(target, rows, source, nearest);
+            return;
+        }
+        if (count > rowCount() / 16) {
+            codes.nibbles().checkAll();
+        }
+        new Probe(target, codes, records.vectors()::address).scan(rows, source, nearest);
+    }
+
+    /**
+     * Walks the graph and offers the best rows that it meets, at full precision.
+     *
+     * @param rows the rows that may be offered, or null for all
+     * @return false, having offered nothing, when the walk ran out of expansions or met fewer rows than are wanted
+     */
+    public boolean walk(
+            Target target, @Nullable BitSet rows, int beam, int mostExpansions, int source, Nearest nearest) {
+        Graph graph = this.graph;
+        if (graph == null || codes == null) {
+            return false;
+        }
+        var probe = new Probe(target, codes, records.vectors()::address);
+        IntPredicate accepts = rows == null ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
+        Walk walk = Walk.start(graph, probe, beam, accepts);
+        if (!walk.finish(graph, probe, accepts, mostExpansions) || walk.acceptedCount() < beam) {
+            return false;
+        }
+        for (int position = 0; position < walk.size(); position++) {
+            int node = walk.node(position);
+            if (walk.isAccepted(position)
+                    && probe.couldBeWithin(nearest.bound(), node, walk.gap(position), RERANK_DEVIATIONS)) {
+                offerWithTwins(graph, node, probe.exactGap(node), rows, source, nearest);
+            }
+        }
+        return true;
+    }
+
+    private static boolean hasTwinIn(Graph graph, int node, BitSet rows) {
+        if (!graph.hasTwins()) {
+            return false;
+        }
+        int first = graph.firstTwin(node);
+        return !rows.get(first, graph.firstTwin(node + 1)).isEmpty();
+    }
+
+    /** A node and its twins are in key order, so after one is turned away the rest would be too. */
+    private static void offerWithTwins(
+            Graph graph, int node, double gap, @Nullable BitSet rows, int source, Nearest nearest) {
+        boolean welcome = (rows != null && !rows.get(node)) || nearest.offer(gap, source, node);
+        if (graph.hasTwins()) {
+            int end = graph.firstTwin(node + 1);
+            for (int twin = graph.firstTwin(node); welcome && twin < end; twin++) {
+                welcome = (rows != null && !rows.get(twin)) || nearest.offer(gap, source, twin);
+            }
+        }
+    }
+
+    /** Reads every byte that has not been checked against its checksum yet. */
+    public void verifyChecksums() {
+        sections.checkAll();
+    }
+
+    /** Verifies the checksums, and that the sections agree with each other. */
+    public void verify() {
+        verifyChecksums();
+        new StructureCheck(sections, records, postings, codes, graph).run();
+    }
+
+    Postings postings() {
+        return postings;
+    }
+
+    @Nullable
+    Graph graph() {
+        return graph;
+    }
+}

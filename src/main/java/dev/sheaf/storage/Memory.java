@@ -1,0 +1,67 @@
+package dev.sheaf.storage;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.nio.ByteBuffer;
+import java.util.zip.CRC32C;
+
+/**
+ * Little-endian access to native memory by address. One constant segment spans the address space, so the compiler
+ * drops the lifetime checks from hot loops. Callers check bounds, and hold the file that an address points into.
+ */
+public final class Memory {
+    public static final MemorySegment ALL = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
+
+    private static final ValueLayout.OfInt INT = ValueLayout.JAVA_INT_UNALIGNED.withOrder(LITTLE_ENDIAN);
+    private static final ValueLayout.OfLong LONG = ValueLayout.JAVA_LONG_UNALIGNED.withOrder(LITTLE_ENDIAN);
+    private static final ValueLayout.OfFloat FLOAT = ValueLayout.JAVA_FLOAT_UNALIGNED.withOrder(LITTLE_ENDIAN);
+
+    private Memory() {}
+
+    public static int getInt(long address) {
+        return ALL.get(INT, address);
+    }
+
+    public static long getLong(long address) {
+        return ALL.get(LONG, address);
+    }
+
+    public static float getFloat(long address) {
+        return ALL.get(FLOAT, address);
+    }
+
+    public static void putInt(long address, int value) {
+        ALL.set(INT, address, value);
+    }
+
+    public static void putFloat(long address, float value) {
+        ALL.set(FLOAT, address, value);
+    }
+
+    public static float[] getFloats(long address, int count) {
+        float[] values = new float[count];
+        MemorySegment.copy(ALL, FLOAT, address, values, 0, count);
+        return values;
+    }
+
+    public static void getBytes(long address, byte[] into, int offset, int length) {
+        MemorySegment.copy(ALL, ValueLayout.JAVA_BYTE, address, into, offset, length);
+    }
+
+    public static void putBytes(long address, byte[] from) {
+        MemorySegment.copy(from, 0, ALL, ValueLayout.JAVA_BYTE, address, from.length);
+    }
+
+    public static ByteBuffer view(long address, int length) {
+        return ALL.asSlice(address, length).asByteBuffer().order(LITTLE_ENDIAN);
+    }
+
+    /** The CRC-32C of the buffer's remaining bytes, which it consumes. */
+    public static int checksum(ByteBuffer bytes) {
+        var crc = new CRC32C();
+        crc.update(bytes);
+        return (int) crc.getValue();
+    }
+}

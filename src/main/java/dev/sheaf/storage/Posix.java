@@ -1,0 +1,60 @@
+package dev.sheaf.storage;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.invoke.MethodHandle;
+import org.jspecify.annotations.Nullable;
+
+/** Hints to the operating system that Java has no call for. Where one is missing or refused, nothing happens. */
+public final class Posix {
+    private static final int MADV_WILLNEED = 3;
+    private static final int PRIO_PROCESS = 0;
+    private static final long LARGEST_PAGE = 64 << 10;
+
+    private static final @Nullable MethodHandle MADVISE =
+            find("madvise", FunctionDescriptor.of(JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_INT));
+
+    // Only Linux keeps a nice value for each thread; elsewhere the call would slow the whole server.
+    private static final @Nullable MethodHandle SETPRIORITY =
+            System.getProperty("os.name", "").equals("Linux")
+                    ? find("setpriority", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT))
+                    : null;
+
+    private Posix() {}
+
+    /** Starts reading mapped bytes from disk. Files are mapped for random access, which reads a page at a time. */
+    public static void readAhead(long address, long length) {
+        // The kernel cuts each request to the device's read-ahead size, so ask in pieces no larger than its default.
+        for (long start = address & -LARGEST_PAGE; start < address + length; start += 2 * LARGEST_PAGE) {
+            call(MADVISE, start, 2 * LARGEST_PAGE, MADV_WILLNEED);
+        }
+    }
+
+    /** Makes the calling thread give way to others, for the rest of its life. */
+    public static void lowerThreadPriority(int niceness) {
+        if (niceness > 0) {
+            call(SETPRIORITY, PRIO_PROCESS, 0, niceness);
+        }
+    }
+
+    private static @Nullable MethodHandle find(String name, FunctionDescriptor descriptor) {
+        Linker linker = Linker.nativeLinker();
+        return linker.defaultLookup()
+                .find(name)
+                .map(symbol -> linker.downcallHandle(symbol, descriptor))
+                .orElse(null);
+    }
+
+    private static void call(@Nullable MethodHandle function, Object... arguments) {
+        try {
+            if (function != null) {
+                function.invokeWithArguments(arguments);
+            }
+        } catch (Throwable e) {
+            throw new IllegalStateException("A native call was declared wrongly", e);
+        }
+    }
+}

@@ -1,0 +1,2 @@
+/** Durable files, LMDB files and native memory. */
+package dev.sheaf.storage;

@@ -1,0 +1,59 @@
+package dev.sheaf.vector;
+
+/** One query, prepared to estimate its gap to the codes of one {@link Quantizer}. Gaps are in its squared units. */
+public final class Estimator {
+    /** An estimate is too coarse to rank by when its error passes this share of it. */
+    private static final float COARSE_ERROR = 0.04f;
+
+    private final short[] weights;
+    private final int weightOffset;
+    private final float weightScale;
+    private final float queryLength;
+    private final float codeError;
+    private final float weightError;
+    private final float coarseBelow;
+
+    Estimator(float[] direction, float length) {
+        float largest = Float.MIN_NORMAL * Nibbles.LARGEST_WEIGHT;
+        for (float value : direction) {
+            largest = Math.max(largest, Math.abs(value));
+        }
+        // Very long codes get smaller weights, so that their sum fits an int.
+        int range = Math.min(Nibbles.LARGEST_WEIGHT, Integer.MAX_VALUE / 64 / direction.length);
+        float perStep = range / largest;
+        weights = new short[direction.length];
+        int sum = 0;
+        for (int i = 0; i < direction.length; i++) {
+            int weight = (int) (direction[i] * perStep + (Nibbles.LARGEST_WEIGHT + 0.5f)) - Nibbles.LARGEST_WEIGHT;
+            weights[i] = (short) weight;
+            sum += weight;
+        }
+        Nibbles.fold(weights);
+        weightOffset = 15 * sum;
+        weightScale = 2 * length / perStep;
+        queryLength = length;
+        codeError = 2 * Quantizer.ROUNDING_ERROR / (float) Math.sqrt(direction.length);
+        weightError = weightScale / (float) Math.sqrt(12);
+        coarseBelow = (codeError / COARSE_ERROR) * (codeError / COARSE_ERROR);
+    }
+
+    /** Estimates the gap to the code at an address, given the length and gain stored with it. */
+    public float estimate(long code, float length, float gain) {
+        int dot = 2 * Nibbles.dot(weights, code) - weightOffset;
+        return length * length + queryLength * queryLength - weightScale * gain * dot;
+    }
+
+    /**
+     * The standard deviation of an estimate, for each unit of the vector's length, if its true gap is at most the given
+     * one. Only the part of the query at right angles to the vector meets the code's rounding error, and that part is
+     * no longer than the query or than the distance between them.
+     */
+    public float errorWithin(float gap) {
+        return codeError * Math.min(queryLength, (float) Math.sqrt(gap)) + weightError;
+    }
+
+    /** Whether the vector is so near the query, for its length, that codes cannot tell it from its neighbours. */
+    public boolean isCoarse(float estimate, float length) {
+        return estimate <= coarseBelow * length * length;
+    }
+}

@@ -1,0 +1,2 @@
+/** Metrics, SIMD kernels and the 4-bit quantizer. */
+package dev.sheaf.vector;
