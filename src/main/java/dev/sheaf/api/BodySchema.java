@@ -1,0 +1,84 @@
+package dev.sheaf.api;
+
+import dev.sheaf.error.Problem;
+import dev.sheaf.error.SheafException;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import io.vertx.core.json.pointer.JsonPointer;
+import io.vertx.json.schema.Draft;
+import io.vertx.json.schema.JsonSchema;
+import io.vertx.json.schema.JsonSchemaOptions;
+import io.vertx.json.schema.OutputFormat;
+import io.vertx.json.schema.OutputUnit;
+import io.vertx.json.schema.Validator;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One file of {@code schemas/}, ready to validate bodies. Thread-safe. */
+public final class BodySchema {
+    private final JsonObject schema;
+    private final Validator validator;
+
+    private BodySchema(JsonObject schema) {
+        this.schema = schema;
+        var options = new JsonSchemaOptions()
+                .setDraft(Draft.DRAFT202012)
+                .setBaseUri("app:///")
+                .setOutputFormat(OutputFormat.Basic);
+        this.validator = Validator.create(JsonSchema.of(schema.copy()), options);
+    }
+
+    /** Loads {@code schemas/<folder>/<name>.json}. Its references may point into itself or into files beside it. */
+    public static BodySchema load(String folder, String name) {
+        return new BodySchema((JsonObject) inlined(read(folder, name + ".json"), folder, name + ".json"));
+    }
+
+    public void check(RequestBody body) {
+        check(body, Problem.INVALID_ARGUMENT);
+    }
+
+    /** Refuses an invalid body with the first field at fault, what was found there and what is allowed. */
+    public void check(RequestBody body, Problem problem) {
+        OutputUnit result = validator.validate(body.fields());
+        if (!result.getValid()) {
+            throw new SheafException(problem, SchemaMessages.describe(result, schema, body.fields()));
+        }
+    }
+
+    /** With references replaced by their targets, validation is faster and an error's location is a plain pointer. */
+    private static Object inlined(@Nullable Object node, String folder, String file) {
+        if (node instanceof JsonArray array) {
+            return new JsonArray(
+                    array.stream().map(item -> inlined(item, folder, file)).toList());
+        }
+        if (!(node instanceof JsonObject object)) {
+            return Objects.requireNonNull(node);
+        }
+        var copy = new JsonObject();
+        if (object.getValue("$ref") instanceof String reference) {
+            String[] parts = reference.split("#", -1);
+            String targetFile = parts[0].isEmpty() ? file : parts[0];
+            Object target = JsonPointer.from(parts.length > 1 ? parts[1] : "").queryJson(read(folder, targetFile));
+            copy = (JsonObject) inlined(Objects.requireNonNull(target, reference), folder, targetFile);
+        }
+        for (String keyword : object.fieldNames()) {
+            if (!keyword.equals("$ref") && !keyword.equals("$defs")) {
+                copy.put(keyword, inlined(object.getValue(keyword), folder, file));
+            }
+        }
+        return copy;
+    }
+
+    private static JsonObject read(String folder, String file) {
+        String resource = "/schemas/" + folder + "/" + file;
+        try (InputStream in = Objects.requireNonNull(BodySchema.class.getResourceAsStream(resource), resource)) {
+            return new JsonObject(Buffer.buffer(in.readAllBytes()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

@@ -1,0 +1,236 @@
+package dev.sheaf.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.sheaf.catalog.Limits;
+import dev.sheaf.catalog.VectorIndex;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.filter.Metadata;
+import dev.sheaf.index.Listing;
+import dev.sheaf.index.Page;
+import dev.sheaf.index.Query;
+import dev.sheaf.index.QueryResult.Hit;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.VectorRecord;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.function.DoubleUnaryOperator;
+
+/**
+ * The five operations on vectors, whose bodies and replies both dialects spell alike. Each takes a body that has passed
+ * its schema.
+ *
+ * @param targetRecall for queries that do not name their own
+ */
+public record VectorOperations(Limits limits, double targetRecall) {
+    private static final int DEFAULT_PAGE = 500;
+    /** The most that one read takes from the catalog before it is held against request memory. */
+    private static final long BYTES_PER_READ = 16 << 20;
+
+    private static final int BYTES_PER_RECORD = 96;
+    private static final int TEXT_BYTES_PER_FLOAT = 14;
+
+    public Step put(VectorIndex index, RequestBody body) {
+        List<VectorRecord> vectors = body.vectors();
+        long bytes = 0;
+        for (VectorRecord vector : vectors) {
+            bytes += size(vector, Float.BYTES);
+        }
+        return new Step.Put(index, index.check(vectors, limits), bytes, Reply.OK);
+    }
+
+    public Step delete(VectorIndex index, RequestBody body, Reply done) {
+        List<String> keys = body.texts("keys");
+        return new Step.Write(index.id(), () -> {
+            index.delete(keys, limits);
+            return done;
+        });
+    }
+
+    public Step get(Exchange exchange, VectorIndex index, RequestBody body) {
+        List<String> keys = body.texts("keys");
+        Projection projection = projection(body);
+        return new Step.Read(index.id(), () -> {
+            // A list that is empty or too long goes to the catalog whole, to be refused there.
+            List<VectorRecord> vectors = keys.isEmpty() || keys.size() > limits.keysPerGet()
+                    ? index.get(keys, projection, limits)
+                    : readInParts(exchange, index, keys.stream().distinct().toList(), projection);
+            return vectorsReply(exchange, vectors, projection, "");
+        });
+    }
+
+    public Step list(Exchange exchange, VectorIndex index, RequestBody body) {
+        int maxResults = body.integer("maxResults", 0);
+        var listing = new Listing(
+                PageTokens.lastName(body.text("nextToken")),
+                maxResults == 0 ? Math.min(DEFAULT_PAGE, limits.vectorsPerPage()) : maxResults,
+                body.filter(limits.filter()),
+                Math.max(body.integer("segmentCount", 1), 1),
+                body.integer("segmentIndex", 0),
+                projection(body));
+        return new Step.Read(index.id(), () -> {
+            Page<VectorRecord> page = index.list(listing, limits);
+            String token = page.more() ? PageTokens.after(page.items().getLast().key()) : "";
+            return vectorsReply(exchange, page.items(), listing.projection(), token);
+        });
+    }
+
+    /**
+     * Searches.
+     *
+     * @param reported turns the catalog's distance into the dialect's
+     * @param moreFields what the dialect's reply has beside the hits
+     */
+    public Step query(
+            Exchange exchange,
+            VectorIndex index,
+            RequestBody body,
+            DoubleUnaryOperator reported,
+            Reply.Fields moreFields) {
+        int topK = body.integer("topK", 0);
+        boolean withDistance = body.flag("returnDistance");
+        boolean withMetadata = body.flag("returnMetadata");
+        boolean metadataLater = withMetadata && (long) topK * limits.metadata().bytes() > BYTES_PER_READ;
+        var query = new Query(
+                body.vector("queryVector"),
+                topK,
+                body.filter(limits.filter()),
+                recall(body),
+                withMetadata && !metadataLater);
+        return new Step.Read(index.id(), () -> {
+            List<Hit> found = index.query(query, limits).hits();
+            List<Hit> hits = metadataLater ? withMetadata(exchange, index, found) : found;
+            long bytes = 0;
+            for (Hit hit : hits) {
+                bytes += BYTES_PER_RECORD
+                        + 2L * hit.key().length()
+                        + hit.metadata().json().length;
+            }
+            return Reply.json(reserveReply(exchange, bytes), json -> {
+                json.writeArrayFieldStart("vectors");
+                for (Hit hit : hits) {
+                    json.writeStartObject();
+                    json.writeStringField("key", hit.key());
+                    if (withDistance) {
+                        writeDistance(json, reported.applyAsDouble(hit.distance()));
+                    }
+                    if (withMetadata) {
+                        writeMetadata(json, hit.metadata());
+                    }
+                    json.writeEndObject();
+                }
+                json.writeEndArray();
+                moreFields.write(json);
+            });
+        });
+    }
+
+    private double recall(RequestBody body) {
+        double recall = body.number("targetRecall", targetRecall);
+        if (recall == Query.EXACT) {
+            throw SheafException.invalid("targetRecall must be from " + Query.LOWEST_RECALL + " to "
+                    + Query.HIGHEST_RECALL + ". For no approximation at all, send \"exact\": true.");
+        }
+        return body.flag("exact") ? Query.EXACT : recall;
+    }
+
+    /** Fills in metadata that could be too much to read at once. A hit that has been deleted meanwhile is dropped. */
+    private List<Hit> withMetadata(Exchange exchange, VectorIndex index, List<Hit> hits) {
+        var metadata = new HashMap<String, Metadata>();
+        List<String> keys = hits.stream().map(Hit::key).toList();
+        for (VectorRecord vector : readInParts(exchange, index, keys, new Projection(false, true))) {
+            metadata.put(vector.key(), vector.metadata());
+        }
+        return hits.stream()
+                .filter(hit -> metadata.containsKey(hit.key()))
+                .map(hit -> new Hit(hit.key(), hit.distance(), metadata.getOrDefault(hit.key(), Metadata.EMPTY)))
+                .toList();
+    }
+
+    private List<VectorRecord> readInParts(
+            Exchange exchange, VectorIndex index, List<String> keys, Projection projection) {
+        long largestRecord =
+                limits.metadata().bytes() + (long) Float.BYTES * index.shape().dimension();
+        int keysPerRead = Math.clamp(BYTES_PER_READ / largestRecord, 1, limits.keysPerGet());
+        var vectors = new ArrayList<VectorRecord>();
+        long bytes = 0;
+        for (int from = 0; from < keys.size(); from += keysPerRead) {
+            List<String> part = keys.subList(from, Math.min(from + keysPerRead, keys.size()));
+            for (VectorRecord vector : index.get(part, projection, limits)) {
+                vectors.add(vector);
+                bytes += size(vector, TEXT_BYTES_PER_FLOAT);
+            }
+            reserveReply(exchange, bytes);
+        }
+        return vectors;
+    }
+
+    private static Reply vectorsReply(
+            Exchange exchange, List<VectorRecord> vectors, Projection projection, String nextToken) {
+        long bytes = vectors.stream()
+                .mapToLong(vector -> size(vector, TEXT_BYTES_PER_FLOAT))
+                .sum();
+        return Reply.json(reserveReply(exchange, bytes), json -> {
+            json.writeArrayFieldStart("vectors");
+            for (VectorRecord vector : vectors) {
+                json.writeStartObject();
+                json.writeStringField("key", vector.key());
+                if (projection.data()) {
+                    writeData(json, vector.data());
+                }
+                if (projection.metadata()) {
+                    writeMetadata(json, vector.metadata());
+                }
+                json.writeEndObject();
+            }
+            json.writeEndArray();
+            if (!nextToken.isEmpty()) {
+                json.writeStringField("nextToken", nextToken);
+            }
+        });
+    }
+
+    /** Holds memory for the records and for their JSON, and returns the size of buffer to start with. */
+    private static int reserveReply(Exchange exchange, long bytes) {
+        exchange.reserve(2 * bytes, "The response", "Ask for fewer vectors at a time, or leave out their metadata");
+        return (int) Math.min(bytes, Integer.MAX_VALUE / 2);
+    }
+
+    private static long size(VectorRecord vector, int bytesPerFloat) {
+        return BYTES_PER_RECORD
+                + 2L * vector.key().length()
+                + (long) bytesPerFloat * vector.data().length
+                + vector.metadata().json().length;
+    }
+
+    private static Projection projection(RequestBody body) {
+        return new Projection(body.flag("returnData"), body.flag("returnMetadata"));
+    }
+
+    private static void writeData(JsonGenerator json, float[] data) throws IOException {
+        json.writeObjectFieldStart("data");
+        json.writeArrayFieldStart("float32");
+        for (float value : data) {
+            json.writeNumber(value);
+        }
+        json.writeEndArray();
+        json.writeEndObject();
+    }
+
+    private static void writeMetadata(JsonGenerator json, Metadata metadata) throws IOException {
+        json.writeFieldName("metadata");
+        json.writeRawValue(new String(metadata.json(), UTF_8));
+    }
+
+    /** Distances are good to float precision, but those between extreme vectors lie outside its range. */
+    private static void writeDistance(JsonGenerator json, double distance) throws IOException {
+        if (distance >= Float.MIN_NORMAL && distance <= Float.MAX_VALUE) {
+            json.writeNumberField("distance", (float) distance);
+        } else {
+            json.writeNumberField("distance", distance);
+        }
+    }
+}

@@ -1,0 +1,219 @@
+package dev.sheaf.server;
+
+import dev.sheaf.api.Dialect;
+import dev.sheaf.api.Gatekeeper;
+import dev.sheaf.api.Pipeline;
+import dev.sheaf.api.oss.OssDialect;
+import dev.sheaf.auth.AccessControl;
+import dev.sheaf.auth.KeyStore;
+import dev.sheaf.catalog.Catalog;
+import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
+import io.vertx.core.DeploymentOptions;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import io.vertx.core.file.FileSystemOptions;
+import io.vertx.core.http.HttpServerOptions;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running server: the catalog, the keys, the pipeline and the listeners, started in order and stopped in reverse. */
+public final class SheafServer implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger("sheaf");
+    private static final Duration DRAIN = Duration.ofSeconds(5);
+    private static final int MOST_HEADER_BYTES = 16 << 10;
+
+    private final Deque<AutoCloseable> parts;
+    private final Settings settings;
+    private final Catalog catalog;
+    private final KeyStore keys;
+    private final URI endpoint;
+
+    /** Returns once the server answers requests. Throws {@link SheafException} with a message for the operator. */
+    public static SheafServer start(Settings settings) {
+        var parts = new ArrayDeque<AutoCloseable>();
+        try {
+            return new SheafServer(settings, parts);
+        } catch (RuntimeException e) {
+            closeAll(parts);
+            throw e;
+        }
+    }
+
+    private SheafServer(Settings settings, Deque<AutoCloseable> parts) {
+        this.parts = parts;
+        this.settings = settings;
+        InetAddress address = resolve(settings.get(SettingList.HOST));
+        Path data = settings.dataFolder();
+        catalog = own(Catalog.open(data, settings.engine()));
+        keys = own(KeyStore.open(data, settings.owner()));
+        if (settings.get(SettingList.DEMO)) {
+            Demo.load(catalog, SettingList.OSS.options(settings).limits());
+        }
+
+        Metrics metrics = own(new Metrics(catalog));
+        var pipeline = new Pipeline(dialects(metrics), settings.admission(), settings.workers());
+        var connections = new Connections(
+                Math.min(settings.get(SettingList.CONNECTIONS), Connections.mostThatFilesAllow()),
+                settings.get(SettingList.IDLE_TIMEOUT),
+                settings.get(SettingList.REQUEST_TIMEOUT));
+        metrics.watch(pipeline, connections);
+        pipeline.onFinish(own(new RequestLog(settings.get(SettingList.LOG_REQUESTS))));
+
+        Vertx vertx = newVertx();
+        parts.push(() -> await(vertx.close(), Duration.ofSeconds(1)));
+        await(pipeline.start(vertx), Duration.ofMinutes(1));
+        vertx.setPeriodic(250, _ -> connections.closeIdle(pipeline));
+        HttpServerOptions options = httpOptions(vertx, address);
+        int port = listen(vertx, options, pipeline, connections);
+
+        endpoint = endpoint(options.isSsl(), address, port);
+        own(new EndpointFile(data, endpoint, settings.get(SettingList.TLS_CERTIFICATE)));
+        Welcome.log(settings, keys, endpoint, address, connections.limit());
+    }
+
+    private List<Dialect> dialects(Metrics metrics) {
+        InstantSource clock = InstantSource.system();
+        var access = new AccessControl(keys.owner(), clock);
+        var gatekeeper = new Gatekeeper(keys, access, catalog, settings.get(SettingList.BASIC_AUTH));
+        var oss = new OssDialect(
+                catalog, gatekeeper, SettingList.OSS.options(settings), settings.get(SettingList.OSS_REGION), clock);
+        var dialects = new ArrayList<Dialect>();
+        dialects.add(new MetricsEndpoint(metrics, gatekeeper, settings.get(SettingList.PUBLIC_METRICS), oss));
+        dialects.add(oss);
+        return dialects;
+    }
+
+    private Vertx newVertx() {
+        // Nothing is served from files, so Vert.x need not make a cache folder.
+        var files = new FileSystemOptions().setClassPathResolvingEnabled(false).setFileCachingEnabled(false);
+        return Vertx.vertx(new VertxOptions()
+                .setEventLoopPoolSize(settings.get(SettingList.EVENT_LOOPS))
+                .setPreferNativeTransport(true)
+                .setFileSystemOptions(files));
+    }
+
+    private HttpServerOptions httpOptions(Vertx vertx, InetAddress address) {
+        var options = new HttpServerOptions()
+                .setHost(address.getHostAddress())
+                .setPort(settings.get(SettingList.PORT))
+                .setAcceptBacklog(4_096)
+                .setTcpKeepAlive(true)
+                .setHttp2ClearTextEnabled(false)
+                .setHttp2ConnectionWindowSize(1 << 20)
+                .setPerFrameWebSocketCompressionSupported(false)
+                .setPerMessageWebSocketCompressionSupported(false)
+                .setMaxInitialLineLength(MOST_HEADER_BYTES)
+                .setMaxHeaderSize(MOST_HEADER_BYTES)
+                .setMaxChunkSize(64 << 10);
+        Optional<Path> key = settings.get(SettingList.TLS_KEY);
+        settings.get(SettingList.TLS_CERTIFICATE)
+                .map(certificate -> new TlsFiles(certificate, key.orElseThrow()).load(vertx))
+                .ifPresent(pair -> options.setSsl(true).setUseAlpn(true).setKeyCertOptions(pair));
+        return options;
+    }
+
+    private int listen(Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections) {
+        var health = new Health();
+        var listeners = new CopyOnWriteArrayList<Listener>();
+        Future<String> deployed = vertx.deployVerticle(
+                () -> {
+                    var listener = new Listener(options, pipeline, connections, health);
+                    listeners.add(listener);
+                    return listener;
+                },
+                new DeploymentOptions().setInstances(settings.get(SettingList.EVENT_LOOPS)));
+        try {
+            await(deployed, Duration.ofMinutes(1));
+        } catch (CompletionException e) {
+            if (e.getCause() instanceof IOException cause) {
+                throw SheafException.invalid("Cannot listen on " + options.getHost() + " port " + options.getPort()
+                        + ": " + cause.getMessage() + ". Stop what is using it, or choose another --host or --port.");
+            }
+            throw e;
+        }
+        parts.push(() -> {
+            health.stop();
+            await(Future.join(listeners.stream().map(each -> each.drain(DRAIN)).toList()), DRAIN.plusMillis(500));
+        });
+        return listeners.getFirst().port();
+    }
+
+    private static InetAddress resolve(String host) {
+        try {
+            return InetAddress.getAllByName(host)[0];
+        } catch (UnknownHostException _) {
+            throw SheafException.invalid("The host " + Quote.text(host) + " is not an address or a known name."
+                    + " Use 127.0.0.1 for this machine alone or 0.0.0.0 for every network, and give the port apart.");
+        }
+    }
+
+    /** Where a client on this machine reaches the server. */
+    private URI endpoint(boolean tls, InetAddress address, int port) {
+        String host = settings.get(SettingList.HOST);
+        if (address.isAnyLocalAddress()) {
+            host = "127.0.0.1";
+        } else if (host.contains(":")) {
+            host = "[" + host + "]";
+        }
+        return URI.create((tls ? "https" : "http") + "://" + host + ":" + port);
+    }
+
+    public URI endpoint() {
+        return endpoint;
+    }
+
+    public Catalog catalog() {
+        return catalog;
+    }
+
+    public KeyStore keys() {
+        return keys;
+    }
+
+    /** Lets requests in progress finish, for five seconds at most, and then stops everything. */
+    @Override
+    public void close() {
+        closeAll(parts);
+    }
+
+    private <T extends AutoCloseable> T own(T part) {
+        parts.push(part);
+        return part;
+    }
+
+    private static void closeAll(Deque<AutoCloseable> parts) {
+        synchronized (parts) {
+            while (!parts.isEmpty()) {
+                try {
+                    parts.pop().close();
+                } catch (Exception e) {
+                    LOG.warn("A part of the server did not stop cleanly: {}", e.toString());
+                }
+            }
+        }
+    }
+
+    private static void await(Future<?> future, Duration timeout) {
+        future.toCompletionStage()
+                .toCompletableFuture()
+                .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+    }
+}

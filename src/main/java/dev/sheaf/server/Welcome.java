@@ -1,0 +1,86 @@
+package dev.sheaf.server;
+
+import dev.sheaf.auth.AccessKey;
+import dev.sheaf.auth.KeyStore;
+import java.net.InetAddress;
+import java.net.URI;
+import jdk.incubator.vector.FloatVector;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What a server says when it starts. */
+final class Welcome {
+    private static final Logger LOG = LoggerFactory.getLogger("sheaf");
+
+    private Welcome() {}
+
+    static void log(Settings settings, KeyStore keys, URI endpoint, InetAddress address, int connectionLimit) {
+        LOG.info(
+                "Sheaf {} on Java {}: {}-bit SIMD vectors, {} cores, {} MB heap",
+                Version.number(),
+                Runtime.version().feature(),
+                FloatVector.SPECIES_PREFERRED.vectorBitSize(),
+                Runtime.getRuntime().availableProcessors(),
+                Runtime.getRuntime().maxMemory() >> 20);
+        LOG.info(
+                "Data in {}, account id {}",
+                settings.dataFolder().toAbsolutePath().normalize(),
+                keys.owner().accountId());
+        settings.ignoredVariables()
+                .forEach((variable, nearest) -> LOG.warn(
+                        "The variable {} is not a setting, and is ignored. The nearest is {}.", variable, nearest));
+        if (connectionLimit < settings.get(SettingList.CONNECTIONS)) {
+            LOG.info("At most {} connections, half of the open-file limit (ulimit -n)", connectionLimit);
+        }
+        if (!address.isLoopbackAddress() && endpoint.getScheme().equals("http")) {
+            LOG.warn(
+                    "Serving on {} without TLS: anyone on the network path can read and replay requests."
+                            + " Set tls.certificate and tls.key, or put a TLS proxy in front.",
+                    address.getHostAddress());
+        }
+        if (settings.get(SettingList.DEMO)) {
+            LOG.info("The demo is in bucket '{}', index '{}'", Demo.BUCKET, Demo.INDEX);
+        }
+        if (keys.ownerIsNew()) {
+            showNewKey(settings, keys, endpoint);
+        }
+        LOG.info(
+                "Listening on {}{}, console at {}/-/console/",
+                endpoint,
+                address.isAnyLocalAddress() ? " and every other address" : "",
+                endpoint);
+    }
+
+    /** The one time that a secret is shown. It goes to standard output, and the log to standard error. */
+    private static void showNewKey(Settings settings, KeyStore keys, URI endpoint) {
+        AccessKey key = keys.owner().key();
+        String trust = settings.get(SettingList.TLS_CERTIFICATE)
+                .map(certificate -> " --cacert '" + certificate + "'")
+                .orElse("");
+        String request = settings.get(SettingList.DEMO)
+                ? "'%s/%s/?queryVectors' -d '{\"indexName\":\"%s\",\"queryVector\":{\"float32\":[255,120,60]},\"topK\":3,\"returnDistance\":true,\"returnMetadata\":true}'"
+                        .formatted(endpoint, Demo.BUCKET, Demo.INDEX)
+                : endpoint + "/";
+        System.out.printf(
+                """
+
+                This is the first start, so the owner's key was made. It is shown only now, and kept in %s.
+
+                  export SHEAF_ACCESS_KEY_ID=%s
+                  export SHEAF_ACCESS_KEY_SECRET=%s
+                  export SHEAF_ACCOUNT_ID=%s
+
+                  curl%s -u %s:%s %s
+
+                """,
+                settings.dataFolder().resolve("auth").normalize(),
+                key.id(),
+                key.secret().reveal(),
+                keys.owner().accountId(),
+                trust,
+                key.id(),
+                key.secret().reveal(),
+                request);
+        System.out.flush();
+    }
+}
