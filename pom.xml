@@ -218,7 +218,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>${runtime.options} -Xmx2g</argLine>
+          <argLine>${runtime.options} -Xmx2g -Dorg.slf4j.simpleLogger.log.sheaf=warn</argLine>
         </configuration>
       </plugin>
       <plugin>

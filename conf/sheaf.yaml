@@ -80,7 +80,7 @@ server:                       # past any of these bounds, a client is told to re
   parse-threads: auto         # half of the cores, for bodies over 128 KB
 
 engine:
-  head-rows: 4000             # writes at which an index's log is sealed into a segment
+  head-rows: 10000            # writes at which an index's log is sealed into a segment
   seal-delay: 1s              # or after writes pause for this long
   graph-rows: 2000            # a segment with fewer vectors gets no graph, and is scanned
   segment-rows: 10000000      # the largest segment; build-memory may bound it lower

@@ -47,14 +47,18 @@ final class BodyParser {
 
     /** An object that is parsed later from its own text, so that its numbers stay exact. The validator sees it empty. */
     static final class Verbatim extends JsonObject {
-        final byte[] json;
-        final int offset;
-        final int length;
+        private final byte[] json;
+        private final int offset;
+        private final int length;
 
         Verbatim(byte[] json, int offset, int length) {
             this.json = json;
             this.offset = offset;
             this.length = length;
+        }
+
+        byte[] text() {
+            return Arrays.copyOfRange(json, offset, offset + length);
         }
     }
 

@@ -78,9 +78,8 @@ public final class RequestBody {
     }
 
     Filter filter(FilterLimits limits) {
-        return fields.getMap().get("filter") instanceof BodyParser.Verbatim text
-                ? FilterParser.parse(text.json, text.offset, text.length, limits)
-                : Filter.EVERYTHING;
+        byte[] text = verbatim("filter");
+        return text.length == 0 ? Filter.EVERYTHING : FilterParser.parse(text, 0, text.length, limits);
     }
 
     List<VectorRecord> vectors() {
@@ -99,8 +98,11 @@ public final class RequestBody {
     }
 
     private Metadata metadata() {
-        return fields.getMap().get("metadata") instanceof BodyParser.Verbatim text
-                ? Metadata.parse(text.json, text.offset, text.length)
-                : Metadata.EMPTY;
+        byte[] text = verbatim("metadata");
+        return text.length == 0 ? Metadata.EMPTY : Metadata.parse(text, 0, text.length);
+    }
+
+    private byte[] verbatim(String name) {
+        return fields.getMap().get(name) instanceof BodyParser.Verbatim object ? object.text() : new byte[0];
     }
 }
