@@ -144,14 +144,16 @@ public final class AccessControl {
 
     private static NotPermittedException refusal(
             Verdict verdict, Caller caller, Action action, BucketFacts bucket, @Nullable String index) {
-        String target = (index == null ? "" : "index " + Quote.text(index) + " in ") + "bucket " + Quote.text(bucket.name());
+        String target =
+                (index == null ? "" : "index " + Quote.text(index) + " in ") + "bucket " + Quote.text(bucket.name());
         String remedy;
         if (verdict == Verdict.DENIED_BY_POLICY) {
             remedy = "The bucket's policy denies it; the owner can change the policy.";
         } else if (caller.key() == null) {
             remedy = "Sign the request with an access key.";
         } else {
-            remedy = "Use a key that was granted this ('sheaf keys create --help'), or allow it in the bucket's policy.";
+            remedy =
+                    "Use a key that was granted this ('sheaf keys create --help'), or allow it in the bucket's policy.";
         }
         return new NotPermittedException(
                 describe(caller) + " may not call " + describe(action) + " on " + target + ". " + remedy);

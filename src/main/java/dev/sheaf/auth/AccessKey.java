@@ -8,8 +8,7 @@ import java.util.List;
  *
  * @param name a label for people, perhaps empty; policies name a key by its id
  */
-public record AccessKey(
-        String id, Secret secret, boolean isOwner, String name, Instant createdAt, List<Grant> grants) {
+public record AccessKey(String id, Secret secret, boolean isOwner, String name, Instant createdAt, List<Grant> grants) {
     public AccessKey {
         grants = List.copyOf(grants);
     }

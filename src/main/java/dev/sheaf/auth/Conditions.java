@@ -88,14 +88,17 @@ final class Conditions {
             case "acs:sourceip", "aws:sourceip" -> request -> request.caller().sourceIp();
             case "acs:securetransport", "aws:securetransport" ->
                 request -> String.valueOf(request.caller().secure());
-            case "acs:currenttime", "aws:currenttime" -> request -> request.clock().instant().toString();
-            case "aws:epochtime" -> request -> String.valueOf(request.clock().instant().getEpochSecond());
+            case "acs:currenttime", "aws:currenttime" ->
+                request -> request.clock().instant().toString();
+            case "aws:epochtime" ->
+                request -> String.valueOf(request.clock().instant().getEpochSecond());
             case "acs:useragent", "aws:useragent" -> request -> request.caller().userAgent();
             case "acs:referer", "aws:referer" -> request -> request.caller().referer();
             case "acs:accessid", "aws:userid", "aws:username" ->
                 request -> request.caller().key() instanceof AccessKey signer ? signer.id() : null;
             case "aws:principalaccount" ->
-                request -> request.caller().key() == null ? null : request.owner().arnAccountId();
+                request ->
+                        request.caller().key() == null ? null : request.owner().arnAccountId();
             default -> null;
         };
     }

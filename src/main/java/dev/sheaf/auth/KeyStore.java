@@ -49,7 +49,8 @@ public final class KeyStore implements AutoCloseable {
         }
         try {
             boolean generated = stored.isEmpty() && settings.secret() == null;
-            var store = new KeyStore(folder, owner, generated, folder.reloadSignal().listen());
+            var store =
+                    new KeyStore(folder, owner, generated, folder.reloadSignal().listen());
             store.start();
             return store;
         } catch (IOException e) {

@@ -6,7 +6,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The parts of the owner's identity that the operator chose. The rest is kept from the last start, or generated. */
-public record OwnerSettings(@Nullable String accessKeyId, @Nullable Secret secret, @Nullable String accountId) {
+public record OwnerSettings(
+        @Nullable String accessKeyId,
+        @Nullable Secret secret,
+        @Nullable String accountId) {
     public static final OwnerSettings NONE = new OwnerSettings(null, null, null);
 
     public OwnerSettings {

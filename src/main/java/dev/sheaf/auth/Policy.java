@@ -10,15 +10,23 @@ import org.jspecify.annotations.Nullable;
 /** A bucket policy with its spelling, OSS or IAM, parsed away. */
 record Policy(List<Statement> denials, List<Statement> allowances) {
     static final Policy NONE = new Policy(List.of(), List.of());
-    static final Policy DENY_ALL = new Policy(
-            List.of(new Statement(EnumSet.allOf(Action.class), _ -> true, _ -> true, List.of())), List.of());
+    static final Policy DENY_ALL =
+            new Policy(List.of(new Statement(EnumSet.allOf(Action.class), _ -> true, _ -> true, List.of())), List.of());
 
     /** The question put to a policy. The index is null when the bucket itself is meant. */
     record Request(
-            Owner owner, Caller caller, Action action, String bucket, @Nullable String index, InstantSource clock) {}
+            Owner owner,
+            Caller caller,
+            Action action,
+            String bucket,
+            @Nullable String index,
+            InstantSource clock) {}
 
     record Statement(
-            Set<Action> actions, Predicate<Request> principal, Predicate<Request> resource, List<Condition> conditions) {
+            Set<Action> actions,
+            Predicate<Request> principal,
+            Predicate<Request> resource,
+            List<Condition> conditions) {
 
         /** A condition that cannot be evaluated counts as {@code whenUnknown}: met for a Deny, unmet for an Allow. */
         private boolean appliesToCall(Request request, boolean whenUnknown) {
@@ -49,7 +57,8 @@ record Policy(List<Statement> denials, List<Statement> allowances) {
 
     private static boolean anyApplies(List<Statement> statements, Request request, boolean whenUnknown) {
         for (Statement statement : statements) {
-            if (statement.appliesToCall(request, whenUnknown) && statement.resource().test(request)) {
+            if (statement.appliesToCall(request, whenUnknown)
+                    && statement.resource().test(request)) {
                 return true;
             }
         }

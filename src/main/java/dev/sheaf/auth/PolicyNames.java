@@ -39,7 +39,8 @@ final class PolicyNames {
         }
         Matcher member = ACCOUNT_MEMBER.matcher(name);
         if (!member.matches()) {
-            return request -> hasKey(request, name) || (isAccount(request, name) && speaksForAccount(request, accountMeansEveryKey));
+            return request -> hasKey(request, name)
+                    || (isAccount(request, name) && speaksForAccount(request, accountMeansEveryKey));
         }
         String account = member.group(1);
         String user = member.group(2);
@@ -51,7 +52,9 @@ final class PolicyNames {
     static Predicate<Policy.Request> resource(String pattern) {
         int lastColon = pattern.lastIndexOf(':');
         String path = pattern.substring(lastColon + 1);
-        List<String> head = lastColon < 0 ? List.of() : List.of(pattern.substring(0, lastColon).split(":", -1));
+        List<String> head = lastColon < 0
+                ? List.of()
+                : List.of(pattern.substring(0, lastColon).split(":", -1));
         boolean oss = fits(head, 0, "acs") && (fits(head, 1, "ossvector") || fits(head, 1, "oss"));
         boolean s3 = fits(head, 0, "arn") && fits(head, 2, "s3vectors");
         return request -> (s3 && Wildcards.matches(path, s3Path(request)))
@@ -82,7 +85,8 @@ final class PolicyNames {
     }
 
     private static boolean isAccount(Policy.Request request, String id) {
-        return id.equals(request.owner().accountId()) || id.equals(request.owner().arnAccountId());
+        return id.equals(request.owner().accountId())
+                || id.equals(request.owner().arnAccountId());
     }
 
     private static boolean speaksForAccount(Policy.Request request, boolean everyKey) {

@@ -26,7 +26,15 @@ final class PolicyParser {
     private static final int MOST_BYTES = 20 << 10;
     private static final List<String> POLICY_FIELDS = List.of("Version", "Id", "Statement");
     private static final List<String> STATEMENT_FIELDS = List.of(
-            "Sid", "Effect", "Principal", "NotPrincipal", "Action", "NotAction", "Resource", "NotResource", "Condition");
+            "Sid",
+            "Effect",
+            "Principal",
+            "NotPrincipal",
+            "Action",
+            "NotAction",
+            "Resource",
+            "NotResource",
+            "Condition");
     private static final JsonFactory JSON = JsonFactory.builder()
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
             .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
@@ -44,6 +52,10 @@ final class PolicyParser {
         if (bytes > MOST_BYTES) {
             throw new InvalidPolicyException("it has " + Quote.number(bytes) + " bytes, and the limit is "
                     + Quote.number(MOST_BYTES) + ". Merge statements, or use wildcards.");
+        }
+        // Stored as UTF-8, half of a surrogate pair would come back as the wildcard '?'.
+        if (!UTF_8.newEncoder().canEncode(text)) {
+            throw new InvalidPolicyException("it holds half of a surrogate pair. Remove it.");
         }
         Map<?, ?> document = object(readJson(text), "the document");
         requireKnownFields(document, POLICY_FIELDS, "the document");
