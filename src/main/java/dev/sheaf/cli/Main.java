@@ -23,6 +23,7 @@ public final class Main implements CommandLine.IVersionProvider {
     private static Map<String, Supplier<Object>> commands() {
         var commands = new LinkedHashMap<String, Supplier<Object>>();
         commands.put("serve", ServeCommand::new);
+        commands.put("keys", KeysCommand::new);
         return commands;
     }
 
