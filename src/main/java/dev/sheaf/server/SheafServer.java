@@ -1,9 +1,11 @@
 package dev.sheaf.server;
 
+import dev.sheaf.api.AccessLog;
 import dev.sheaf.api.Dialect;
 import dev.sheaf.api.Gatekeeper;
 import dev.sheaf.api.Pipeline;
 import dev.sheaf.api.oss.OssDialect;
+import dev.sheaf.api.s3.S3Dialect;
 import dev.sheaf.auth.AccessControl;
 import dev.sheaf.auth.KeyStore;
 import dev.sheaf.catalog.Catalog;
@@ -74,6 +76,7 @@ public final class SheafServer implements AutoCloseable {
                 settings.get(SettingList.IDLE_TIMEOUT),
                 settings.get(SettingList.REQUEST_TIMEOUT));
         metrics.watch(pipeline, connections);
+        pipeline.onFinish(own(AccessLog.start(data))::record);
         pipeline.onFinish(own(new RequestLog(settings.get(SettingList.LOG_REQUESTS))));
 
         Vertx vertx = newVertx();
@@ -96,6 +99,8 @@ public final class SheafServer implements AutoCloseable {
                 catalog, gatekeeper, SettingList.OSS.options(settings), settings.get(SettingList.OSS_REGION), clock);
         var dialects = new ArrayList<Dialect>();
         dialects.add(new MetricsEndpoint(metrics, gatekeeper, settings.get(SettingList.PUBLIC_METRICS), oss));
+        dialects.add(new S3Dialect(
+                catalog, gatekeeper, SettingList.S3.options(settings), settings.get(SettingList.S3_REGION), clock));
         dialects.add(oss);
         return dialects;
     }

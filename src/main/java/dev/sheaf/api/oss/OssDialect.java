@@ -42,6 +42,7 @@ public final class OssDialect implements Dialect {
         var routes = new ArrayList<OssRoute>();
         routes.addAll(new BucketOperations(catalog, gatekeeper, options.limits()).routes());
         routes.addAll(new IndexOperations(gatekeeper, options).routes());
+        routes.addAll(PolicyAndLoggingOperations.routes());
         this.routesByMarker = routes.stream().collect(Collectors.groupingBy(OssRoute::marker));
     }
 
