@@ -68,7 +68,7 @@ s3:                           # the S3 Vectors API; the same meanings
   body-size: 20MB
 
 server:                       # past any of these bounds, a client is told to retry
-  connections: 10000          # and never more than half of the open-file limit
+  connections: 10000          # fewer if the open-file limit leaves no room for so many
   idle-timeout: 2m            # a connection that starts no request for this long is closed
   request-timeout: 30s        # how long a body or a response may stall
   request-memory: auto        # for bodies, batches and responses in progress; auto is a quarter of the heap

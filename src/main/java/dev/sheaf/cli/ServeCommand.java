@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.logging.Level;
 import java.util.logging.Logger;
@@ -109,18 +110,30 @@ final class ServeCommand implements Callable<Integer> {
         }
         // JVector announces itself through java.util.logging.
         Logger.getLogger("").setLevel(Level.WARNING);
-        SheafServer server = SheafServer.start(settings);
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(server), "sheaf-shutdown"));
+        var started = new CompletableFuture<SheafServer>();
+        var shutdown = new Thread(() -> stop(started), "sheaf-shutdown");
+        Runtime.getRuntime().addShutdownHook(shutdown);
+        try {
+            started.complete(SheafServer.start(settings));
+        } finally {
+            if (!started.isDone()) {
+                Runtime.getRuntime().removeShutdownHook(shutdown);
+            }
+        }
         new CountDownLatch(1).await();
         return CommandLine.ExitCode.OK;
     }
 
-    private static void stop(SheafServer server) {
+    private static void stop(CompletableFuture<SheafServer> started) {
         var log = LoggerFactory.getLogger("sheaf");
         log.info("Stopping");
         try {
-            boolean stopped = Thread.ofPlatform().daemon().start(server::close).join(STOP_DEADLINE);
-            log.info(stopped ? "Stopped" : "Stopped with work unfinished; the next start takes it up");
+            Thread closing =
+                    Thread.ofPlatform().daemon().start(() -> started.join().close());
+            log.info(
+                    closing.join(STOP_DEADLINE)
+                            ? "Stopped"
+                            : "Stopped with work unfinished; the next start takes it up");
         } catch (InterruptedException _) {
             Thread.currentThread().interrupt();
         }

@@ -18,6 +18,8 @@ final class Connections {
     /** Connections past the bound that are kept for a moment, to be told to retry. Further ones are just closed. */
     private static final int SURPLUS = 64;
 
+    private static final int FILES_PER_INDEX = 4;
+    private static final int OTHER_FILES = 128;
     private static final long SURPLUS_NANOS = Duration.ofSeconds(1).toNanos();
 
     private static final class State {
@@ -42,12 +44,13 @@ final class Connections {
         this.firstRequestNanos = Math.min(idleNanos, requestTimeout.toNanos());
     }
 
-    /** Connections may take half of the process's open files. The rest is for indexes. */
-    static int mostThatFilesAllow() {
-        return ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
-                        && unix.getMaxFileDescriptorCount() > 0
-                ? Math.clamp(unix.getMaxFileDescriptorCount() / 2, 1, Integer.MAX_VALUE)
-                : Integer.MAX_VALUE;
+    /** Returns how many connections fit in the open-file limit beside the indexes and the JVM. */
+    static int mostThatFilesAllow(int openIndexes) {
+        long files = ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
+                ? unix.getMaxFileDescriptorCount()
+                : 0;
+        long spare = files - (long) FILES_PER_INDEX * openIndexes - OTHER_FILES - SURPLUS;
+        return files <= 0 ? Integer.MAX_VALUE : Math.clamp(Math.max(spare, files / 8), 1, Integer.MAX_VALUE);
     }
 
     void opened(HttpConnection connection) {

@@ -24,6 +24,9 @@ import java.util.Objects;
 final class Demo {
     static final String BUCKET = "demo";
     static final String INDEX = "colors";
+    static final String QUERY = """
+            {"indexName":"colors","queryVector":{"float32":[255,120,60]},"topK":3,\
+            "returnDistance":true,"returnMetadata":true}""";
 
     private static final Shape SHAPE = new Shape(3, Metric.EUCLIDEAN, List.of());
 

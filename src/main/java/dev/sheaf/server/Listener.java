@@ -66,10 +66,6 @@ final class Listener extends VerticleBase {
         return Objects.requireNonNull(server).actualPort();
     }
 
-    HttpServer server() {
-        return Objects.requireNonNull(server);
-    }
-
     /** Stops accepting, and closes each connection as soon as it has no request in progress. */
     Future<Void> drain(Duration timeout) {
         return server == null ? Future.succeededFuture() : server.shutdown(timeout);

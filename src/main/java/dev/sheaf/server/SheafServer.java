@@ -61,10 +61,20 @@ public final class SheafServer implements AutoCloseable {
     private SheafServer(Settings settings, Deque<AutoCloseable> parts) {
         this.parts = parts;
         this.settings = settings;
-        InetAddress address = resolve(settings.get(SettingList.HOST));
         Path data = settings.dataFolder();
         catalog = own(Catalog.open(data, settings.engine()));
         keys = own(KeyStore.open(data, settings.owner()));
+        try {
+            endpoint = serve(data);
+        } catch (RuntimeException e) {
+            // The key is stored by now, so the next start would not show it.
+            Welcome.showKeyIfNew(settings, keys);
+            throw e;
+        }
+    }
+
+    private URI serve(Path data) {
+        InetAddress address = resolve(settings.get(SettingList.HOST));
         if (settings.get(SettingList.DEMO)) {
             Demo.load(catalog, SettingList.OSS.options(settings).limits());
         }
@@ -72,7 +82,9 @@ public final class SheafServer implements AutoCloseable {
         Metrics metrics = own(new Metrics(catalog));
         var pipeline = new Pipeline(dialects(metrics), settings.admission(), settings.workers());
         var connections = new Connections(
-                Math.min(settings.get(SettingList.CONNECTIONS), Connections.mostThatFilesAllow()),
+                Math.min(
+                        settings.get(SettingList.CONNECTIONS),
+                        Connections.mostThatFilesAllow(settings.get(SettingList.OPEN_INDEXES))),
                 settings.get(SettingList.IDLE_TIMEOUT),
                 settings.get(SettingList.REQUEST_TIMEOUT));
         metrics.watch(pipeline, connections);
@@ -86,9 +98,10 @@ public final class SheafServer implements AutoCloseable {
         HttpServerOptions options = httpOptions(vertx, address);
         int port = listen(vertx, options, pipeline, connections);
 
-        endpoint = endpoint(options.isSsl(), address, port);
-        own(new EndpointFile(data, endpoint, settings.get(SettingList.TLS_CERTIFICATE)));
-        Welcome.log(settings, keys, endpoint, address, connections.limit());
+        URI local = endpoint(options.isSsl(), address, port);
+        own(new EndpointFile(data, local, settings.get(SettingList.TLS_CERTIFICATE)));
+        Welcome.log(settings, keys, local, address, connections.limit());
+        return local;
     }
 
     private List<Dialect> dialects(Metrics metrics) {

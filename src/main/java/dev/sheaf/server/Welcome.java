@@ -30,7 +30,7 @@ final class Welcome {
                 .forEach((variable, nearest) -> LOG.warn(
                         "The variable {} is not a setting, and is ignored. The nearest is {}.", variable, nearest));
         if (connectionLimit < settings.get(SettingList.CONNECTIONS)) {
-            LOG.info("At most {} connections, half of the open-file limit (ulimit -n)", connectionLimit);
+            LOG.info("At most {} connections, because of the open-file limit (ulimit -n)", connectionLimit);
         }
         if (!address.isLoopbackAddress() && endpoint.getScheme().equals("http")) {
             LOG.warn(
@@ -41,8 +41,9 @@ final class Welcome {
         if (settings.get(SettingList.DEMO)) {
             LOG.info("The demo is in bucket '{}', index '{}'", Demo.BUCKET, Demo.INDEX);
         }
+        showKeyIfNew(settings, keys);
         if (keys.ownerIsNew()) {
-            showNewKey(settings, keys, endpoint);
+            System.out.printf("  %s%n%n", curlLine(settings, keys.owner().key(), endpoint));
         }
         LOG.info(
                 "Listening on {}{}, console at {}/-/console/",
@@ -52,35 +53,32 @@ final class Welcome {
     }
 
     /** The one time that a secret is shown. It goes to standard output, and the log to standard error. */
-    private static void showNewKey(Settings settings, KeyStore keys, URI endpoint) {
-        AccessKey key = keys.owner().key();
+    static void showKeyIfNew(Settings settings, KeyStore keys) {
+        if (keys.ownerIsNew()) {
+            System.out.printf(
+                    """
+
+                    This is the first start, so the owner's key was made. It is shown only now, and kept in %s.
+
+                      export SHEAF_ACCESS_KEY_ID=%s
+                      export SHEAF_ACCESS_KEY_SECRET=%s
+                      export SHEAF_ACCOUNT_ID=%s
+
+                    """,
+                    settings.dataFolder().resolve("auth").normalize(),
+                    keys.owner().key().id(),
+                    keys.owner().key().secret().reveal(),
+                    keys.owner().accountId());
+        }
+    }
+
+    private static String curlLine(Settings settings, AccessKey key, URI endpoint) {
         String trust = settings.get(SettingList.TLS_CERTIFICATE)
-                .map(certificate -> " --cacert '" + certificate + "'")
+                .map(certificate -> " --cacert '" + certificate.toString().replace("'", "'\\''") + "'")
                 .orElse("");
         String request = settings.get(SettingList.DEMO)
-                ? "'%s/%s/?queryVectors' -d '{\"indexName\":\"%s\",\"queryVector\":{\"float32\":[255,120,60]},\"topK\":3,\"returnDistance\":true,\"returnMetadata\":true}'"
-                        .formatted(endpoint, Demo.BUCKET, Demo.INDEX)
+                ? "'" + endpoint + "/" + Demo.BUCKET + "/?queryVectors' -d '" + Demo.QUERY + "'"
                 : endpoint + "/";
-        System.out.printf(
-                """
-
-                This is the first start, so the owner's key was made. It is shown only now, and kept in %s.
-
-                  export SHEAF_ACCESS_KEY_ID=%s
-                  export SHEAF_ACCESS_KEY_SECRET=%s
-                  export SHEAF_ACCOUNT_ID=%s
-
-                  curl%s -u %s:%s %s
-
-                """,
-                settings.dataFolder().resolve("auth").normalize(),
-                key.id(),
-                key.secret().reveal(),
-                keys.owner().accountId(),
-                trust,
-                key.id(),
-                key.secret().reveal(),
-                request);
-        System.out.flush();
+        return "curl" + trust + " -u " + key.id() + ":" + key.secret().reveal() + " " + request;
     }
 }
