@@ -1,11 +1,13 @@
 package dev.sheaf.segment;
 
+import dev.sheaf.storage.Memory;
 import io.github.jbellis.jvector.graph.similarity.BuildScoreProvider;
 import io.github.jbellis.jvector.graph.similarity.DefaultSearchScoreProvider;
 import io.github.jbellis.jvector.graph.similarity.ScoreFunction;
 import io.github.jbellis.jvector.graph.similarity.SearchScoreProvider;
 import io.github.jbellis.jvector.vector.types.VectorFloat;
 import java.lang.foreign.Arena;
+import java.util.Arrays;
 
 /**
  * Scores nodes for JVector's builder from their codes. A score is the inverse of the gap in the segment's own units:
@@ -24,12 +26,15 @@ final class BuildScores implements BuildScoreProvider {
     private final LiveRows rows;
     private final Nodes nodes;
     private final Codes codes;
+    private final int[] nibbleSums;
     private final float coarseBelow;
 
     BuildScores(LiveRows rows, Nodes nodes, Arena arena, Crew crew) {
         this.rows = rows;
         this.nodes = nodes;
         codes = Codes.encode(arena, rows.shape().dimension(), nodes.count(), node -> rows.target(nodes.itemOf(node)), crew);
+        nibbleSums = new int[nodes.count()];
+        Arrays.setAll(nibbleSums, node -> codes.quantizer().nibbleSum(codes.nibbles().address(node)));
         coarseBelow = PAIR_DEVIATIONS * codes.quantizer().pairError();
     }
 
@@ -48,9 +53,7 @@ final class BuildScores implements BuildScoreProvider {
 
     @Override
     public SearchScoreProvider searchProviderFor(int node) {
-        Probe probe = probe(node);
-        return new DefaultSearchScoreProvider(
-                (ScoreFunction.ApproximateScoreFunction) other -> score(probe.steeringGap(other)));
+        return new DefaultSearchScoreProvider(scoresFrom(node));
     }
 
     @Override
@@ -60,26 +63,43 @@ final class BuildScores implements BuildScoreProvider {
 
     @Override
     public ScoreFunction diversityScoreFunctionFor(int node) {
-        return (ScoreFunction.ApproximateScoreFunction) other -> {
-            float gap = pairGap(node, other);
-            // JVector keeps ties, so nodes at one point (parallel vectors under cosine) would take every edge.
-            return gap == 0 ? Float.MAX_VALUE : score(gap * ALPHA);
-        };
+        return new PairScores(node, ALPHA);
     }
 
-    /** The same from either end, which JVector needs to recognise an edge that it already has. */
-    float pairGap(int node, int other) {
-        float length = codes.length(node);
-        float otherLength = codes.length(other);
-        float gap = codes.quantizer()
-                .estimate(
-                        codes.nibbles().address(node),
-                        length,
-                        codes.gain(node),
-                        codes.nibbles().address(other),
-                        otherLength,
-                        codes.gain(other));
-        return gap > coarseBelow * (length * otherLength) ? gap : exactGap(Math.min(node, other), Math.max(node, other));
+    /** An edge scores the same from either end, which JVector needs to recognise one that it already has. */
+    ScoreFunction scoresFrom(int node) {
+        return new PairScores(node, 1);
+    }
+
+    private final class PairScores implements ScoreFunction.ApproximateScoreFunction {
+        private final int node;
+        private final float stretch;
+        private final long code;
+        private final float length;
+        private final float gain;
+
+        PairScores(int node, float stretch) {
+            this.node = node;
+            this.stretch = stretch;
+            code = codes.nibbles().address(node);
+            length = codes.length(node);
+            gain = codes.gain(node);
+        }
+
+        @Override
+        public float similarityTo(int other) {
+            long factors = codes.factors().address(other);
+            float otherLength = Memory.getFloat(factors);
+            float gains = gain * Memory.getFloat(factors + Float.BYTES);
+            int agreement = codes.quantizer()
+                    .agreement(code, codes.nibbles().address(other), nibbleSums[node] + nibbleSums[other]);
+            float gap = (length * length + otherLength * otherLength) - 2 * gains * agreement;
+            if (gap <= coarseBelow * (length * otherLength)) {
+                gap = exactGap(Math.min(node, other), Math.max(node, other));
+            }
+            // JVector keeps ties, so nodes at one point (parallel vectors under cosine) would take every edge.
+            return gap == 0 && stretch > 1 ? Float.MAX_VALUE : score(gap * stretch);
+        }
     }
 
     private float exactGap(int node, int other) {

@@ -56,11 +56,11 @@ final class Calibration {
         }
 
         float[][] recalls = new float[RecallCurve.DEPTHS.length][widths.length];
-        Walk walk = Walk.start(graph, probe, widths[widths.length - 1], null);
+        Walk walk = Walk.enter(graph, probe, widths[widths.length - 1], null).descendTo(0);
         int[] found = new int[RecallCurve.DEPTHS.length];
         for (int point = 0; point < widths.length; point++) {
             if (found[found.length - 1] < truth.size()) {
-                walk.expand(graph, probe, widths[point]);
+                walk.expand(widths[point]);
                 found = countFound(walk, widths[point], trueNodes, trueRanks);
             }
             for (int depth = 0; depth < found.length; depth++) {

@@ -12,9 +12,10 @@ import org.jspecify.annotations.Nullable;
  * @param edges for each node, {@link #DEGREE} neighbours, padded with {@link #NONE}
  * @param upperNodes a sorted {@link #upperKey} for each item of {@code upperEdges}
  * @param twinNodes for each twin row, its node, sorted
+ * @param entry where every search starts, a node of the top level
  * @param wear the shares of nodes removed by all the merges that reused this graph, added up
  */
-record Graph(Section edges, Section upperNodes, Section upperEdges, Section twinNodes, int entry, float wear) {
+record Graph(Section edges, Section upperNodes, Section upperEdges, Section twinNodes, int entry, int topLevel, float wear) {
     static final int DEGREE = 32;
     static final int NONE = -1;
 
@@ -29,7 +30,8 @@ record Graph(Section edges, Section upperNodes, Section upperEdges, Section twin
                 sections.get(SectionKind.UPPER_EDGES),
                 sections.get(SectionKind.TWIN_NODES),
                 info.getInt(0),
-                Float.intBitsToFloat(info.getInt(1)));
+                info.getInt(1),
+                Float.intBitsToFloat(info.getInt(2)));
     }
 
     static long upperKey(int level, int node) {
@@ -56,12 +58,17 @@ record Graph(Section edges, Section upperNodes, Section upperEdges, Section twin
         return neighbours;
     }
 
+    Graph enteredAt(int node, int level) {
+        return new Graph(edges, upperNodes, upperEdges, twinNodes, node, level, wear);
+    }
+
     int nodeCount() {
         return (int) edges.count();
     }
 
-    int topLevel() {
-        return upperNodes.count() == 0 ? 0 : levelOf(upperNodes.getLong(upperNodes.count() - 1));
+    /** The length of each list: {@link #DEGREE}, or more while the graph is being built. */
+    int slots() {
+        return edges.stride() / Integer.BYTES;
     }
 
     /** The address of a node's neighbours on a level that it is part of. */

@@ -3,6 +3,8 @@ package dev.sheaf.segment;
 import java.lang.foreign.Arena;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -15,11 +17,11 @@ final class GraphWriter {
     /** Repairs add up to a worse graph, so it is built anew after this much {@link Graph#wear}. */
     private static final float MOST_WEAR = 1;
 
-    /** An old graph, with each node's new number or {@link Graph#NONE}. */
-    private record Base(Graph graph, int[] kept, int keptCount) {
-        float loss() {
-            return 1 - (float) keptCount / graph.nodeCount();
-        }
+    /** JVector announces which of its own SIMD kernels it chose. None is used, so the notice would only mislead. */
+    private static final Logger JVECTOR_LOG = Logger.getLogger("io.github.jbellis.jvector");
+
+    static {
+        JVECTOR_LOG.setLevel(Level.SEVERE);
     }
 
     private final LiveRows rows;
@@ -69,35 +71,32 @@ final class GraphWriter {
         int[] heldOut = Arrays.copyOf(order, Calibration.queriesFor(order.length));
         var placed = new BitSet();
         Arrays.stream(heldOut).forEach(placed::set);
-        try (var builder = new GraphBuilder(scores, rows.shape().dimension(), arena, crew)) {
-            float wear = 0;
-            long t0 = System.nanoTime();
-            Base base = bestBase(placed);
+        long t0 = System.nanoTime();
+        BaseGraph base = bestBase(placed);
+        try (var builder = new GraphBuilder(scores, rows.shape().dimension(), base, arena, crew)) {
             if (base != null) {
-                wear = base.graph.wear() + base.loss();
-                builder.reuse(base.graph, base.kept);
-                Arrays.stream(base.kept).filter(node -> node != Graph.NONE).forEach(placed::set);
+                Arrays.stream(base.kept()).filter(node -> node != Graph.NONE).forEach(placed::set);
             }
             t0 = Trace.log("reuse " + placed.cardinality(), t0);
             builder.insert(Arrays.stream(order).filter(node -> !placed.get(node)).toArray());
             t0 = Trace.log("insert " + (order.length - placed.cardinality()), t0);
-            Calibration.measure(builder.export(wear), heldOut, scores::probe, crew).writeTo(recallCurve);
+            Calibration.measure(builder.pruned(), heldOut, scores::probe, crew).writeTo(recallCurve);
             t0 = Trace.log("calibrate", t0);
             builder.insert(heldOut);
-            return builder.export(wear);
+            return builder.pruned();
         }
     }
 
     /** The source graph that saves the most insertions, if any is worth reusing. */
-    private @Nullable Base bestBase(BitSet heldOut) {
-        Base best = null;
+    private @Nullable BaseGraph bestBase(BitSet heldOut) {
+        BaseGraph best = null;
         for (int source = 0; source < rows.sourceCount(); source++) {
             Graph graph = rows.segment(source).graph();
-            if (graph != null && (best == null || graph.nodeCount() > best.keptCount)) {
-                Base base = base(source, graph, heldOut);
+            if (graph != null && (best == null || graph.nodeCount() > best.keptCount())) {
+                BaseGraph base = base(source, graph, heldOut);
                 if (base.loss() <= MOST_LOSS
-                        && graph.wear() + base.loss() <= MOST_WEAR
-                        && (best == null || base.keptCount > best.keptCount)) {
+                        && base.wear() <= MOST_WEAR
+                        && (best == null || base.keptCount() > best.keptCount())) {
                     best = base;
                 }
             }
@@ -105,7 +104,7 @@ final class GraphWriter {
         return best;
     }
 
-    private Base base(int source, Graph graph, BitSet heldOut) {
+    private BaseGraph base(int source, Graph graph, BitSet heldOut) {
         int[] kept = new int[graph.nodeCount()];
         Arrays.fill(kept, Graph.NONE);
         var taken = (BitSet) heldOut.clone();
@@ -118,11 +117,12 @@ final class GraphWriter {
                 keptCount++;
             }
         }
-        return new Base(graph, kept, keptCount);
+        return new BaseGraph(graph, kept, keptCount);
     }
 
     private static void writeEdges(Sections.Writer out, Graph graph, int[] nodeOfRow, int[] rowOfNode) {
         out.get(SectionKind.GRAPH_INFO).putInt(rowOfNode[graph.entry()]);
+        out.get(SectionKind.GRAPH_INFO).putInt(graph.topLevel());
         out.get(SectionKind.GRAPH_INFO).putFloat(graph.wear());
         for (int node : nodeOfRow) {
             writeList(out.get(SectionKind.EDGES), graph.list(0, node), rowOfNode);

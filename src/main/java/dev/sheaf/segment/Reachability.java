@@ -34,8 +34,8 @@ final class Reachability {
     }
 
     private void seek(int node, Probe probe) {
-        Walk walk = Walk.start(graph, probe, RecallCurve.NARROWEST, null);
-        if (!walk.reach(graph, probe, node) && walk.gap(0) > 0) {
+        Walk walk = Walk.enter(graph, probe, RecallCurve.NARROWEST, null).descendTo(0);
+        if (!walk.reach(node) && walk.gap(0) > 0) {
             link(walk, node);
         }
     }

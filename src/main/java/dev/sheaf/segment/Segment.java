@@ -139,8 +139,8 @@ public final class Segment {
         }
         var probe = new Probe(target, codes, records.vectors()::address);
         IntPredicate accepts = rows == null ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
-        Walk walk = Walk.start(graph, probe, beam, accepts);
-        if (!walk.finish(graph, probe, accepts, mostExpansions) || walk.acceptedCount() < beam) {
+        Walk walk = Walk.enter(graph, probe, beam, accepts).descendTo(0);
+        if (!walk.finish(mostExpansions) || walk.acceptedCount() < beam) {
             return false;
         }
         for (int position = 0; position < walk.size(); position++) {

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * them, but only accepted nodes count towards its capacity.
  */
 final class Walk {
-    private static final ThreadLocal<Walk> PER_THREAD = ThreadLocal.withInitial(Walk::new);
+    private static final ThreadLocal<Walk> PER_THREAD = new ThreadLocal<>();
 
     /** More than one, so that a single wrong turn among clusters is not final. */
     private static final int UPPER_WIDTH = 2;
@@ -21,7 +21,7 @@ final class Walk {
     private static final long REFUSED = 2;
     private static final int FLAG_BITS = 2;
 
-    private final int[] fresh = new int[Graph.DEGREE];
+    private final int[] fresh = new int[GraphBuilder.SLOTS];
     private long[] seen = new long[0];
     private int[] seenNodes = new int[1024];
     private int seenCount;
@@ -30,54 +30,69 @@ final class Walk {
     private int accepted;
     private int capacity;
     private int firstUnexpanded;
+    private Graph graph;
+    private Probe probe;
+    private @Nullable IntPredicate accepts;
+    private int level;
 
-    private Walk() {}
+    private Walk(Graph graph, Probe probe) {
+        this.graph = graph;
+        this.probe = probe;
+    }
 
-    /** Descends the upper levels, leaving the walk ready to {@link #expand} on the graph itself. */
-    static Walk start(Graph graph, Probe probe, int capacity, @Nullable IntPredicate accepts) {
+    /** Starts at the entry, on the top level. */
+    static Walk enter(Graph graph, Probe probe, int capacity, @Nullable IntPredicate accepts) {
         Walk walk = PER_THREAD.get();
-        walk.reset(graph.nodeCount(), capacity);
+        if (walk == null) {
+            walk = new Walk(graph, probe);
+            PER_THREAD.set(walk);
+        }
+        walk.reset(graph, probe, capacity, accepts);
         walk.fresh[0] = graph.entry();
         walk.markSeen(graph.entry());
         walk.remember(1);
-        walk.insert(probe.steeringGap(graph.entry()), graph.entry(), accepts);
-        for (int level = graph.topLevel(); level > 0; level--) {
-            while (walk.firstUnexpanded < Math.min(UPPER_WIDTH, walk.size)) {
-                walk.expandNext(graph, level, probe, accepts);
-            }
-            for (int i = 0; i < walk.size; i++) {
-                walk.beam[i] &= ~EXPANDED;
-            }
-            walk.firstUnexpanded = 0;
-        }
+        walk.insert(probe.steeringGap(graph.entry()), graph.entry());
         return walk;
+    }
+
+    /** Goes down to a level below or at the present one, searching those above it just enough to find the way. */
+    Walk descendTo(int target) {
+        while (level > target) {
+            expand(UPPER_WIDTH);
+            for (int i = 0; i < size; i++) {
+                beam[i] &= ~EXPANDED;
+            }
+            firstUnexpanded = 0;
+            level--;
+        }
+        return this;
     }
 
     /**
      * Expands until the best {@code width} entries, or all if there are fewer, have been. A wider call goes on from
      * there, and ends exactly as a search of that width would have.
      */
-    void expand(Graph graph, Probe probe, int width) {
+    void expand(int width) {
         while (firstUnexpanded < Math.min(width, size)) {
-            expandNext(graph, 0, probe, null);
+            expandNext();
         }
     }
 
     /** Expands the whole beam. Gives up, returning false, when that would take more than so many expansions. */
-    boolean finish(Graph graph, Probe probe, @Nullable IntPredicate accepts, int mostExpansions) {
+    boolean finish(int mostExpansions) {
         for (int expansions = 0; firstUnexpanded < size; expansions++) {
             if (expansions > mostExpansions || size > mostExpansions) {
                 return false;
             }
-            expandNext(graph, 0, probe, accepts);
+            expandNext();
         }
         return true;
     }
 
     /** Expands until the node has been seen, or the beam is spent. */
-    boolean reach(Graph graph, Probe probe, int node) {
+    boolean reach(int node) {
         while (firstUnexpanded < size && (seen[node >>> 6] & (1L << node)) == 0) {
-            expandNext(graph, 0, probe, null);
+            expandNext();
         }
         return (seen[node >>> 6] & (1L << node)) != 0;
     }
@@ -102,7 +117,8 @@ final class Walk {
         return (beam[position] & REFUSED) == 0;
     }
 
-    private void reset(int nodeCount, int capacity) {
+    private void reset(Graph graph, Probe probe, int capacity, @Nullable IntPredicate accepts) {
+        int nodeCount = graph.nodeCount();
         if (seen.length <= nodeCount >>> 6) {
             seen = new long[(nodeCount >>> 6) + 1];
         } else {
@@ -115,13 +131,18 @@ final class Walk {
         accepted = 0;
         firstUnexpanded = 0;
         this.capacity = capacity;
+        this.graph = graph;
+        this.probe = probe;
+        this.accepts = accepts;
+        level = graph.topLevel();
     }
 
-    private void expandNext(Graph graph, int level, Probe probe, @Nullable IntPredicate accepts) {
+    private void expandNext() {
         long list = graph.list(level, node(firstUnexpanded));
         beam[firstUnexpanded] |= EXPANDED;
+        int slots = graph.slots();
         int count = 0;
-        for (int slot = 0; slot < Graph.DEGREE; slot++) {
+        for (int slot = 0; slot < slots; slot++) {
             int neighbour = Graph.neighbour(list, slot);
             if (neighbour == Graph.NONE) {
                 break;
@@ -134,7 +155,7 @@ final class Walk {
         for (int i = 0; i < count; i++) {
             float gap = probe.steeringGap(fresh[i]);
             if (accepted < capacity || gap < gap(size - 1)) {
-                insert(gap, fresh[i], accepts);
+                insert(gap, fresh[i]);
             }
         }
         while (firstUnexpanded < size && (beam[firstUnexpanded] & EXPANDED) != 0) {
@@ -158,7 +179,7 @@ final class Walk {
         seenCount += count;
     }
 
-    private void insert(float gap, int node, @Nullable IntPredicate accepts) {
+    private void insert(float gap, int node) {
         boolean isAccepted = accepts == null || accepts.test(node);
         long entry = ((long) Float.floatToRawIntBits(gap) << Integer.SIZE)
                 | ((long) node << FLAG_BITS)

@@ -25,6 +25,7 @@ final class Nibbles {
     private static final VectorSpecies<Short> SHORTS = ShortVector.SPECIES_PREFERRED;
     private static final VectorSpecies<Integer> INTS = IntVector.SPECIES_PREFERRED;
     private static final int LANES = SHORTS.length();
+    private static final short NIBBLE = 15;
 
     private Nibbles() {}
 
@@ -56,26 +57,22 @@ final class Nibbles {
         return total.reduceLanes(ADD);
     }
 
-    /** The dot product of two codes, reading nibble {@code v} as {@code 2v - 15}. */
+    /** The sum of the products of two codes' nibbles. */
     static int dot(long first, long second, int words) {
         IntVector total = IntVector.zero(INTS);
         for (int i = 0; i < words; i += LANES) {
             ShortVector a = load(first, i);
             ShortVector b = load(second, i);
-            ShortVector low = level(a.lanewise(LSHL, 1))
-                    .mul(level(b.lanewise(LSHL, 1)))
-                    .add(level(a.lanewise(LSHR, 3)).mul(level(b.lanewise(LSHR, 3))));
-            ShortVector high = level(a.lanewise(LSHR, 7))
-                    .mul(level(b.lanewise(LSHR, 7)))
-                    .add(level(a.lanewise(LSHR, 11)).mul(level(b.lanewise(LSHR, 11))));
+            ShortVector low = a.and(NIBBLE)
+                    .mul(b.and(NIBBLE))
+                    .add(a.lanewise(LSHR, 4).and(NIBBLE).mul(b.lanewise(LSHR, 4).and(NIBBLE)));
+            ShortVector high = a.lanewise(LSHR, 12)
+                    .mul(b.lanewise(LSHR, 12))
+                    .add(a.lanewise(LSHR, 8).and(NIBBLE).mul(b.lanewise(LSHR, 8).and(NIBBLE)));
             IntVector pairs = low.add(high).reinterpretAsInts();
-            total = total.add(pairs.lanewise(ASHR, 16).add(pairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
+            total = total.add(pairs.lanewise(LSHR, 16).add(pairs.and(0xFFFF)));
         }
         return total.reduceLanes(ADD);
-    }
-
-    private static ShortVector level(ShortVector doubled) {
-        return doubled.and((short) 30).sub((short) 15);
     }
 
     private static ShortVector load(long code, int word) {

@@ -1,5 +1,6 @@
 package dev.sheaf.vector;
 
+import dev.sheaf.storage.Memory;
 import java.util.Arrays;
 import java.util.List;
 
@@ -123,14 +124,24 @@ public final class Quantizer {
         return new Estimator(direction, length);
     }
 
-    /** Estimates the gap between two coded vectors, in squared units. */
-    public float estimate(long firstCode, float firstLength, float firstGain, long code, float length, float gain) {
-        return firstLength * firstLength
-                + length * length
-                - 2 * (firstGain * gain) * Nibbles.dot(firstCode, code, coordinates / 4);
+    /** The sum of a code's nibbles, which {@link #agreement} needs. */
+    public int nibbleSum(long code) {
+        int sum = 0;
+        for (int offset = 0; offset < coordinates / 2; offset += Long.BYTES) {
+            long nibbles = Memory.getLong(code + offset);
+            for (int bit = 0; bit < 4; bit++) {
+                sum += Long.bitCount(nibbles & (0x1111111111111111L << bit)) << bit;
+            }
+        }
+        return sum;
     }
 
-    /** The standard deviation of {@link #estimate} for two vectors of length one. */
+    /** Times the gains of both codes, this estimates the dot product of their vectors' offsets from the centre. */
+    public int agreement(long first, long second, int bothNibbleSums) {
+        return 4 * Nibbles.dot(first, second, coordinates / 4) - 30 * bothNibbleSums + 225 * coordinates;
+    }
+
+    /** The standard deviation of a gap that is estimated from two codes, for vectors of length one. */
     public float pairError() {
         return (float) (2 * ROUNDING_ERROR * Math.sqrt(2.0 / coordinates));
     }
