@@ -1,0 +1,1 @@
+"""Benchmarks of Sheaf and its peers. `load-tests/run` is the entry point."""

@@ -1,0 +1,58 @@
+"""Million: Text and 900,000 vectors derived from it, with Text's real queries.
+
+Each Text vector gets nine relatives. A relative starts between its parent and the centre of the parent's
+neighbourhood, and then moves by a random mix of the neighbours' offsets from that centre. So it stays on the
+shape of the real data, about as far from its parent as a real nearest neighbour is, and farther from its
+siblings. The `hardness` stage compares the result with Text.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from harness.data.files import Row, Vectors, read_fvecs, write_set
+
+RELATIVES = 9
+DERIVED_MARK = "~"
+PARENT_WEIGHT = 0.45
+SPREAD = 0.75
+# The 24 nearest of a random tenth stand for the 240 nearest of all, at a tenth of the cost.
+NEIGHBOURS = 24
+POOL = 10_000
+BLOCK = 1_000
+
+
+def _relatives(parents: Vectors, pool: Vectors, random: np.random.Generator) -> Vectors:
+    nearest = np.argpartition(-(parents @ pool.T), NEIGHBOURS, axis=1)[:, :NEIGHBOURS]
+    neighbours = pool[nearest]
+    centres = neighbours.mean(axis=1, keepdims=True)
+    mixes = random.standard_normal((len(parents), RELATIVES, NEIGHBOURS), dtype=np.float32)
+    mixes /= np.linalg.norm(mixes, axis=2, keepdims=True)
+    starts = PARENT_WEIGHT * parents[:, np.newaxis] + (1 - PARENT_WEIGHT) * centres
+    relatives: Vectors = starts + SPREAD * (mixes @ (neighbours - centres))
+    relatives /= np.linalg.norm(relatives, axis=2, keepdims=True)
+    return relatives
+
+
+def prepare(folder: Path) -> None:
+    random = np.random.default_rng(1)
+    text = np.ascontiguousarray(read_fvecs(folder / "text-base.fvecs"))
+    families = np.empty((len(text), 1 + RELATIVES, text.shape[1]), dtype=np.float32)
+    families[:, 0] = text
+    for start in range(0, len(text), BLOCK):
+        others = np.r_[0:start, start + BLOCK : len(text)]
+        pool = text[random.choice(others, POOL, replace=False)]
+        families[start : start + BLOCK, 1:] = _relatives(text[start : start + BLOCK], pool, random)
+
+    parents: list[Row] = [json.loads(line) for line in (folder / "text-rows.jsonl").read_bytes().splitlines()]
+
+    def row(position: int) -> Row:
+        parent, rank = divmod(position, 1 + RELATIVES)
+        suffix = f"{DERIVED_MARK}{rank}" if rank else ""
+        return Row(key=parents[parent]["key"] + suffix, metadata=parents[parent]["metadata"])
+
+    vectors = families.reshape(-1, text.shape[1])
+    order = random.permutation(len(vectors))
+    blocks = (vectors[part] for part in np.array_split(order, 100))
+    write_set(folder, "million", blocks, read_fvecs(folder / "text-queries.fvecs"), map(row, order.tolist()))

@@ -1,0 +1,56 @@
+"""One invocation's options and folders."""
+
+import functools
+import hashlib
+import shutil
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from harness.data.dataset import Dataset
+from harness.tools import HarnessError
+
+
+@dataclass
+class Run:
+    cache: Path
+    results: Path
+    built_jar: Path
+    scale: float
+    set_names: list[str]
+    repeats: int
+    jvm_options: list[str]
+    hnswlib_march: str
+    reuse_any_jar: bool
+    _datasets: dict[str, Dataset] = field(default_factory=dict)
+
+    def dataset(self, name: str) -> Dataset:
+        if name not in self._datasets:
+            self._datasets[name] = Dataset(name, self.cache, self.scale)
+        return self._datasets[name]
+
+    def real_sets(self) -> list[Dataset]:
+        return [self.dataset(name) for name in self.set_names]
+
+    def seconds(self, at_full_scale: float, at_least: float = 1) -> int:
+        return round(max(at_least, at_full_scale * self.scale))
+
+    def log(self, name: str) -> Path:
+        return self.results / "logs" / f"{name}.log"
+
+    def scratch(self, name: str) -> Path:
+        """A path that does not exist yet, in a folder that is removed after each stage."""
+        path = self.cache / "scratch" / name
+        shutil.rmtree(path, ignore_errors=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    @functools.cached_property
+    def jar(self) -> Path:
+        """A private copy, so that a rebuild during the run changes nothing."""
+        if not self.built_jar.exists():
+            raise HarnessError(f"{self.built_jar} is missing. Build it with: mvn -DskipTests package")
+        return Path(shutil.copyfile(self.built_jar, self.cache / "sheaf.jar"))
+
+    @functools.cached_property
+    def jar_digest(self) -> str:
+        return hashlib.sha256(self.jar.read_bytes()).hexdigest()[:12]

@@ -1,0 +1,116 @@
+"""Query speed at equal recall, in process and over HTTP, and recall as a setting."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from harness.data.dataset import Dataset
+from harness.measure import RECALL, Searcher, cheapest, in_turns, point_at
+from harness.outcome import Curve, Outcome, Target, table
+from harness.run import Run
+from harness.systems import chroma, folders, jvm, sheaf
+from harness.systems.hnsw import Hnswlib
+
+OVER_HNSWLIB = {"text": 1.0, "fashion": 1.4}
+CURVE_RECALLS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995)
+CURVE_BEAMS = (10, 16, 24, 40, 64, 100, 160)
+
+
+def compare(run: Run, outcome: Outcome, entrants: Sequence[tuple[Searcher, Dataset]], seconds: float) -> list[float]:
+    """Each entrant's rate at recall 0.97. Sheaf's default setting is timed beside them, for the details."""
+    cases = [(searcher, data, cheapest(searcher, data), "") for searcher, data in entrants]
+    cases += [
+        (searcher, data, point_at(searcher, data, sheaf.DEFAULT_RECALL), " (default)")
+        for searcher, data in entrants
+        if searcher.knob == "targetRecall"
+    ]
+    for searcher, _, point, _ in cases[: len(entrants)]:
+        searcher.rate(point.setting, run.seconds(3))
+    trials = {
+        number: partial(searcher.rate, point.setting, seconds) for number, (searcher, _, point, _) in enumerate(cases)
+    }
+    rates = in_turns(trials, run.repeats)
+    rows = (
+        [data.title, searcher.name, f"{searcher.knob} {point.setting:g}{note}", f"{point.recall:.4f}", rates[number]]
+        for number, (searcher, data, point, note) in enumerate(cases)
+    )
+    outcome.details.append(table(["Set", "System", "Setting", "Recall@10", "Queries/s"], rows))
+    return [rates[number].median for number in range(len(entrants))]
+
+
+def _trace(
+    outcome: Outcome, data: Dataset, sweeps: Sequence[tuple[Searcher, Sequence[float]]], seconds: float, repeats: int
+) -> None:
+    trials = {
+        (searcher.name, setting): partial(searcher.rate, setting, seconds)
+        for searcher, settings in sweeps
+        for setting in settings
+    }
+    rates = in_turns(trials, repeats)
+    for searcher, settings in sweeps:
+        outcome.curves.append(
+            Curve(
+                panel=f"{data.title}, {len(data.base):,} x {data.dimension}",
+                label=searcher.name,
+                recalls=[point_at(searcher, data, setting).recall for setting in settings],
+                rates=[rates[searcher.name, setting].median for setting in settings],
+            )
+        )
+
+
+def search(run: Run) -> Outcome:
+    """One thread in process: Sheaf, hnswlib and Lucene."""
+    outcome = Outcome()
+    for data in run.real_sets():
+        hnswlib = Hnswlib(run, data)
+        with jvm.lucene(run, data) as lucene, jvm.sheaf_in_process(run, data) as ours:
+            rate, hnswlib_rate, lucene_rate = compare(
+                run, outcome, [(ours, data), (hnswlib, data), (lucene, data)], 0.5
+            )
+            _trace(
+                outcome,
+                data,
+                [(ours, CURVE_RECALLS), (hnswlib, CURVE_BEAMS), (lucene, CURVE_BEAMS)],
+                0.15,
+                min(3, run.repeats),
+            )
+        outcome.at_least(
+            Target.SEARCH, f"{data.title}, hnswlib", (rate, hnswlib_rate), "queries/s", OVER_HNSWLIB[data.name]
+        )
+        outcome.at_least(Target.SEARCH, f"{data.title}, Lucene", (rate, lucene_rate), "queries/s", 1.4)
+    outcome.details.append(f"Each system runs at its lowest setting whose measured recall@10 is at least {RECALL}.")
+    return outcome
+
+
+def http(run: Run) -> Outcome:
+    """32 connections: Sheaf against Chroma, and against hnswlib in process."""
+    outcome = Outcome()
+    for data in run.real_sets():
+        hnswlib, folder = Hnswlib(run, data), folders.settled(run, data)
+        with chroma.serve(run, data) as peer, sheaf.serve(run, folder) as server:
+            ours = sheaf.SheafOverHttp(server, data)
+            server.warm_up(run, server.api.queries(data))
+            rate, hnswlib_rate, chroma_rate = compare(run, outcome, [(ours, data), (hnswlib, data), (peer, data)], 1)
+            _trace(outcome, data, [(ours, CURVE_RECALLS), (peer, CURVE_BEAMS[1::2])], 1, 1)
+        outcome.at_least(Target.HTTP, f"{data.title}, hnswlib in process", (rate, hnswlib_rate), "queries/s", 0.7)
+        outcome.at_least(Target.HTTP, f"{data.title}, Chroma", (rate, chroma_rate), "queries/s", 5)
+    return outcome
+
+
+def recall(run: Run) -> Outcome:
+    """Measured recall for each targetRecall and topK."""
+    outcome = Outcome()
+    targets, top_ks = (0.9, 0.97, 0.99), (1, 10, 100)
+    rows = []
+    for data in run.real_sets():
+        with jvm.sheaf_in_process(run, data) as ours:
+            grid = {
+                (target, top_k): data.recall(ours.answers(target, top_k), top_k)
+                for target in targets
+                for top_k in top_ks
+            }
+        rows += [[data.title, target, *(f"{grid[target, top_k]:.4f}" for top_k in top_ks)] for target in targets]
+        (target, top_k), found = min(grid.items(), key=lambda cell: cell[1] - cell[0][0])
+        worst = f"target {target}, topK {top_k}"
+        outcome.recall(Target.RECALL, f"{data.title}, the worst of nine", worst, found, round(target - 0.01, 2))
+    outcome.details.append(table(["Set", "targetRecall", *(f"topK {top_k}" for top_k in top_ks)], rows))
+    return outcome

@@ -1,0 +1,113 @@
+"""Loading with the cap off, and living at the cap's full rate."""
+
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+
+from harness import plots, wire
+from harness.data.million import DERIVED_MARK
+from harness.outcome import Outcome, Target, table
+from harness.run import Run
+from harness.systems import folders, hnsw, sheaf
+
+PUTS_PER_SECOND = 5
+QUERIES_PER_SECOND = 200
+DRAINED_SECONDS = 20
+"""A backlog counts as bounded if, in the last third, it still falls to this many seconds of writes."""
+
+
+def loadings_table(loadings: dict[str, sheaf.Loading]) -> str:
+    return table(
+        ["Set", "All acknowledged, s", "Settled, s", "Refusals retried", "Segments"],
+        (
+            [title, f"{each.acknowledged_seconds:.1f}", f"{each.settled_seconds:.1f}", each.refusals, each.segments]
+            for title, each in loadings.items()
+        ),
+    )
+
+
+def load(run: Run) -> Outcome:
+    """Text through HTTP until settled, between two builds by hnswlib."""
+    data = run.dataset("text")
+    before = hnsw.timed_build(run, data)
+    loading = folders.timed_load(run, data)
+    after = hnsw.timed_build(run, data)
+    note = f"{sheaf.WRITERS} writers, {sheaf.BATCH} vectors a put. hnswlib: {before:.1f} s before, {after:.1f} s after."
+    outcome = Outcome(details=[loadings_table({data.title: loading}), note])
+    outcome.at_most(
+        Target.LOAD, "hnswlib's two-thread build", (loading.settled_seconds, (before + after) / 2), "s", 2.5
+    )
+    return outcome
+
+
+def _paced_queries(port: int, requests: list[bytes], seconds: int) -> list[wire.Response]:
+    count = seconds * QUERIES_PER_SECOND
+    return wire.send_paced(
+        port, lambda number: requests[number % len(requests)], count, QUERIES_PER_SECOND, connections=64
+    )
+
+
+def cap(run: Run) -> Outcome:
+    """5 x 500 new vectors a second into Text for 5 minutes, beside 200 queries/s."""
+    data, source = run.dataset("text"), run.dataset("million")
+    seconds = run.seconds(300)
+    puts = seconds * PUTS_PER_SECOND
+    new_rows = [position for position, row in enumerate(source.rows) if DERIVED_MARK in row["key"]]
+    times, backlog = [], []
+    # Queries go out from another process, where encoding a put cannot hold them up.
+    querier = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    with (
+        querier,
+        sheaf.serve(run, folders.writable_copy(run, data), capped=True) as server,
+        ThreadPoolExecutor(1) as writer,
+    ):
+
+        def put(number: int) -> bytes:
+            return server.api.put_vectors(
+                data.name, source, new_rows[number * sheaf.BATCH : (number + 1) * sheaf.BATCH]
+            )
+
+        requests = server.api.queries(data)
+        server.warm_up(run, requests)
+        idle = querier.submit(_paced_queries, server.port, requests, run.seconds(10, at_least=2)).result()
+        started = time.monotonic()
+        querying = querier.submit(_paced_queries, server.port, requests, seconds)
+        writing = writer.submit(wire.send_paced, server.port, put, puts, PUTS_PER_SECOND, 16)
+        while not writing.done():
+            time.sleep(0.5)
+            times.append(time.monotonic() - started)
+            backlog.append(server.stats(data.name)["unindexedCount"])
+        written, busy = writing.result(), querying.result()
+        accepted = sum(response.status == 200 for response in written)
+        segments = server.require_count(data.name, len(data.base) + accepted * sheaf.BATCH)["segmentCount"]
+
+    phases = {"queries, idle": idle, "queries, beside writes": busy, "puts": written}
+    millis = {name: np.percentile([one.seconds * 1e3 for one in each], [50, 99, 100]) for name, each in phases.items()}
+    failed = {name: sum(one.status != 200 for one in each) for name, each in phases.items()}
+    rows = (
+        [name, f"{len(each):,}", failed[name], *(f"{ms:.2f}" for ms in millis[name])] for name, each in phases.items()
+    )
+    plots.backlog(times, backlog, run.results / "backlog.png")
+    outcome = Outcome(
+        details=[
+            table(["Requests", "Sent", "Failed", "Median, ms", "p99, ms", "Slowest, ms"], rows),
+            f"{accepted * sheaf.BATCH:,} vectors were added in {times[-1]:.0f} s, ending with {segments} segments.",
+            "![Backlog over time](backlog.png)",
+        ]
+    )
+    outcome.none(
+        Target.CAP, "refusals", f"{puts:,} puts and {len(busy):,} queries in {seconds} s", sum(failed.values())
+    )
+    lowest, bound = min(backlog[len(backlog) * 2 // 3 :]), DRAINED_SECONDS * PUTS_PER_SECOND * sheaf.BATCH
+    # Back-pressure could keep the backlog low by letting the writers fall behind.
+    kept_pace = times[-1] <= seconds + 5
+    measured = f"peak {max(backlog):,}; writers done after {times[-1]:.0f} s"
+    goal = f"at most {bound:,}, on schedule"
+    outcome.judge(
+        Target.CAP, "lowest backlog in the last third", measured, f"{lowest:,}", goal, met=lowest <= bound and kept_pace
+    )
+    pair = (millis["queries, beside writes"][1], millis["queries, idle"][0])
+    outcome.at_most(Target.CAP, "query p99 against the idle median", pair, "ms", 25)
+    return outcome

@@ -1,0 +1,45 @@
+"""Settled Sheaf data folders, one for each set, kept between runs."""
+
+import shutil
+from pathlib import Path
+
+from harness.data.dataset import Dataset
+from harness.run import Run
+from harness.systems.sheaf import Loading, serve
+from harness.tools import say
+
+_loaded_in_this_run: dict[str, Loading] = {}
+
+
+def _folder(run: Run, data: Dataset) -> Path:
+    return run.cache / "sheaf" / data.label
+
+
+def _stamp(run: Run, data: Dataset) -> Path:
+    """Names the jar that loaded the folder. It is written last."""
+    return _folder(run, data).with_suffix(".loaded-by")
+
+
+def timed_load(run: Run, data: Dataset) -> Loading:
+    """Loads a new folder through HTTP with the cap off, unless this run has already done so."""
+    if data.label not in _loaded_in_this_run:
+        say(f"loading {data.label} into Sheaf")
+        _stamp(run, data).unlink(missing_ok=True)
+        shutil.rmtree(_folder(run, data), ignore_errors=True)
+        with serve(run, _folder(run, data)) as server:
+            server.create_bucket()
+            _loaded_in_this_run[data.label] = server.load(data)
+        _stamp(run, data).write_text(run.jar_digest)
+    return _loaded_in_this_run[data.label]
+
+
+def settled(run: Run, data: Dataset) -> Path:
+    """A folder for reading only."""
+    stamp = _stamp(run, data)
+    if not stamp.exists() or not (run.reuse_any_jar or stamp.read_text() == run.jar_digest):
+        timed_load(run, data)
+    return _folder(run, data)
+
+
+def writable_copy(run: Run, data: Dataset) -> Path:
+    return Path(shutil.copytree(settled(run, data), run.scratch(f"{data.name}-copy")))

@@ -1,0 +1,151 @@
+"""Sheaf as its users run it: the built jar, over HTTP."""
+
+import secrets
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, TypedDict
+
+from harness import wire, wrk
+from harness.data.dataset import Answers, Dataset
+from harness.data.filters import FilterCase
+from harness.run import Run
+from harness.systems.oss import OssApi
+from harness.tools import LOOPBACK, Daemon, HarnessError, free_port, java, wait_until
+
+HEAP = "-Xmx1g"
+DEFAULT_RECALL = 0.97
+TARGET_RECALLS = [thousandths / 1000 for thousandths in (*range(500, 900, 10), *range(900, 1000))]
+BATCH = 500
+WRITERS = 2
+PATIENCE_SECONDS = 3_600
+_RETRYABLE = (429, 503)
+
+
+class IndexStats(TypedDict):
+    vectorCount: int
+    unindexedCount: int
+    segmentCount: int
+    bytesOnDisk: int
+    settled: bool
+
+
+class Loading(NamedTuple):
+    acknowledged_seconds: float
+    settled_seconds: float
+    refusals: int
+    segments: int
+
+
+class Server:
+    def __init__(self, api: OssApi, daemon: Daemon) -> None:
+        self.api = api
+        self.port = api.port
+        self.pid = daemon.process.pid
+
+    def send(self, raw: bytes) -> Any:  # noqa: ANN401 - JSON has no closer type.
+        return wire.send_each(self.port, [raw])[0].json()
+
+    def stats(self, index: str) -> IndexStats:
+        stats: IndexStats = self.send(self.api.post("getVectorIndex", index, {}))["index"]["stats"]
+        return stats
+
+    def create_bucket(self) -> None:
+        self.send(self.api.signed("PUT", "", b""))
+
+    def load(self, data: Dataset) -> Loading:
+        """Creates an index and fills it. The time includes the client's JSON encoding."""
+        shape = {"dataType": "float32", "dimension": data.dimension, "distanceMetric": data.metric}
+        self.send(self.api.post("putVectorIndex", data.name, shape))
+        count = len(data.rows)
+        started = time.monotonic()
+
+        def write(lane: int) -> int:
+            refusals = 0
+            with closing(wire.Connection(self.port)) as connection:
+                for first in range(lane * BATCH, count, WRITERS * BATCH):
+                    rows = range(first, min(first + BATCH, count))
+                    while (
+                        response := connection.send(self.api.put_vectors(data.name, data, rows))
+                    ).status in _RETRYABLE:
+                        if time.monotonic() > started + PATIENCE_SECONDS:
+                            break
+                        refusals += 1
+                        time.sleep(0.5)
+                    response.json()
+            return refusals
+
+        with ThreadPoolExecutor(WRITERS) as pool:
+            refusals = sum(pool.map(write, range(WRITERS)))
+        acknowledged = time.monotonic() - started
+        wait_until(lambda: self.stats(data.name)["settled"], f"{data.name} to settle", PATIENCE_SECONDS, pause=0.2)
+        settled = time.monotonic() - started
+        return Loading(acknowledged, settled, refusals, self.require_count(data.name, count)["segmentCount"])
+
+    def require_count(self, index: str, count: int) -> IndexStats:
+        stats = self.stats(index)
+        if stats["vectorCount"] != count:
+            raise HarnessError(
+                f"Index {index} holds {stats['vectorCount']:,} vectors, not the {count:,} that were written."
+            )
+        return stats
+
+    def filtered_queries(self, data: Dataset, case: FilterCase) -> list[bytes]:
+        return [self.api.query(data, number, {"filter": each.json}) for number, each in enumerate(case.conditions)]
+
+    def answers(self, data: Dataset, requests: list[bytes]) -> Answers:
+        return rows_in(data, wire.send_each(self.port, requests))
+
+    def warm_up(self, run: Run, requests: list[bytes]) -> None:
+        """Long enough for the JIT compiler to finish on two busy cores."""
+        wrk.rate(self.port, requests, run.seconds(12))
+
+
+def rows_in(data: Dataset, responses: list[wire.Response]) -> Answers:
+    return [[data.row_of_key[hit["key"]] for hit in response.json()["vectors"]] for response in responses]
+
+
+@contextmanager
+def serve(run: Run, folder: Path, *, capped: bool = False, heap: Sequence[str] = (HEAP,)) -> Iterator[Server]:
+    """Other settings come from the caller's SHEAF_* variables."""
+    api = OssApi(free_port(), "1234567890123456", "load-tests", secrets.token_hex(16))
+    identity = {
+        "SHEAF_ACCOUNT_ID": api.account,
+        "SHEAF_ACCESS_KEY_ID": api.key_id,
+        "SHEAF_ACCESS_KEY_SECRET": api.secret,
+    }
+    command = [java(), *heap, *run.jvm_options, "-jar", str(run.jar), "serve"]
+    command += [
+        "--data",
+        str(folder),
+        "--host",
+        LOOPBACK,
+        "--port",
+        str(api.port),
+        *([] if capped else ["--write-qps", "0"]),
+    ]
+    daemon = Daemon(command, identity, run.log(f"sheaf-{folder.name}"))
+    try:
+        ready = wire.request("GET", api.port, "/-/ready", {}, b"")
+        daemon.wait_until_ready(lambda: wire.send_each(api.port, [ready])[0].status == 200)
+        yield Server(api, daemon)
+    finally:
+        daemon.stop()
+
+
+class SheafOverHttp:
+    name = "Sheaf over HTTP"
+    knob = "targetRecall"
+    settings: Sequence[float] = TARGET_RECALLS
+
+    def __init__(self, server: Server, data: Dataset) -> None:
+        self._server = server
+        self._data = data
+
+    def answers(self, setting: float, top_k: int) -> Answers:
+        return self._server.answers(self._data, self._server.api.queries(self._data, targetRecall=setting, topK=top_k))
+
+    def rate(self, setting: float, seconds: float) -> float:
+        return wrk.rate(self._server.port, self._server.api.queries(self._data, targetRecall=setting), round(seconds))

@@ -1,0 +1,35 @@
+package dev.sheaf.bench.gatling;
+
+import static io.gatling.javaapi.core.CoreDsl.atOnceUsers;
+import static io.gatling.javaapi.core.CoreDsl.global;
+import static io.gatling.javaapi.core.CoreDsl.jmesPath;
+import static io.gatling.javaapi.core.CoreDsl.scenario;
+
+import io.gatling.javaapi.core.Simulation;
+
+/** Users who never pause. Every answer must be full, obey its filter, and come without a long wait. */
+public final class QueryStorm extends Simulation {
+    private static final int USERS = 64;
+
+    public QueryStorm() {
+        var storm = scenario("storm")
+                .during(Oss.DURATION)
+                .on(
+                        Oss.query("query", "{}"),
+                        Oss.query("query verbs", "{\"pos\":\"verb\"}")
+                                .check(jmesPath("length(vectors[?metadata.pos == 'verb'])")
+                                        .ofInt()
+                                        .is(Oss.TOP_K)),
+                        Oss.query("query a range", "{\"lot\":{\"$lt\":100}}")
+                                .check(jmesPath("max(vectors[].metadata.lot)")
+                                        .ofInt()
+                                        .lt(100)));
+        setUp(storm.injectOpen(atOnceUsers(USERS)))
+                .protocols(Oss.protocol())
+                .maxDuration(Oss.DURATION.plusMinutes(1))
+                .assertions(
+                        global().failedRequests().count().is(0L),
+                        global().requestsPerSec().gt(200.0),
+                        global().responseTime().percentile(99).lt(1_000));
+    }
+}

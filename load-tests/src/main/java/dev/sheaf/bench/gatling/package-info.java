@@ -1,0 +1,2 @@
+/** Gatling simulations against a loopback server that the harness starts and loads with the Text set. */
+package dev.sheaf.bench.gatling;
