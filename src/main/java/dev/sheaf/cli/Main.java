@@ -1,5 +1,8 @@
 package dev.sheaf.cli;
 
+import dev.sheaf.cli.transfer.ExportCommand;
+import dev.sheaf.cli.transfer.ImportCommand;
+import dev.sheaf.cli.vectorsapi.VectorsApiCommand;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.server.Version;
 import java.util.LinkedHashMap;
@@ -23,7 +26,11 @@ public final class Main implements CommandLine.IVersionProvider {
     private static Map<String, Supplier<Object>> commands() {
         var commands = new LinkedHashMap<String, Supplier<Object>>();
         commands.put("serve", ServeCommand::new);
+        commands.put("vectors-api", VectorsApiCommand::new);
+        commands.put("import", ImportCommand::new);
+        commands.put("export", ExportCommand::new);
         commands.put("keys", KeysCommand::new);
+        commands.put("completion", CompletionCommand::new);
         return commands;
     }
 
