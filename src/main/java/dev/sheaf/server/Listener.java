@@ -12,6 +12,7 @@ import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.http.HttpVersion;
+import io.vertx.core.net.PemKeyCertOptions;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.time.Duration;
@@ -64,6 +65,11 @@ final class Listener extends VerticleBase {
 
     int port() {
         return Objects.requireNonNull(server).actualPort();
+    }
+
+    Future<Boolean> use(PemKeyCertOptions pair) {
+        return Objects.requireNonNull(server)
+                .updateSSLOptions(options.getSslOptions().copy().setKeyCertOptions(pair), true);
     }
 
     /** Stops accepting, and closes each connection as soon as it has no request in progress. */

@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -173,6 +174,12 @@ public final class Settings {
                 get(SettingList.OPEN_INDEXES),
                 get(SettingList.IDLE_CLOSE),
                 get(SettingList.DISK_RESERVE));
+    }
+
+    Optional<TlsFiles> tls() {
+        return get(SettingList.TLS_CERTIFICATE)
+                .map(certificate ->
+                        new TlsFiles(certificate, get(SettingList.TLS_KEY).orElseThrow()));
     }
 
     AdmissionLimits admission() {

@@ -95,10 +95,13 @@ public final class SheafServer implements AutoCloseable {
         parts.push(() -> await(vertx.close(), Duration.ofSeconds(1)));
         await(pipeline.start(vertx), Duration.ofMinutes(1));
         vertx.setPeriodic(250, _ -> connections.closeIdle(pipeline));
-        HttpServerOptions options = httpOptions(vertx, address);
-        int port = listen(vertx, options, pipeline, connections);
+        HttpServerOptions options = httpOptions(address);
+        Optional<CertificateRenewal> renewal = settings.tls().map(CertificateRenewal::new);
+        settings.tls().ifPresent(files -> options.setSsl(true).setUseAlpn(true).setKeyCertOptions(files.load(vertx)));
+        List<Listener> listeners = listen(vertx, options, pipeline, connections);
+        renewal.ifPresent(each -> each.follow(vertx, listeners));
 
-        URI local = endpoint(options.isSsl(), address, port);
+        URI local = endpoint(options.isSsl(), address, listeners.getFirst().port());
         own(new EndpointFile(data, local, settings.get(SettingList.TLS_CERTIFICATE)));
         Welcome.log(settings, keys, local, address, connections.limit());
         return local;
@@ -127,8 +130,8 @@ public final class SheafServer implements AutoCloseable {
                 .setFileSystemOptions(files));
     }
 
-    private HttpServerOptions httpOptions(Vertx vertx, InetAddress address) {
-        var options = new HttpServerOptions()
+    private HttpServerOptions httpOptions(InetAddress address) {
+        return new HttpServerOptions()
                 .setHost(address.getHostAddress())
                 .setPort(settings.get(SettingList.PORT))
                 .setAcceptBacklog(4_096)
@@ -140,14 +143,9 @@ public final class SheafServer implements AutoCloseable {
                 .setMaxInitialLineLength(MOST_HEADER_BYTES)
                 .setMaxHeaderSize(MOST_HEADER_BYTES)
                 .setMaxChunkSize(64 << 10);
-        Optional<Path> key = settings.get(SettingList.TLS_KEY);
-        settings.get(SettingList.TLS_CERTIFICATE)
-                .map(certificate -> new TlsFiles(certificate, key.orElseThrow()).load(vertx))
-                .ifPresent(pair -> options.setSsl(true).setUseAlpn(true).setKeyCertOptions(pair));
-        return options;
     }
 
-    private int listen(Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections) {
+    private List<Listener> listen(Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections) {
         var health = new Health();
         var listeners = new CopyOnWriteArrayList<Listener>();
         Future<String> deployed = vertx.deployVerticle(
@@ -170,7 +168,7 @@ public final class SheafServer implements AutoCloseable {
             health.stop();
             await(Future.join(listeners.stream().map(each -> each.drain(DRAIN)).toList()), DRAIN.plusMillis(500));
         });
-        return listeners.getFirst().port();
+        return listeners;
     }
 
     private static InetAddress resolve(String host) {

@@ -10,10 +10,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.Signature;
 import java.security.cert.Certificate;
+import javax.net.ssl.X509KeyManager;
 
 /** A certificate chain and its private key, in PEM files. */
 record TlsFiles(Path certificate, Path key) {
@@ -30,10 +30,9 @@ record TlsFiles(Path certificate, Path key) {
                 .setKeyValue(Buffer.buffer(keyText));
         boolean belongTogether;
         try {
-            KeyStore store = options.loadKeyStore(vertx);
-            String alias = store.aliases().nextElement();
-            belongTogether = belongTogether(
-                    (PrivateKey) store.getKey(alias, "dummy".toCharArray()), store.getCertificate(alias));
+            var pair = (X509KeyManager) options.getKeyManagerFactory(vertx).getKeyManagers()[0];
+            String alias = options.loadKeyStore(vertx).aliases().nextElement();
+            belongTogether = belongTogether(pair.getPrivateKey(alias), pair.getCertificateChain(alias)[0]);
         } catch (Exception e) {
             throw SheafException.invalid("The TLS certificate " + certificate + " and key " + key + " cannot be used: "
                     + e.getMessage() + ". Give an RSA or EC key, and its certificate first in the chain.");
@@ -43,6 +42,11 @@ record TlsFiles(Path certificate, Path key) {
                     + certificate + ". Give the matching pair, with the server's own certificate first in the chain.");
         }
         return options;
+    }
+
+    /** Changes whenever either file does. */
+    String version() {
+        return certificate.toFile().lastModified() + " " + key.toFile().lastModified();
     }
 
     private static boolean belongTogether(PrivateKey key, Certificate certificate) throws GeneralSecurityException {

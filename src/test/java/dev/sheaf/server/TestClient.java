@@ -73,6 +73,17 @@ public record TestClient(URI endpoint, String authorization) {
         return new TestClient(endpoint, "");
     }
 
+    /** Scrapes the metrics, and adds up the series whose name and labels start with this text. */
+    public double metric(String start) {
+        return send("GET", "/-/metrics", "")
+                .ok()
+                .body()
+                .lines()
+                .filter(line -> line.startsWith(start))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .sum();
+    }
+
     public void createBucket(String bucket) {
         send("PUT", "/" + bucket + "/", "").ok();
     }

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import dev.sheaf.api.Gatekeeper;
 import dev.sheaf.api.Reply;
 import dev.sheaf.api.Step;
+import dev.sheaf.api.Tags;
 import dev.sheaf.auth.Action;
 import dev.sheaf.catalog.Bucket;
 import dev.sheaf.catalog.Catalog;
@@ -46,7 +47,11 @@ record BucketOperations(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
                     + " Use 3 to 32 lower-case letters, digits and hyphens, with no hyphen at either end.");
         }
         String group = requestedGroup(request);
-        Map<String, String> attributes = group.isEmpty() ? Map.of() : Map.of(RESOURCE_GROUP_ATTRIBUTE, group);
+        Map<String, String> attributes =
+                Tags.fromHeader(request.exchange().request().getHeader("x-oss-bucket-tagging"));
+        if (!group.isEmpty()) {
+            attributes.put(RESOURCE_GROUP_ATTRIBUTE, group);
+        }
         return new Step.Write("", () -> {
             catalog.createBucket(name, attributes, limits);
             return Reply.OK.withHeader("Location", "/" + name);

@@ -1,10 +1,10 @@
 package dev.sheaf.api.oss;
 
-import java.time.DateTimeException;
+import static dev.sheaf.api.SignatureTime.MOST_SKEW;
+
+import dev.sheaf.api.SignatureTime;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.LocalDateTime;
-import java.time.ZoneOffset;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -25,7 +25,6 @@ record OssCredential(
         @Nullable Duration lifetime,
         List<String> additionalHeaders,
         String signature) {
-    private static final Duration MOST_SKEW = Duration.ofMinutes(15);
     private static final long LONGEST_LIFETIME_SECONDS = 604_800;
     private static final int LONGEST_REGION = 64;
 
@@ -78,7 +77,10 @@ record OssCredential(
                 || parts[2].length() > LONGEST_REGION) {
             throw malformed("The credential must read <key id>/<yyyyMMdd>/<region>" + OssSignature.SCOPE_SUFFIX);
         }
-        Instant instant = instant(time);
+        Instant instant = SignatureTime.parse(time);
+        if (instant == null) {
+            throw malformed(OssSignature.DATE + " must be a UTC time such as 20260102T030405Z");
+        }
         if (parts[1].length() != 8 || !time.startsWith(parts[1])) {
             throw malformed("The credential's day must be that of " + OssSignature.DATE);
         }
@@ -91,26 +93,6 @@ record OssCredential(
                         .sorted()
                         .toList();
         return new OssCredential(parts[0], parts[2], time, instant, lifetime, names, signature);
-    }
-
-    private static Instant instant(String time) {
-        try {
-            if (time.length() == 16 && time.charAt(8) == 'T' && time.charAt(15) == 'Z') {
-                int day = Integer.parseUnsignedInt(time, 0, 8, 10);
-                int clock = Integer.parseUnsignedInt(time, 9, 15, 10);
-                return LocalDateTime.of(
-                                day / 10_000,
-                                day / 100 % 100,
-                                day % 100,
-                                clock / 10_000,
-                                clock / 100 % 100,
-                                clock % 100)
-                        .toInstant(ZoneOffset.UTC);
-            }
-        } catch (NumberFormatException | DateTimeException _) {
-            // Refused below, like any other shape.
-        }
-        throw malformed(OssSignature.DATE + " must be a UTC time such as 20260102T030405Z");
     }
 
     void requireCurrent(Instant now) {
