@@ -56,6 +56,7 @@ final class Listener extends VerticleBase {
         router.head("/-/healthy").handler(health::healthy);
         router.get("/-/ready").handler(health::ready);
         router.head("/-/ready").handler(health::ready);
+        ConsoleRoutes.register(router);
         // Both APIs, and the metrics, which need credentials like them.
         router.route().handler(context -> pipeline.handle(context.request()));
         router.errorHandler(400, this::refuseUnroutable);

@@ -1,0 +1,151 @@
+// The OSS Vectors operations that the console uses, addressed by path.
+import { send } from "./http.js";
+import { parse, Verbatim } from "./json.js";
+
+/** @import { JsonObject } from "./json.js" */
+
+/** @typedef {{vectorCount: number, unindexedCount: number, segmentCount: number, bytesOnDisk: number, settled: boolean}} Stats */
+/**
+ * @typedef {object} Index
+ * @property {string} bucket
+ * @property {string} name
+ * @property {string} bucketArn
+ * @property {string} createdAt
+ * @property {string} dataType
+ * @property {number} dimension
+ * @property {"cosine" | "euclidean"} metric
+ * @property {string[]} nonFilterableKeys
+ * @property {Stats} stats
+ */
+/** @typedef {{bucket: string, name: string}} IndexName */
+/** @typedef {{key: string, data?: Verbatim[], metadata?: JsonObject, distance?: number}} Row */
+/** @typedef {{vector: number[], topK: number, filter?: JsonObject, returnDistance: boolean, returnMetadata: boolean, exact?: boolean}} Query */
+/** @typedef {{prefix: string, token?: string}} NameListing */
+
+const NAMES_PER_PAGE = 25;
+const KEYS_PER_GET = 100;
+
+/** @type {(bucket: string, operation: string, body: object, signal?: AbortSignal) => Promise<string>} */
+const post = (bucket, operation, body, signal) => send("POST", `/${bucket}/?${operation}`, { body, signal });
+
+/** @param {string} text */
+function readRows(text) {
+  const body = /** @type {JsonObject} */ (parse(text));
+  const rows = /** @type {JsonObject[]} */ (body.get("vectors")).map((fields) => {
+    const distance = fields.get("distance");
+    return /** @type {Row} */ ({
+      key: fields.get("key"),
+      data: /** @type {JsonObject | undefined} */ (fields.get("data"))?.get("float32"),
+      metadata: fields.get("metadata"),
+      distance: distance instanceof Verbatim ? Number(distance.text) : undefined,
+    });
+  });
+  return { rows, nextToken: /** @type {string | undefined} */ (body.get("nextToken")) };
+}
+
+/**
+ * @param {NameListing} listing
+ * @param {AbortSignal} signal
+ * @returns {Promise<{buckets: {name: string, arn: string, createdAt?: string}[], nextToken?: string}>}
+ */
+export async function listBuckets({ prefix, token = "" }, signal) {
+  const query = `max-keys=${NAMES_PER_PAGE}&prefix=${encodeURIComponent(prefix)}&marker=${encodeURIComponent(token)}`;
+  const result = JSON.parse(await send("GET", `/?${query}`, { signal })).ListAllMyBucketsResult;
+  return {
+    buckets: result.Buckets.map((/** @type {{Name: string, CreationDate?: string}} */ { Name, CreationDate }) => ({
+      name: Name.slice(Name.lastIndexOf(":") + 1),
+      arn: Name,
+      createdAt: CreationDate,
+    })),
+    nextToken: result.IsTruncated ? result.NextMarker : undefined,
+  };
+}
+
+/** @param {string} bucket */
+export const createBucket = (bucket) => send("PUT", `/${bucket}/`);
+
+/** @param {string} bucket */
+export const deleteBucket = (bucket) => send("DELETE", `/${bucket}/`);
+
+/**
+ * @param {string} bucket
+ * @param {NameListing} listing
+ * @param {AbortSignal} signal
+ * @returns {Promise<{indexes: {indexName: string, dimension?: number, distanceMetric?: Index["metric"]}[], nextToken?: string}>}
+ */
+export async function listIndexes(bucket, { prefix, token }, signal) {
+  const body = { prefix: prefix || undefined, nextToken: token, maxResults: NAMES_PER_PAGE };
+  return JSON.parse(await post(bucket, "listVectorIndexes", body, signal));
+}
+
+/** @type {(index: IndexName, signal: AbortSignal) => Promise<Index>} */
+export async function getIndex({ bucket, name }, signal) {
+  const { index } = JSON.parse(await post(bucket, "getVectorIndex", { indexName: name }, signal));
+  return {
+    bucket,
+    name,
+    bucketArn: index.bucketArn,
+    createdAt: index.createTime,
+    dataType: index.dataType,
+    dimension: index.dimension,
+    metric: index.distanceMetric,
+    nonFilterableKeys: index.metadata?.nonFilterableMetadataKeys ?? [],
+    stats: index.stats,
+  };
+}
+
+/** @param {IndexName & {dimension: number, metric: string, nonFilterableKeys: string[]}} index */
+export function createIndex({ bucket, name, dimension, metric, nonFilterableKeys }) {
+  return post(bucket, "putVectorIndex", {
+    indexName: name,
+    dataType: "float32",
+    dimension,
+    distanceMetric: metric,
+    metadata: nonFilterableKeys.length > 0 ? { nonFilterableMetadataKeys: nonFilterableKeys } : undefined,
+  });
+}
+
+/** @param {IndexName} index */
+export const deleteIndex = ({ bucket, name }) => post(bucket, "deleteVectorIndex", { indexName: name });
+
+/**
+ * @param {IndexName} index
+ * @param {{maxResults: number, nextToken?: string, filter?: JsonObject, returnData: boolean}} listing
+ * @param {AbortSignal} signal
+ */
+export async function listVectors({ bucket, name }, listing, signal) {
+  return readRows(await post(bucket, "listVectors", { indexName: name, ...listing, returnMetadata: true }, signal));
+}
+
+/** @type {(index: IndexName, keys: string[], signal: AbortSignal) => Promise<Row[]>} */
+export async function getVectors({ bucket, name }, keys, signal) {
+  const rows = [];
+  for (let start = 0; start < keys.length; start += KEYS_PER_GET) {
+    const some = keys.slice(start, start + KEYS_PER_GET);
+    const body = { indexName: name, keys: some, returnData: true, returnMetadata: true };
+    rows.push(...readRows(await post(bucket, "getVectors", body, signal)).rows);
+  }
+  return rows;
+}
+
+/** @type {(index: IndexName, rows: {key: string, vector: number[], metadata?: JsonObject}[]) => Promise<unknown>} */
+export function putVectors({ bucket, name }, rows) {
+  const vectors = rows.map(({ key, vector, metadata }) => ({ key, data: { float32: vector }, metadata }));
+  return post(bucket, "putVectors", { indexName: name, vectors });
+}
+
+/** @type {(index: IndexName, keys: string[]) => Promise<unknown>} */
+export const deleteVectors = ({ bucket, name }, keys) => post(bucket, "deleteVectors", { indexName: name, keys });
+
+/** @type {(index: IndexName, query: Query) => object} */
+export function queryBody({ name }, { vector, ...options }) {
+  return { indexName: name, queryVector: { float32: vector }, ...options };
+}
+
+/** @type {(index: IndexName, query: Query, signal: AbortSignal) => Promise<{hits: Row[], millis: number}>} */
+export async function queryVectors(index, query, signal) {
+  const start = performance.now();
+  const text = await post(index.bucket, "queryVectors", queryBody(index, query), signal);
+  const millis = performance.now() - start;
+  return { hits: readRows(text).rows, millis };
+}

@@ -1,0 +1,99 @@
+import { deleteVectors, getVectors } from "../lib/api.js";
+import { typeOf } from "../lib/filter.js";
+import { excerpt } from "../lib/format.js";
+import { t } from "../lib/i18n.js";
+import { pretty } from "../lib/json.js";
+import { indexLink, updateParams } from "../lib/router.js";
+import { button, copyButton, linkButton, toast } from "../ui/buttons.js";
+import { confirmDelete, openDialog } from "../ui/dialogs.js";
+import { h, userText } from "../ui/dom.js";
+import { emptyState, loader } from "../ui/states.js";
+
+/** @import { Index, Row } from "../lib/api.js" */
+/** @import { JsonObject } from "../lib/json.js" */
+/** @import { Child } from "../ui/dom.js" */
+
+const KEYS_NAMED_IN_WARNING = 5;
+
+/** @type {(index: Index, keys: string[], done: () => void) => void} */
+export function openDeleteVectors(index, keys, done) {
+  const count = keys.length;
+  const named = keys.slice(0, KEYS_NAMED_IN_WARNING).map((key) => h("li", {}, userText(key)));
+  const more = count > named.length && h("li", { class: "muted" }, t("delete.more", { count: count - named.length }));
+  confirmDelete({
+    title: t("delete.vectorsTitle", { count }),
+    consequence: t("delete.vectorsText", { name: index.name }),
+    details: h("ul", { class: "key-list" }, named, more),
+    submit: () => deleteVectors(index, keys),
+    done() {
+      toast(t("done.deletedVectors", { count }));
+      done();
+    },
+  });
+}
+
+/** @type {(title: string, action: Child, content: Child) => HTMLElement} */
+const section = (title, action, content) =>
+  h("section", {}, h("div", { class: "row between" }, h("h3", {}, title), action), content);
+
+/** @param {JsonObject} metadata */
+function metadataList(metadata) {
+  const fields = [...metadata].map(([name, value]) => {
+    const type = h("span", { class: "type" }, t(Array.isArray(value) ? "type.list" : `type.${typeOf(value)}`));
+    const shown =
+      typeof value === "string" ? userText(value) : h("code", { class: "literal" }, userText(pretty(value)));
+    return h("div", {}, h("dt", {}, userText(name), type), h("dd", {}, shown));
+  });
+  return h("dl", { class: "facts" }, fields);
+}
+
+/** @param {Row} row */
+function contents({ key, data = [], metadata = new Map() }) {
+  const numbers = h("pre", { class: "numbers", tabindex: 0 }, data.map((number) => number.text).join(", "));
+  const json = h("pre", { class: "visually-hidden", "aria-hidden": "true" }, pretty(metadata));
+  const rawKey = h("pre", { class: "visually-hidden", "aria-hidden": "true" }, key);
+  return [
+    section(t("vector.key"), copyButton(t("action.copy"), rawKey), h("p", { class: "full-key" }, userText(key))),
+    metadata.size > 0
+      ? section(t("vector.metadata"), copyButton(t("action.copyJson"), json), metadataList(metadata))
+      : section(t("vector.metadata"), undefined, h("p", { class: "muted" }, t("state.none"))),
+    section(t("vector.dataCount", { count: data.length }), copyButton(t("action.copy"), numbers), numbers),
+    rawKey,
+    json,
+  ];
+}
+
+/**
+ * Shows one vector in a drawer, and names it in the address for as long as it is open.
+ * @param {{index: Index, signal: AbortSignal}} context
+ * @param {string} key
+ * @param {() => void} onDeleted
+ */
+export function openVector({ index, signal: lifetime }, key, onDeleted) {
+  const body = h("div", { class: "stack" });
+  const drawer = openDialog({ title: t("vector.title"), shape: "drawer" }, body);
+  updateParams({ key });
+  drawer.addEventListener("close", () => {
+    if (!lifetime.aborted && !document.querySelector("dialog.drawer[open]")) updateParams({ key: undefined });
+  });
+  const remove = () =>
+    openDeleteVectors(index, [key], () => {
+      drawer.close();
+      onDeleted();
+    });
+  const load = loader(body, lifetime);
+  load(async (signal) => {
+    const [row] = await getVectors(index, [key], signal);
+    if (!row) return emptyState("query", t("vector.notFound", { key: excerpt(key) }), t("vector.notFoundText"));
+    const similar = indexLink(index, "query", { like: key });
+    return [
+      ...contents(row),
+      h(
+        "div",
+        { class: "row between" },
+        linkButton(t("vector.similar"), { kind: "primary", icon: "similar" }, similar),
+        button(t("action.delete"), { icon: "trash" }, remove),
+      ),
+    ];
+  });
+}
