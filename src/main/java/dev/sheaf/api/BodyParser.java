@@ -1,14 +1,10 @@
 package dev.sheaf.api;
 
-import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonStreamContext;
 import com.fasterxml.jackson.core.JsonToken;
-import com.fasterxml.jackson.core.StreamReadConstraints;
-import com.fasterxml.jackson.core.StreamReadFeature;
-import com.fasterxml.jackson.core.json.JsonReadFeature;
 import dev.sheaf.catalog.Limits;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
@@ -18,6 +14,7 @@ import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,8 +25,6 @@ final class BodyParser {
     /** Each level of a filter is an object and an array. */
     static final int DEEPEST = 2 * FilterLimits.DEEPEST + 8;
 
-    private static final int LONGEST_TEXT = 1 << 20;
-    private static final int LONGEST_SHARED_NAME = 64;
     private static final int VALUES_PER_ITEM = 8;
     private static final int SPARE_VALUES = 10_000;
 
@@ -38,10 +33,8 @@ final class BodyParser {
         final float[] values;
 
         Floats(float[] values) {
+            super(values.length == 0 ? List.of() : List.of(0));
             this.values = values;
-            if (values.length > 0) {
-                add(0);
-            }
         }
     }
 
@@ -62,37 +55,21 @@ final class BodyParser {
         }
     }
 
-    private static volatile JsonFactory factory = newFactory();
-    private static volatile int likelyDimension = 64;
-
     private final byte[] json;
-    private final JsonParser parser;
+    private final BodyTokens parser;
     private final long mostValues;
     private long values;
 
-    private BodyParser(byte[] json, JsonParser parser, Limits limits) {
+    private BodyParser(byte[] json, BodyTokens parser, Limits limits) {
         this.json = json;
         this.parser = parser;
         long items = Math.max(limits.vectorsPerPut(), Math.max(limits.keysPerGet(), limits.keysPerDelete()));
         this.mostValues = SPARE_VALUES + VALUES_PER_ITEM * items;
     }
 
-    private static JsonFactory newFactory() {
-        return JsonFactory.builder()
-                .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
-                .disable(JsonFactory.Feature.CHARSET_DETECTION)
-                .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
-                // Python writes a bare NaN. Reading it lets the refusal name the vector that holds it.
-                .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
-                .streamReadConstraints(StreamReadConstraints.builder()
-                        .maxStringLength(LONGEST_TEXT)
-                        .build())
-                .build();
-    }
-
     static JsonObject parse(byte[] body, Limits limits) {
         byte[] json = withoutByteOrderMark(body);
-        try (JsonParser parser = factory.createParser(json)) {
+        try (BodyTokens parser = BodyTokens.over(json)) {
             return new BodyParser(json, parser, limits).root();
         } catch (JsonProcessingException e) {
             JsonLocation at = e.getLocation();
@@ -138,7 +115,7 @@ final class BodyParser {
         var object = new JsonObject();
         int depth = requireShallow();
         for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
-            noteName(name);
+            BodyTokens.noteName(name);
             JsonToken token = parser.nextToken();
             if (++values > mostValues) {
                 throw tooManyValues();
@@ -193,7 +170,11 @@ final class BodyParser {
     }
 
     private Floats floats() throws IOException {
-        float[] numbers = new float[likelyDimension];
+        float[] plain = parser.plainFloats();
+        if (plain != null) {
+            return new Floats(plain);
+        }
+        float[] numbers = new float[16];
         int count = 0;
         for (JsonToken token = parser.nextToken(); token != JsonToken.END_ARRAY; token = parser.nextToken()) {
             if (count == numbers.length) {
@@ -205,11 +186,7 @@ final class BodyParser {
             }
             numbers[count++] = token.isNumeric() ? parser.getFloatValue() : spelledFloat(token);
         }
-        if (count != numbers.length) {
-            numbers = Arrays.copyOf(numbers, count);
-            likelyDimension = Math.max(count, 1);
-        }
-        return new Floats(numbers);
+        return new Floats(Arrays.copyOf(numbers, count));
     }
 
     /** Java and the AWS SDKs quote the values that JSON has no number for. The catalog refuses them by key. */
@@ -227,7 +204,7 @@ final class BodyParser {
     }
 
     private Verbatim verbatim() throws IOException {
-        int start = (int) parser.currentLocation().getByteOffset() - 1;
+        int start = parser.position() - 1;
         for (int open = 1; open > 0; ) {
             JsonToken token = parser.nextToken();
             if (token.isStructStart()) {
@@ -236,19 +213,12 @@ final class BodyParser {
             } else if (token.isStructEnd()) {
                 open--;
             } else if (token == JsonToken.FIELD_NAME) {
-                noteName(parser.currentName());
+                BodyTokens.noteName(parser.currentName());
             } else if (token == JsonToken.VALUE_NUMBER_FLOAT && parser.isNaN()) {
                 throw notFinite();
             }
         }
-        return new Verbatim(json, start, (int) parser.currentLocation().getByteOffset() - start);
-    }
-
-    /** A factory remembers thousands of field names. Users choose them, so one that has met a long name is replaced. */
-    private static void noteName(String name) {
-        if (name.length() > LONGEST_SHARED_NAME) {
-            factory = newFactory();
-        }
+        return new Verbatim(json, start, parser.position() - start);
     }
 
     private int requireShallow() {

@@ -15,13 +15,21 @@ import io.vertx.json.schema.Validator;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** One file of {@code schemas/}, ready to validate bodies. Thread-safe. */
 public final class BodySchema {
+    private static final int LONGEST_OUTLINE = 512;
+    private static final int MOST_OUTLINES = 1_024;
+
     private final JsonObject schema;
     private final Validator validator;
+    /** Queries differ mostly in their numbers and filters, which the validator does not see, so its verdict is reused. */
+    private final Set<String> validOutlines = ConcurrentHashMap.newKeySet();
 
     private BodySchema(JsonObject schema) {
         this.schema = schema;
@@ -43,10 +51,49 @@ public final class BodySchema {
 
     /** Refuses an invalid body with the first field at fault, what was found there and what is allowed. */
     public void check(RequestBody body, Problem problem) {
+        var outline = new StringBuilder(128);
+        String brief = appendOutline(body.fields(), outline) ? outline.toString() : null;
+        if (brief != null && validOutlines.contains(brief)) {
+            return;
+        }
         OutputUnit result = validator.validate(body.fields());
         if (!result.getValid()) {
             throw new SheafException(problem, SchemaMessages.describe(result, schema, body.fields()));
         }
+        if (brief != null) {
+            if (validOutlines.size() >= MOST_OUTLINES) {
+                validOutlines.clear();
+            }
+            validOutlines.add(brief);
+        }
+    }
+
+    /** Writes all that the validator would see, so that no two trees read alike. Returns false once it is too long. */
+    private static boolean appendOutline(@Nullable Object node, StringBuilder outline) {
+        switch (node) {
+            case JsonObject object -> {
+                outline.append('{');
+                for (Map.Entry<String, Object> field : object.getMap().entrySet()) {
+                    if (!appendOutline(field.getKey(), outline) || !appendOutline(field.getValue(), outline)) {
+                        return false;
+                    }
+                }
+                outline.append('}');
+            }
+            case JsonArray array -> {
+                outline.append('[');
+                for (Object item : array.getList()) {
+                    if (!appendOutline(item, outline)) {
+                        return false;
+                    }
+                }
+                outline.append(']');
+            }
+            case String text ->
+                outline.append('"').append(text.length()).append(':').append(text);
+            case null, default -> outline.append(node).append(',');
+        }
+        return outline.length() <= LONGEST_OUTLINE;
     }
 
     /** With references replaced by their targets, validation is faster and an error's location is a plain pointer. */
