@@ -63,10 +63,23 @@ public final class KeyFolder {
 
     /** Returns every key but the owner's, oldest first. A file that cannot be read is reported and left out. */
     public List<AccessKey> keys(Consumer<SheafException> unreadable) {
+        return keys(Map.of(), unreadable);
+    }
+
+    /** A key's file never changes, so those already known are not read again. */
+    List<AccessKey> keys(Map<String, AccessKey> knownById, Consumer<SheafException> unreadable) {
         var keys = new ArrayList<AccessKey>();
         for (Path file : keyFiles()) {
             try {
-                keys.add(key(read(file, "Revoke that key and create another."), false));
+                String id = String.valueOf(file.getFileName());
+                AccessKey key = knownById.get(id);
+                if (key == null) {
+                    key = key(read(file, "Revoke that key and create another."), false);
+                }
+                // A copy under another name must not keep a revoked key alive.
+                if (key.id().equals(id)) {
+                    keys.add(key);
+                }
             } catch (SheafException e) {
                 if (Files.exists(file)) {
                     unreadable.accept(e);
@@ -86,6 +99,9 @@ public final class KeyFolder {
         if (keyFiles().size() >= MOST_KEYS) {
             throw SheafException.invalid(
                     "There are already " + Quote.number(MOST_KEYS) + " keys, the most allowed. Revoke one first.");
+        }
+        if (!Files.isDirectory(keysFolder)) {
+            prepare();
         }
         var key = new AccessKey(newKeyId(), newSecret(), false, name, now(), grants);
         write(keysFolder.resolve(key.id()), fields(key));
@@ -132,7 +148,7 @@ public final class KeyFolder {
         }
     }
 
-    List<Path> keyFiles() {
+    private List<Path> keyFiles() {
         try {
             return DurableFiles.children(keysFolder).stream()
                     .filter(file -> !DurableFiles.isScratch(file))

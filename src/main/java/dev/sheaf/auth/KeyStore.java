@@ -146,7 +146,7 @@ public final class KeyStore implements AutoCloseable {
     private void load() throws IOException {
         FileTime version = Files.getLastModifiedTime(folder.keysFolder());
         var keys = new HashMap<String, AccessKey>();
-        folder.keys(unreadable -> LOG.error(unreadable.getMessage())).forEach(key -> keys.put(key.id(), key));
+        folder.keys(keysById, unreadable -> LOG.error(unreadable.getMessage())).forEach(key -> keys.put(key.id(), key));
         keys.put(owner.key().id(), owner.key());
         keysById = keys;
         loadedVersion = version;

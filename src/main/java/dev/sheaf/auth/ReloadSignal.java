@@ -7,7 +7,6 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.storage.DurableFiles;
-import dev.sheaf.storage.StorageErrors;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -67,7 +66,11 @@ final class ReloadSignal {
         } catch (NoSuchFileException _) {
             // No server has started on this copy of the folder.
         } catch (IOException e) {
-            throw StorageErrors.failed("signal the server through", request, e);
+            throw new SheafException(
+                    Problem.STORAGE_FAILURE,
+                    "The change is saved, and a running server finds it by itself, but could not be asked to confirm"
+                            + " that: " + e + ". Check the disk and the folder's permissions.",
+                    e);
         }
     }
 

@@ -59,12 +59,13 @@ class KeyStoreTest {
     }
 
     @Test
-    void changesAreInForceWhenTheyReturn() {
+    void changesAreInForceWhenTheyReturn() throws IOException {
         var grants = List.of(new Grant("docs", Instant.parse("2026-01-02T03:04:05.678Z"), Grant.Level.READ_WRITE));
         try (var store = KeyStore.open(data, OwnerSettings.NONE)) {
             var folder = new KeyFolder(data);
             String id = folder.create("ingest", grants).id();
             assertThat(store.find(id).grants()).isEqualTo(grants);
+            Files.copy(data.resolve("auth/keys/" + id), data.resolve("auth/keys/" + id + ".bak"));
             assertThat(folder.revoke(id)).isTrue();
             assertThat(store.find(id)).isNull();
             assertThat(folder.revoke(id)).isFalse();
