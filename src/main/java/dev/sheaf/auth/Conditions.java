@@ -94,13 +94,17 @@ final class Conditions {
                 request -> String.valueOf(request.clock().instant().getEpochSecond());
             case "acs:useragent", "aws:useragent" -> request -> request.caller().userAgent();
             case "acs:referer", "aws:referer" -> request -> request.caller().referer();
-            case "acs:accessid", "aws:userid", "aws:username" ->
-                request -> request.caller().key() instanceof AccessKey signer ? signer.id() : null;
+            case "acs:accessid", "aws:userid", "aws:username" -> Conditions::keyId;
             case "aws:principalaccount" ->
                 request ->
                         request.caller().key() == null ? null : request.owner().arnAccountId();
             default -> null;
         };
+    }
+
+    private static @Nullable String keyId(Policy.Request request) {
+        AccessKey key = request.caller().key();
+        return key == null ? null : key.id();
     }
 
     private static @Nullable Operator operator(String name) {

@@ -9,6 +9,7 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -141,6 +142,16 @@ class S3DialectTest {
     }
 
     @Test
+    void anOssBucketMayBeCalledTagsAndCarryThem() {
+        server.client()
+                .send("PUT", "/tags/", "", "x-oss-bucket-tagging", "team=a%20b&empty")
+                .ok();
+        server.client().call("tags", "listVectorIndexes", "{}").ok();
+        Response tags = server.client().send("GET", "/tags/" + PercentEncoding.encode(ARN.replace("docs", "tags")), "");
+        assertThat(tags.json().getJsonObject("tags").getMap()).isEqualTo(Map.of("team", "a b", "empty", ""));
+    }
+
+    @Test
     void aBodyMayHaveTwentyMebibytesButAStrangersMayNot() {
         String full = "{}" + " ".repeat((20 << 20) - 2);
         call("ListVectorBuckets", full).ok();
@@ -155,16 +166,15 @@ class S3DialectTest {
         try (var capped = TestServer.start(data, "write-qps=1", "write-wait=0s")) {
             TestClient client = capped.client();
             client.createBucket("docs");
-            client.createIndex("docs", "idx", 2, "euclidean");
-            String put = expand("{$INDEX,'vectors':[{$VECTOR}]}");
-            // With a permit each, the second of a pair could be refused only if the first had been.
-            for (int attempt = 0; attempt < 600; attempt++) {
-                if (client.call("docs", "putVectors", put).status() == 200) {
-                    Response second = client.send("POST", "/PutVectors", put);
-                    if (second.status() != 200) {
-                        refused(second, 429, "TooManyRequestsException", "second");
-                        return;
-                    }
+            // A slow pair may straddle two seconds. With a permit for each API, no pair would ever be refused.
+            for (int attempt = 0; attempt < 50; attempt++) {
+                client.createIndex("docs", "idx" + attempt, 2, "euclidean");
+                String put = expand("{$INDEX,'vectors':[{$VECTOR}]}").replace("idx", "idx" + attempt);
+                client.call("docs", "putVectors", put).ok();
+                Response second = client.send("POST", "/PutVectors", put);
+                if (second.status() != 200) {
+                    refused(second, 429, "TooManyRequestsException", "second");
+                    return;
                 }
             }
             throw new AssertionError("The S3 put was never refused.");
