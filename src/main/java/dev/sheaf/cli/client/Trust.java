@@ -1,9 +1,6 @@
 package dev.sheaf.cli.client;
 
-import dev.sheaf.api.Digests;
 import dev.sheaf.error.Quote;
-import io.netty.handler.ssl.util.FingerprintTrustManagerFactory;
-import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -14,7 +11,6 @@ import java.security.KeyStore;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
-import java.util.HexFormat;
 import java.util.List;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
@@ -36,14 +32,14 @@ record Trust(
                 return trusting(); // Spares plain HTTP the time that loading Java's certificates takes.
             }
             if (any) {
-                return trusting(InsecureTrustManagerFactory.INSTANCE.getTrustManagers());
+                return trusting(new LeafTrustManager(_ -> true));
             }
             if (authorities != null) {
                 return trusting(signedBy(read(authorities)));
             }
             return own == null
                     ? SSLContext.getDefault()
-                    : trusting(exactly(read(own).getFirst()));
+                    : trusting(new LeafTrustManager(read(own).getFirst()::equals));
         } catch (GeneralSecurityException e) {
             throw new CommandException(ExitCode.FAILED, "TLS could not be set up: " + e.getMessage());
         }
@@ -53,13 +49,6 @@ record Trust(
         SSLContext context = SSLContext.getInstance("TLS");
         context.init(null, managers, null);
         return context;
-    }
-
-    private static TrustManager[] exactly(Certificate certificate) throws CertificateException {
-        return FingerprintTrustManagerFactory.builder("SHA-256")
-                .fingerprints(HexFormat.of().formatHex(Digests.sha256(certificate.getEncoded())))
-                .build()
-                .getTrustManagers();
     }
 
     private static TrustManager[] signedBy(List<Certificate> authorities) throws IOException, GeneralSecurityException {

@@ -24,7 +24,7 @@ record CsvHeader(long line, char separator, List<String> names, int keyColumn, L
     static final int NONE = -1;
 
     private static final int MOST_LINES_ABOVE = 50;
-    private static final String SEPARATORS = ",;\t|";
+    private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
     private static final Pattern NUMBERED = Pattern.compile("(\\D*)(\\d{1,6})");
     private static final Pattern EDGES = Pattern.compile("^[\\s\\p{Z}\\uFEFF]++|[\\s\\p{Z}]++$");
 
@@ -32,7 +32,7 @@ record CsvHeader(long line, char separator, List<String> names, int keyColumn, L
     static CsvHeader find(String startOfFile, ReadOptions options) throws IOException {
         List<String> lines = startOfFile.lines().limit(MOST_LINES_ABOVE + 1).toList();
         for (int i = 0; i < lines.size(); i++) {
-            for (char separator : SEPARATORS.toCharArray()) {
+            for (char separator : SEPARATORS) {
                 CsvHeader header = match(i + 1, separator, split(lines.get(i), separator), options);
                 if (header != null) {
                     return header;

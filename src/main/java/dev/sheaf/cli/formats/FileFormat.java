@@ -1,7 +1,10 @@
 package dev.sheaf.cli.formats;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
 
 /** The kinds of file that hold vectors. */
 public enum FileFormat {
@@ -10,6 +13,14 @@ public enum FileFormat {
     CSV,
     NPY,
     FVECS;
+
+    /** Reads the value of --format, which may be any extension of the format. */
+    public static final class Converter implements ITypeConverter<FileFormat> {
+        @Override
+        public FileFormat convert(String name) {
+            return ofName(name).orElseThrow(() -> new TypeConversionException("use one of " + List.of(values()) + "."));
+        }
+    }
 
     /** Returns the format that a file's extension announces. */
     public static Optional<FileFormat> ofName(String fileName) {

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.Reader;
 import java.util.ArrayDeque;
 import java.util.Queue;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Parses each line by itself, so that a broken line spoils no other. */
@@ -12,7 +13,7 @@ final class JsonLinesReader implements RowReader {
     private final Lines lines;
     private final ReadOptions options;
     private final Queue<Row> rowsOfLine = new ArrayDeque<>();
-    private long rowNumber;
+    private final AtomicLong rowNumbers = new AtomicLong();
 
     JsonLinesReader(Reader text, ReadOptions options) {
         lines = new Lines(text);
@@ -32,16 +33,16 @@ final class JsonLinesReader implements RowReader {
     }
 
     private void parse(String line, String place) throws IOException {
-        long firstNumber = rowNumber;
+        long firstNumber = rowNumbers.get();
         try (var parser = Json.parser(line.endsWith(",") ? line.substring(0, line.length() - 1) : line)) {
-            var reader = new JsonReader(parser, options, () -> rowNumber++, place);
+            var reader = new JsonReader(parser, options, rowNumbers, place);
             for (Row row = reader.next(); row != null; row = reader.next()) {
                 rowsOfLine.add(row);
             }
         } catch (JsonProcessingException e) {
             rowsOfLine.clear();
             rowsOfLine.add(new Row.Bad(place, Json.explain(e)));
-            rowNumber = firstNumber + 1;
+            rowNumbers.set(firstNumber + 1);
         }
     }
 }

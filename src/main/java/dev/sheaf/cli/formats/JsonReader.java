@@ -5,7 +5,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
-import java.util.function.LongSupplier;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,11 +15,11 @@ import org.jspecify.annotations.Nullable;
 final class JsonReader implements RowReader {
     private final JsonParser parser;
     private final ReadOptions options;
-    private final LongSupplier rowNumbers;
+    private final AtomicLong rowNumbers;
     private final @Nullable String fixedPlace;
 
     /** @param fixedPlace names every row, when the parser reads only a part of the file */
-    JsonReader(JsonParser parser, ReadOptions options, LongSupplier rowNumbers, @Nullable String fixedPlace) {
+    JsonReader(JsonParser parser, ReadOptions options, AtomicLong rowNumbers, @Nullable String fixedPlace) {
         this.parser = parser;
         this.options = options;
         this.rowNumbers = rowNumbers;
@@ -86,10 +86,10 @@ final class JsonReader implements RowReader {
             }
         } catch (BadValueException e) {
             // A bad row uses up its number too, so that mending it renumbers no other.
-            rowNumbers.getAsLong();
+            rowNumbers.getAndIncrement();
             throw e;
         }
-        return row.finish(place, rowNumbers.getAsLong());
+        return row.finish(place, rowNumbers.getAndIncrement());
     }
 
     private boolean listsRows(String name) {
@@ -101,7 +101,7 @@ final class JsonReader implements RowReader {
         if (outermost && !first.isNumeric()) {
             return first == JsonToken.END_ARRAY ? null : readValue();
         }
-        String key = Long.toString(rowNumbers.getAsLong());
+        String key = Long.toString(rowNumbers.getAndIncrement());
         return new RowBuilder(options).build(place, key, JsonRow.readNumbers(parser));
     }
 

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each row of a matrix its key and metadata from a line of a second file, or else its row number as key. */
@@ -94,6 +95,12 @@ final class MatrixReader implements RowReader {
         } catch (JsonProcessingException e) {
             throw new BadValueException(Json.explain(e));
         }
+    }
+
+    @Override
+    public OptionalDouble fractionRead() {
+        long rows = matrix.rowCount().orElse(0);
+        return rows == 0 ? OptionalDouble.empty() : OptionalDouble.of((double) rowNumber / rows);
     }
 
     @Override

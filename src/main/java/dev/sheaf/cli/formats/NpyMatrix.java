@@ -63,7 +63,7 @@ final class NpyMatrix implements Matrix {
         int rowBytes = header.dimension() * header.valueBytes();
         blockStart = row;
         blockRows = columns == null ? 1 : (int) Math.min(BLOCK_BYTES / rowBytes, header.rows() - row);
-        // Column order reads the stream too, which keeps it a measure of progress and shows where the file ends.
+        // Column order reads the stream too, which shows where the file ends.
         if (in.readNBytes(block.array(), 0, blockRows * rowBytes) < blockRows * rowBytes) {
             throw Matrix.cutShort(row);
         }

@@ -1,10 +1,13 @@
 package dev.sheaf.cli.formats;
 
+import dev.sheaf.error.Quote;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.TypeConversionException;
 
 /** What a user can say about a file that the file does not say about itself. */
 public final class ReadOptions {
@@ -14,6 +17,7 @@ public final class ReadOptions {
 
     @Option(
             names = "--format",
+            converter = FileFormat.Converter.class,
             paramLabel = "FORMAT",
             description = "One of ${COMPLETION-CANDIDATES}. Default: by extension, then by content.")
     @Nullable
@@ -21,6 +25,7 @@ public final class ReadOptions {
 
     @Option(
             names = "--encoding",
+            converter = EncodingConverter.class,
             paramLabel = "NAME",
             description = "Code page of text with no byte-order mark, such as windows-1252 or GBK. Default: UTF-8.")
     @Nullable
@@ -73,6 +78,18 @@ public final class ReadOptions {
 
     @Option(names = "--keep-header-case", description = "Keep the capitals of a CSV header such as Key,Vector,Genre.")
     boolean keepHeaderCase;
+
+    static final class EncodingConverter implements ITypeConverter<Charset> {
+        @Override
+        public Charset convert(String name) {
+            Charset charset = Charset.forName(name, null);
+            if (charset == null) {
+                throw new TypeConversionException(
+                        Quote.text(name) + " is not a known encoding. Try windows-1252, GBK, Big5 or Shift_JIS.");
+            }
+            return charset;
+        }
+    }
 
     /** The names that a key may stand under, best first. */
     List<String> keyNames() {

@@ -2,6 +2,7 @@ package dev.sheaf.cli.formats;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /** Reads rows one at a time, in memory that does not grow with the file. */
@@ -9,6 +10,11 @@ public interface RowReader extends Closeable {
     /** Returns the next row, or null after the last. */
     @Nullable
     Row next() throws IOException;
+
+    /** The share of rows read, from 0 to 1, if the reader knows how many there are. */
+    default OptionalDouble fractionRead() {
+        return OptionalDouble.empty();
+    }
 
     /** Releases what the reader opened itself. The stream that it was given belongs to the caller. */
     @Override

@@ -14,7 +14,6 @@ import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
-import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -60,7 +59,7 @@ public final class TextInput extends Reader {
     private static Charset detect(ByteBuffer start, @Nullable Charset declared) {
         for (Charset charset : MARKED) {
             byte[] mark = "\uFEFF".getBytes(charset);
-            if (start.limit() >= mark.length && Arrays.equals(start.array(), 0, mark.length, mark, 0, mark.length)) {
+            if (start.limit() >= mark.length && start.slice(0, mark.length).equals(ByteBuffer.wrap(mark))) {
                 start.position(mark.length);
                 return charset;
             }

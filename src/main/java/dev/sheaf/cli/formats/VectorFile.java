@@ -105,7 +105,7 @@ public final class VectorFile implements RowReader {
         if (format != FileFormat.JSON && ROW_ON_A_LINE.matcher(start).lookingAt()) {
             return new JsonLinesReader(text, options);
         }
-        return new JsonReader(Json.FACTORY.createParser(text), options, new AtomicLong()::getAndIncrement, null);
+        return new JsonReader(Json.FACTORY.createParser(text), options, new AtomicLong(), null);
     }
 
     private static String peek(InputStream in) throws IOException {
@@ -128,9 +128,13 @@ public final class VectorFile implements RowReader {
         return new BadFileException("its gzip data is damaged or cut short. Copy or write the file again.");
     }
 
-    /** How much of the file has been read, from 0 to 1; unknown for a pipe. */
+    /** Falls back on the share of bytes read, which a pipe does not have. */
+    @Override
     public OptionalDouble fractionRead() {
-        return size.orElse(0) > 0 ? OptionalDouble.of((double) bytesRead / size.getAsLong()) : OptionalDouble.empty();
+        if (rows.fractionRead().isPresent() || size.orElse(0) == 0) {
+            return rows.fractionRead();
+        }
+        return OptionalDouble.of((double) bytesRead / size.getAsLong());
     }
 
     @Override

@@ -38,6 +38,7 @@ public final class ExportCommand extends TransferCommand {
 
     @Option(
             names = "--format",
+            converter = FileFormat.Converter.class,
             paramLabel = "FORMAT",
             description = "One of ${COMPLETION-CANDIDATES}. Default: by extension; jsonl on standard output.")
     @Nullable
@@ -54,7 +55,7 @@ public final class ExportCommand extends TransferCommand {
 
     @Override
     protected ExitCode run(Terminal terminal) throws IOException, InterruptedException {
-        boolean toStandardOutput = file.toString().equals(STANDARD_STREAM);
+        boolean toStandardOutput = file.toString().equals(STANDARD_STREAM) || file.equals(Path.of("/dev/stdout"));
         boolean toPipe = toStandardOutput || isPipe(file);
         FileFormat chosen = chooseFormat(toPipe);
         checkTarget(chosen, toPipe);
@@ -80,11 +81,9 @@ public final class ExportCommand extends TransferCommand {
         return ExitCode.OK;
     }
 
-    /** /dev/stdout counts even when it leads to a file, which must be written to and not replaced. */
+    /** A descriptor counts even when it leads to a file, which must be written to and not replaced. */
     private static boolean isPipe(Path path) {
-        return (Files.exists(path) && !Files.isRegularFile(path))
-                || path.startsWith("/dev/stdout")
-                || path.startsWith("/dev/fd");
+        return (Files.exists(path) && !Files.isRegularFile(path)) || path.startsWith("/dev/fd");
     }
 
     private FileFormat chooseFormat(boolean toPipe) {

@@ -19,7 +19,7 @@ public final class Relay implements AutoCloseable {
     public static final int PASS = 0;
     public static final int HANG_UP = -1;
 
-    /** @param number counts the requests for the same operation, from 1 */
+    /** A request; its number counts those for the same operation, from 1. */
     public record Seen(String operation, int number, String authorization, String body) {}
 
     private final HttpServer http;
@@ -36,7 +36,7 @@ public final class Relay implements AutoCloseable {
         http.start();
     }
 
-    /** @param fate gives {@link #PASS}, {@link #HANG_UP} or a status to answer with */
+    /** Forgets past requests. For each new one, fate gives {@link #PASS}, {@link #HANG_UP} or a status to answer with. */
     public void decide(ToIntFunction<Seen> fate) {
         seen.clear();
         this.fate = fate;

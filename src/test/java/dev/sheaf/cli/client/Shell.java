@@ -60,7 +60,7 @@ public record Shell(Map<String, String> variables, String input, boolean interac
         return new Shell(variables, input, true);
     }
 
-    /** @param words split at spaces; the further arguments are passed whole */
+    /** Splits the words at spaces, and passes the further arguments whole. */
     public Result run(String words, Object... further) {
         var arguments = new ArrayList<>(List.of(words.split(" ")));
         List.of(further).forEach(argument -> arguments.add(argument.toString()));

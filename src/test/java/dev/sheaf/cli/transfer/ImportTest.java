@@ -14,6 +14,7 @@ import dev.sheaf.cli.client.Shell;
 import dev.sheaf.server.TestServer;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -112,6 +113,12 @@ class ImportTest extends TransferFixture {
     }
 
     @Test
+    void unknownFormatsAndEncodingsAreNamed() throws IOException {
+        load(write(rows(1)), "--format xls").failed(USAGE, "json, jsonl, csv, npy, fvecs");
+        load(write(rows(1)), "--encoding ansi?").failed(USAGE, "'ansi?' is not a known encoding");
+    }
+
+    @Test
     void aPipeIsImportedAndResumedFromANamedCheckpoint() {
         String table = "key,vector\na,1 2\nb,%s\n";
         String command = "import - --create-index --resume" + index;
@@ -164,6 +171,20 @@ class ImportTest extends TransferFixture {
                         .err())
                 .containsPattern("\r\\[[#-]{20}] +\\d+% 2 vectors")
                 .endsWith(" \r");
+    }
+
+    @Test
+    void requestsAreSpacedOutAfterARefusalOrWhenAsked() throws IOException {
+        Path file = write(rows(4));
+        relay.decide(seen -> seen.operation().equals("putVectors") && seen.number() == 1 ? 429 : Relay.PASS);
+        long start = System.nanoTime();
+        load(file, "--batch-size 1").ok();
+        assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(Duration.ofMillis(3 * 190));
+        assertThat(relay.seen("putVectors")).hasSize(5);
+
+        start = System.nanoTime();
+        load(file, "--batch-size 2 --write-qps 4").ok();
+        assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(Duration.ofMillis(2 * 240));
     }
 
     @Test
