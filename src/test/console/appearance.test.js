@@ -27,9 +27,9 @@ const SCREENS = [
 ];
 
 for (const [locale, colorScheme, width] of [
-  ["en-US", "light", 1280],
+  ["zh-CN", "light", 1280],
   ["zh-TW", "dark", 800],
-  ["zh-CN", "light", 340],
+  ["en-US", "light", 340],
 ]) {
   test(`every screen fits and passes the accessibility rules: ${locale}, ${colorScheme}, ${width} px`, async (t) => {
     const page = await world.open(t, "", { locale, colorScheme, viewport: { width, height: 800 } });

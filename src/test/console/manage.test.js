@@ -74,7 +74,7 @@ test("indexes are paged and searched, with their figures", async (t) => {
 test("indexing progress follows the server without a reload", async (t) => {
   await world.server.createIndex("progress", "points", {}, line(10));
   const page = await world.open(t);
-  // A real build is over before it can be watched.
+  // A real build cannot be held at a chosen point.
   let stats = { vectorCount: 1000, unindexedCount: 250, segmentCount: 1, bytesOnDisk: 2048, settled: false };
   await page.route(/getVectorIndex/, async (route) => {
     const { index } = await (await route.fetch()).json();

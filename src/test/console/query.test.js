@@ -1,22 +1,10 @@
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
-import { cp, mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { test } from "node:test";
-import { promisify } from "node:util";
 import { button, eventually, hasMistake, labelled, link, sees, showsKeys, useConsole } from "./support/browser.js";
-import { line, OWNER } from "./support/server.js";
-
-const AWKWARD = 'it\'s "$HOME" `id` \\n 麥🌾\ufeff';
+import { line } from "./support/server.js";
 
 const world = useConsole(async (server) => {
   await server.createIndex("search", "points", { metadata: { nonFilterableMetadataKeys: ["text"] } }, line(40));
-  const post = await server.createIndex("exact", "ids", { dimension: 1 });
-  const vector = (key, x, id) =>
-    `{"key":"${key}","data":{"float32":[${x}]},"metadata":{"id":${id},"live":true,"note":${JSON.stringify(AWKWARD)}}}`;
-  const vectors = [vector("rounded", 1, "9007199254740992"), vector("wanted", 2, "9007199254740993")];
-  await post("putVectors", `{"indexName":"ids","vectors":[${vectors}]}`);
 });
 
 const headings = (page) => page.locator("th").allTextContents();
@@ -30,7 +18,7 @@ test("a query shows the nearest first, with its time and plot, and survives a re
   await page.keyboard.press("Enter");
   await showsKeys(page, ["p07", "p08", "p06"]);
   assert.deepEqual(await page.locator("td.number").allTextContents(), ["0.2500", "0.7500", "1.2500"]);
-  await sees(page, /^in [\d.,]+ ms$/);
+  await sees(page, /^in [\d.,]+\sms$/);
   await sees(page, "parity odd");
 
   const centre = async (selector) => {
@@ -123,35 +111,3 @@ test("check recall compares with an exact query and names what was missed", asyn
   await sees(page, "Recall 75%");
   assert.deepEqual(await page.locator(".recall li").allTextContents(), ["p02"]);
 });
-
-const RUNNERS = {
-  curl: ["query.sh", "sh"],
-  Python: ["query.py", process.env.PYTHON ?? "python3"],
-  Go: ["main.go", "go", "run"],
-};
-
-for (const [name, [file, program, ...words]] of Object.entries(RUNNERS)) {
-  test(`the query copied as ${name} runs, with an exact filter and without the secret`, async (t) => {
-    const filter = `{"id":9007199254740993,"live":true,"note":{"$in":[${JSON.stringify(AWKWARD)}]}}`;
-    const params = new URLSearchParams({ vector: "-1e-7", filter });
-    const page = await world.open(t, `#/exact/ids/query?${params}`, {
-      permissions: ["clipboard-read", "clipboard-write"],
-    });
-    await showsKeys(page, ["wanted"]);
-    await button(page, "Copy as code").click();
-    await button(page, name).click();
-    await button(page, "Copy").click();
-    await sees(page, "Copied");
-    const code = await page.evaluate("navigator.clipboard.readText()");
-    assert.ok(code.includes(world.server.endpoint) && !code.includes(OWNER.secret));
-
-    const folder = await mkdtemp(join(tmpdir(), "sheaf-snippet-"));
-    t.after(() => rm(folder, { recursive: true }));
-    await cp(new URL("snippets", import.meta.url), folder, { recursive: true });
-    await writeFile(join(folder, file), code);
-    const env = { ...process.env, SHEAF_ACCESS_KEY_ID: OWNER.id, SHEAF_ACCESS_KEY_SECRET: OWNER.secret };
-    const { stdout } = await promisify(execFile)(program, [...words, file], { cwd: folder, env, timeout: 300_000 });
-    assert.match(stdout, /wanted/);
-    assert.doesNotMatch(stdout, /rounded/);
-  });
-}

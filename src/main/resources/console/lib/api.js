@@ -144,8 +144,13 @@ export function queryBody({ name }, { vector, ...options }) {
 
 /** @type {(index: IndexName, query: Query, signal: AbortSignal) => Promise<{hits: Row[], millis: number}>} */
 export async function queryVectors(index, query, signal) {
+  performance.clearResourceTimings();
   const start = performance.now();
   const text = await post(index.bucket, "queryVectors", queryBody(index, query), signal);
-  const millis = performance.now() - start;
+  // The network's own record, where the browser has it ready, leaves out the time this page spent drawing.
+  const record = performance
+    .getEntriesByType("resource")
+    .findLast((entry) => entry.name.endsWith("?queryVectors") && entry.startTime >= start);
+  const millis = record?.duration ?? performance.now() - start;
   return { hits: readRows(text).rows, millis };
 }

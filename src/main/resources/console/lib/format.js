@@ -17,7 +17,7 @@ export const formatPercent = (share) =>
 
 /** @param {number} millis */
 export const formatMillis = (millis) =>
-  `${millis.toLocaleString(language(), { maximumFractionDigits: millis < 100 ? 1 : 0 })} ms`;
+  `${millis.toLocaleString(language(), { maximumFractionDigits: millis < 100 ? 1 : 0 })}\u00a0ms`;
 
 /** @param {string | undefined} time */
 export const formatTime = (time) =>

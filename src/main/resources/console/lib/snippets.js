@@ -1,9 +1,9 @@
 // A query as code that runs on its own. Each takes the access key from the environment.
 import { queryBody } from "./api.js";
-import { pretty, stringify } from "./json.js";
+import { parse, pretty, stringify } from "./json.js";
 
 /** @import { Index, Query } from "./api.js" */
-/** @import { Json } from "./json.js" */
+/** @import { Json, JsonObject } from "./json.js" */
 
 /** @typedef {(endpoint: string, index: Index, query: Query) => string} Snippet */
 
@@ -38,7 +38,7 @@ function pythonLiteral(value) {
 }
 
 /** @type {Snippet} */
-function python(endpoint, index, query) {
+function pythonWithSdk(endpoint, index, query) {
   const { region, account } = identity(index);
   return `# pip install alibabacloud-oss-v2
 import os
@@ -53,8 +53,8 @@ config.credentials_provider = oss.credentials.StaticCredentialsProvider(
 config.region = ${region}
 config.account_id = ${account}
 # The SDK puts the bucket in the host name. With Sheaf as its proxy, that name needs no DNS.
-config.endpoint = "http://sheaf.invalid"
-config.proxy_host = {"http": ${stringify(endpoint)}}
+config.endpoint = ${stringify(endpoint)}
+config.proxy_host = {"http": config.endpoint}
 
 result = vectors.Client(config).query_vectors(
     vectors.models.QueryVectorsRequest(
@@ -70,6 +70,46 @@ for hit in result.vectors:
     print(hit)
 `;
 }
+
+/** @type {Snippet} */
+function pythonAlone(endpoint, index, query) {
+  const body = /** @type {JsonObject} */ (parse(stringify(queryBody(index, query))));
+  const fields = [...body].map(([name, value]) => `    ${stringify(name)}: ${pythonLiteral(value)},`);
+  return `# Over TLS the OSS SDK needs wildcard DNS and a wildcard certificate, so this uses the standard library.
+import base64
+import json
+import os
+import sys
+import urllib.error
+import urllib.request
+
+key = os.environ["SHEAF_ACCESS_KEY_ID"] + ":" + os.environ["SHEAF_ACCESS_KEY_SECRET"]
+query = {
+${fields.join("\n")}
+}
+request = urllib.request.Request(
+    ${stringify(`${endpoint}/${index.bucket}/?queryVectors`)},
+    data=json.dumps(query).encode(),
+    headers={
+        "Authorization": "Basic " + base64.b64encode(key.encode()).decode(),
+        "Content-Type": "application/json",
+    },
+)
+try:
+    with urllib.request.urlopen(request) as response:
+        for hit in json.load(response)["vectors"]:
+            print(hit)
+except urllib.error.HTTPError as error:
+    sys.exit(error.read().decode())
+`;
+}
+
+/**
+ * The SDK would reach a TLS server as its proxy too, but without checking the certificate.
+ * @type {Snippet}
+ */
+const python = (endpoint, index, query) =>
+  (endpoint.startsWith("https:") ? pythonAlone : pythonWithSdk)(endpoint, index, query);
 
 /** Go refuses a byte-order mark inside a source file. @param {string} text */
 const goString = (text) => JSON.stringify(text).replaceAll("\ufeff", "\\ufeff");

@@ -1,0 +1,81 @@
+// The code that the console offers to copy is taken from the clipboard and run.
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { cp, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { test } from "node:test";
+import { promisify } from "node:util";
+import { button, sees, showsKeys, useConsole } from "./support/browser.js";
+import { OWNER, startServer } from "./support/server.js";
+
+const AWKWARD = JSON.stringify('it\'s "$HOME" `id` \\n 麥🌾\ufeff');
+const RUNNERS = {
+  curl: ["query.sh", "sh"],
+  Python: ["query.py", process.env.PYTHON ?? "python3"],
+  Go: ["main.go", "go", "run"],
+};
+
+const run = promisify(execFile);
+const world = useConsole(async (server) => {
+  const post = await server.createIndex("exact", "ids", { dimension: 1 });
+  const vector = (key, id) =>
+    `{"key":"${key}","data":{"float32":[1]},"metadata":{"id":${id},"live":true,"note":${AWKWARD}}}`;
+  const vectors = [vector("rounded", "9007199254740992"), vector("wanted", "9007199254740993")];
+  await post("putVectors", `{"indexName":"ids","vectors":[${vectors}]}`);
+});
+
+async function scratchFolder(t) {
+  const folder = await mkdtemp(join(tmpdir(), "sheaf-snippet-"));
+  t.after(() => rm(folder, { recursive: true }));
+  await cp(new URL("snippets", import.meta.url), folder, { recursive: true });
+  return folder;
+}
+
+/** Copies the page's query in one language, and returns a function that runs it and gives its output. */
+async function copyAs(name, page, folder) {
+  await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+  await button(page, "Copy as code").click();
+  await button(page, name).click();
+  await button(page, "Copy").click();
+  await sees(page, "Copied");
+  const code = await page.evaluate("navigator.clipboard.readText()");
+  await page.keyboard.press("Escape");
+  assert.ok(code.includes(new URL(page.url()).origin) && !code.includes(OWNER.secret));
+
+  const [file, program, ...words] = RUNNERS[name];
+  await writeFile(join(folder, file), code);
+  return async (variables = {}) => {
+    const env = { ...process.env, SHEAF_ACCESS_KEY_ID: OWNER.id, SHEAF_ACCESS_KEY_SECRET: OWNER.secret, ...variables };
+    return (await run(program, [...words, file], { cwd: folder, env, timeout: 300_000 })).stdout;
+  };
+}
+
+for (const name of Object.keys(RUNNERS)) {
+  test(`the query copied as ${name} runs, with an exact filter and without the secret`, async (t) => {
+    const filter = `{"id":9007199254740993,"live":true,"note":{"$in":[${AWKWARD}]}}`;
+    const page = await world.open(t, `#/exact/ids/query?${new URLSearchParams({ vector: "-1e-7", filter })}`);
+    await showsKeys(page, ["wanted"]);
+    const runCopy = await copyAs(name, page, await scratchFolder(t));
+    const output = await runCopy();
+    assert.match(output, /wanted/);
+    assert.doesNotMatch(output, /rounded/);
+  });
+}
+
+test("over TLS the console works, and its code runs and checks the certificate", async (t) => {
+  const folder = await scratchFolder(t);
+  const [certificate, key] = ["cert.pem", "key.pem"].map((name) => join(folder, name));
+  const request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1".split(" ");
+  await run("openssl", [...request, "-out", certificate, "-keyout", key]);
+  const server = await startServer("--demo", "--tls-certificate", certificate, "--tls-key", key);
+  t.after(server.stop);
+  const options = { origin: server.endpoint, ignoreHTTPSErrors: true };
+  const page = await world.open(t, "#/demo/colors/query?vector=255+99+70&topK=1", options);
+  await showsKeys(page, ["tomato"]);
+  for (const name of Object.keys(RUNNERS)) {
+    const runCopy = await copyAs(name, page, folder);
+    assert.match(await runCopy({ CURL_CA_BUNDLE: certificate, SSL_CERT_FILE: certificate }), /tomato/);
+    await assert.rejects(runCopy(), /certificate/i);
+  }
+});
