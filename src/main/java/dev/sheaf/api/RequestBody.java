@@ -79,7 +79,7 @@ public final class RequestBody {
 
     Filter filter(FilterLimits limits) {
         byte[] text = verbatim("filter");
-        return text.length == 0 ? Filter.EVERYTHING : FilterParser.parse(text, 0, text.length, limits);
+        return text.length == 0 ? Filter.EVERYTHING : FilterParser.parse(text, limits);
     }
 
     List<VectorRecord> vectors() {
@@ -99,7 +99,7 @@ public final class RequestBody {
 
     private Metadata metadata() {
         byte[] text = verbatim("metadata");
-        return text.length == 0 ? Metadata.EMPTY : Metadata.parse(text, 0, text.length);
+        return text.length == 0 ? Metadata.EMPTY : Metadata.parse(text);
     }
 
     private byte[] verbatim(String name) {

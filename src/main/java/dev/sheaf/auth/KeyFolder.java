@@ -127,6 +127,22 @@ public final class KeyFolder {
         return true;
     }
 
+    /** Copies the owner and all keys into another data folder, for a backup. */
+    public void copyTo(KeyFolder backup) {
+        backup.prepare();
+        var files = new ArrayList<>(keyFiles());
+        files.add(ownerFile);
+        for (Path file : files) {
+            try {
+                DurableFiles.copy(file, backup.folder.resolve(folder.relativize(file)));
+            } catch (IOException e) {
+                if (Files.exists(file)) {
+                    throw StorageErrors.failed("copy", file, e);
+                }
+            }
+        }
+    }
+
     void saveOwner(Owner owner) {
         Map<String, String> fields = fields(owner.key());
         fields.put("accountId", owner.accountId());

@@ -107,8 +107,8 @@ public final class Bucket extends Resource {
         if (!indexes.isEmpty()) {
             throw new SheafException(
                     Problem.BUCKET_NOT_EMPTY,
-                    "The bucket " + Quote.text(name()) + " still has indexes, such as "
-                            + Quote.text(indexes.firstKey()) + ". Delete them first.");
+                    "The bucket " + Quote.text(name()) + " still has indexes, such as " + Quote.text(indexes.firstKey())
+                            + ". Delete them first.");
         }
         Folders.purge(retire());
     }

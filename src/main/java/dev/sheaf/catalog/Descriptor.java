@@ -78,7 +78,8 @@ final class Descriptor {
     private static Shape shape(DocumentFile document) {
         Metric metric = Metric.labelled(document.text("metric"))
                 .orElseThrow(() -> StorageErrors.damaged(document.file(), "it names an unknown metric"));
-        List<String> nonFilterable = IntStream.range(0, document.group(NON_FILTERABLE).size())
+        List<String> nonFilterable = IntStream.range(
+                        0, document.group(NON_FILTERABLE).size())
                 .mapToObj(i -> document.text(NON_FILTERABLE + i))
                 .toList();
         return new Shape((int) document.number("dimension"), metric, nonFilterable);

@@ -25,7 +25,8 @@ record RequestChecks(Shape shape, Limits limits) {
             requireAtMost("The index", names.size(), " non-filterable keys", limits.nonFilterableKeys(), "List fewer.");
             for (String name : names) {
                 String subject = "The non-filterable key " + Quote.text(Utf8.requireWellFormed(name));
-                requireCount(subject, characters(name), " characters", limits.nonFilterableKeyCharacters(), "Rename it.");
+                requireCount(
+                        subject, characters(name), " characters", limits.nonFilterableKeyCharacters(), "Rename it.");
             }
             requireDistinct(names, "non-filterable key");
         } catch (SheafException e) {

@@ -10,7 +10,6 @@ import dev.sheaf.error.SheafException;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.io.PrintWriter;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -21,10 +20,10 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.Spec;
 
 /** Creates, lists and revokes the access keys of a data folder. */
@@ -42,12 +41,8 @@ final class KeysCommand {
     @Spec
     private CommandSpec spec;
 
-    @Option(
-            names = "--data",
-            paramLabel = "DIR",
-            scope = ScopeType.INHERIT,
-            description = "The server's data folder (default: SHEAF_DATA or ./data).")
-    private @Nullable Path data;
+    @Mixin
+    private DataOption data;
 
     @Command(
             name = "create",
@@ -123,9 +118,9 @@ final class KeysCommand {
 
     private void addGrants(Map<String, Grant> grants, @Nullable List<String> buckets, Grant.Level level) {
         for (String bucket : buckets == null ? List.<String>of() : buckets) {
-            Instant createdAt = Catalog.storedCreationTime(dataFolder(), bucket)
+            Instant createdAt = Catalog.storedCreationTime(data.folder(), bucket)
                     .orElseThrow(() -> SheafException.invalid("There is no bucket " + Quote.text(bucket) + " in "
-                            + dataFolder() + ". Create the bucket first: a grant is for one that exists."));
+                            + data.folder() + ". Create the bucket first: a grant is for one that exists."));
             Grant earlier = grants.put(bucket, new Grant(bucket, createdAt, level));
             if (earlier != null && earlier.level() != level) {
                 throw SheafException.invalid("Bucket " + Quote.text(bucket) + " is given as both --read-only and"
@@ -168,7 +163,7 @@ final class KeysCommand {
 
     private boolean hasLapsed(Grant grant) {
         try {
-            return Catalog.storedCreationTime(dataFolder(), grant.bucket())
+            return Catalog.storedCreationTime(data.folder(), grant.bucket())
                     .filter(grant.bucketCreatedAt()::equals)
                     .isEmpty();
         } catch (SheafException _) {
@@ -179,17 +174,12 @@ final class KeysCommand {
     private Owner owner() {
         return keyFolder()
                 .owner()
-                .orElseThrow(() -> SheafException.invalid("No server has started on " + dataFolder()
+                .orElseThrow(() -> SheafException.invalid("No server has started on " + data.folder()
                         + ". Name the server's folder with --data, or run 'sheaf serve' once."));
     }
 
     private KeyFolder keyFolder() {
-        return new KeyFolder(dataFolder());
-    }
-
-    private Path dataFolder() {
-        String variable = System.getenv().getOrDefault("SHEAF_DATA", "");
-        return data != null ? data : Path.of(variable.isEmpty() ? "data" : variable);
+        return new KeyFolder(data.folder());
     }
 
     private PrintWriter out() {

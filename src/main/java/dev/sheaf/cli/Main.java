@@ -30,6 +30,8 @@ public final class Main implements CommandLine.IVersionProvider {
         commands.put("import", ImportCommand::new);
         commands.put("export", ExportCommand::new);
         commands.put("keys", KeysCommand::new);
+        commands.put("check", CheckCommand::new);
+        commands.put("backup", BackupCommand::new);
         commands.put("completion", CompletionCommand::new);
         return commands;
     }

@@ -20,7 +20,8 @@ public sealed interface Filter {
     record AnyOf(String field, List<Scalar> values) implements OnField {}
 
     /** Numbers between two bounds; a null bound is open. */
-    record Range(String field, @Nullable Bound lower, @Nullable Bound upper) implements OnField {}
+    record Range(
+            String field, @Nullable Bound lower, @Nullable Bound upper) implements OnField {}
 
     record Bound(BigDecimal value, boolean inclusive) {}
 

@@ -25,13 +25,12 @@ public final class FilterParser {
     }
 
     public static Filter parse(String json, FilterLimits limits) {
-        byte[] bytes = json.getBytes(UTF_8);
-        return parse(bytes, 0, bytes.length, limits);
+        return parse(json.getBytes(UTF_8), limits);
     }
 
-    public static Filter parse(byte[] json, int offset, int length, FilterLimits limits) {
+    public static Filter parse(byte[] json, FilterLimits limits) {
         try {
-            return parseCompact(JsonText.compact(json, offset, length), limits);
+            return parseCompact(JsonText.compact(json), limits);
         } catch (SheafException e) {
             throw new SheafException(e.problem(), "Invalid filter: " + e.getMessage(), e);
         }

@@ -27,9 +27,9 @@ final class JsonText {
      * Rewrites one JSON value with no spacing and no needless escapes. Numbers keep their text. Size limits apply to
      * this form, so they do not depend on how a client's encoder spells the same value.
      */
-    static byte[] compact(byte[] json, int offset, int length) {
-        var bytes = new ByteArrayOutputStream(length);
-        try (JsonParser parser = FACTORY.createParser(json, offset, length);
+    static byte[] compact(byte[] json) {
+        var bytes = new ByteArrayOutputStream(json.length);
+        try (JsonParser parser = FACTORY.createParser(json);
                 JsonGenerator generator = FACTORY.createGenerator(bytes)) {
             do {
                 copyToken(parser, generator);

@@ -31,13 +31,12 @@ public final class Metadata {
     }
 
     /** Reads JSON text. Its shape is checked by {@link #fields}. Messages continue a sentence about the metadata. */
-    public static Metadata parse(byte[] json, int offset, int length) {
-        return new Metadata(JsonText.compact(json, offset, length));
+    public static Metadata parse(byte[] json) {
+        return new Metadata(JsonText.compact(json));
     }
 
     public static Metadata parse(String json) {
-        byte[] bytes = json.getBytes(UTF_8);
-        return parse(bytes, 0, bytes.length);
+        return parse(json.getBytes(UTF_8));
     }
 
     /** Wraps bytes that {@link #json} once returned. */

@@ -34,7 +34,9 @@ record Commit(long number, List<Entry> segments, List<Long> heads) {
             segments.add(new Entry(part.info(), dead));
         }
         return new Commit(
-                number, segments, snapshot.heads().stream().map(IndexFile::number).toList());
+                number,
+                segments,
+                snapshot.heads().stream().map(IndexFile::number).toList());
     }
 
     static Path path(Path folder, long number) {
@@ -76,7 +78,8 @@ record Commit(long number, List<Entry> segments, List<Long> heads) {
             int rows = (int) document.number(segment + ".rows");
             boolean hasGraph = Boolean.parseBoolean(document.text(segment + ".graph"));
             long bytes = document.number(segment + ".bytes");
-            segments.add(new Entry(new SegmentInfo(segment, rows, rows - dead.getCardinality(), hasGraph, bytes), dead));
+            segments.add(
+                    new Entry(new SegmentInfo(segment, rows, rows - dead.getCardinality(), hasGraph, bytes), dead));
         }
         return new Commit(number, segments, numbers(document.text("heads")));
     }

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.sheaf.segment.SegmentWriter;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.vector.Kernels;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Comparator;
@@ -57,6 +58,7 @@ public final class Engine implements AutoCloseable {
         building = Executors.newFixedThreadPool(
                 CONCURRENT_BUILDS, BuildPool.threads("sheaf-merge-", options.buildNiceness()));
         lastFreeBytes = disk.freeBytes();
+        build(Kernels::warmUp);
         tending.scheduleWithFixedDelay(this::keepHouse, 1, 1, SECONDS);
     }
 
@@ -83,7 +85,9 @@ public final class Engine implements AutoCloseable {
     public EngineStats stats() {
         return new EngineStats(
                 open.size(),
-                open.stream().mapToLong(index -> index.footprint().unindexedRows()).sum(),
+                open.stream()
+                        .mapToLong(index -> index.footprint().unindexedRows())
+                        .sum(),
                 bytesOnDisk.get(),
                 lastFreeBytes,
                 runningJobs.get(),

@@ -143,9 +143,12 @@ public final class Index {
 
     private boolean append(Tree open, Batch batch, int added, long mostVectors) {
         lastUsed = System.nanoTime();
+        // A head that could hold the whole backlog would stop puts while nothing was being sealed.
+        int headRows = Math.min(engine.options.headRows(), engine.options.unindexedRows());
         try {
-            open.append(batch, engine.options.headRows(), survivors -> {
-                if (survivors + added > mostVectors && survivors + added > open.current().vectorCount()) {
+            open.append(batch, headRows, survivors -> {
+                if (survivors + added > mostVectors
+                        && survivors + added > open.current().vectorCount()) {
                     throw new SheafException(
                             Problem.TOO_MANY_VECTORS,
                             "The index would hold " + Quote.number(survivors + added) + " vectors, and the limit is "
@@ -281,6 +284,16 @@ public final class Index {
 
     boolean isWanted() {
         return !closed && !engine.isStopping();
+    }
+
+    /** Waits for a deletion that is under way, whose rename may be what made a job fail. */
+    boolean isStillWanted() {
+        lock.lock();
+        try {
+            return isWanted();
+        } finally {
+            lock.unlock();
+        }
     }
 
     Path folder() {

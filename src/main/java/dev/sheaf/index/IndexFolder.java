@@ -82,7 +82,8 @@ public final class IndexFolder implements AutoCloseable {
 
     private void copyFiles(Path target) throws IOException {
         for (var file : channels.entrySet()) {
-            LmdbFile.copy(file.getKey(), file.getValue(), target.resolve(file.getKey().getFileName()));
+            LmdbFile.copy(
+                    file.getKey(), file.getValue(), target.resolve(file.getKey().getFileName()));
         }
     }
 

@@ -126,7 +126,8 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
         long bytes = group.stream()
                 .mapToLong(each -> each.liveBytes() + (each.hasGraph() ? 0 : (long) each.liveRows() * indexBytesPerRow))
                 .sum();
-        boolean rebuildable = liveRows(group) <= mostRows || (group.size() == 1 && !group.getFirst().hasGraph());
+        boolean rebuildable = liveRows(group) <= mostRows
+                || (group.size() == 1 && !group.getFirst().hasGraph());
         return bytes <= spaceBytes && rebuildable && (bytes <= MOST_BYTES || group.size() == 1);
     }
 

@@ -36,7 +36,9 @@ record Part(IndexFile file, Segment segment, BitSet live, int liveCount) {
     }
 
     Part withoutKeys(List<byte[]> keys) {
-        return liveCount == 0 ? this : withoutRows(keys.stream().mapToInt(this::find).filter(row -> row >= 0));
+        return liveCount == 0
+                ? this
+                : withoutRows(keys.stream().mapToInt(this::find).filter(row -> row >= 0));
     }
 
     Part withoutRows(IntStream rows) {

@@ -62,7 +62,8 @@ final class Recovery {
     private static Part segment(IndexFile file, Commit.Entry entry, Shape shape) {
         Segment segment = Segment.in(file.lmdb());
         segment.requireShape(shape);
-        if (segment.rowCount() != entry.info().rows() || file.bytes() != entry.info().bytes()) {
+        if (segment.rowCount() != entry.info().rows()
+                || file.bytes() != entry.info().bytes()) {
             throw StorageErrors.damaged(file.lmdb().path(), "its size is not the one that the commit lists");
         }
         return Part.whole(file, segment).withoutRows(entry.deadRows().stream());

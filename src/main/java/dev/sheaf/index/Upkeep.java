@@ -170,7 +170,8 @@ final class Upkeep {
     private void run(Rewrite job) {
         engine.runningJobs.incrementAndGet();
         try {
-            long memory = job.graphRows() * SegmentWriter.buildBytesPerRow(index.shape().dimension());
+            long memory = job.graphRows()
+                    * SegmentWriter.buildBytesPerRow(index.shape().dimension());
             engine.builds.withMemory(
                     memory, () -> engine.bytesWritten.addAndGet(job.run(engine.builds.crew(index::isWanted))));
             (job.isSeal() ? engine.seals : engine.merges).incrementAndGet();
@@ -188,7 +189,7 @@ final class Upkeep {
             work.run();
             backoff.reset();
         } catch (RuntimeException | Error e) {
-            if (index.isWanted()) {
+            if (index.isStillWanted()) {
                 engine.failedJobs.incrementAndGet();
                 report(e, backoff);
             }

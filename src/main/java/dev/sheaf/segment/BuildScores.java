@@ -32,9 +32,11 @@ final class BuildScores implements BuildScoreProvider {
     BuildScores(LiveRows rows, Nodes nodes, Arena arena, Crew crew) {
         this.rows = rows;
         this.nodes = nodes;
-        codes = Codes.encode(arena, rows.shape().dimension(), nodes.count(), node -> rows.target(nodes.itemOf(node)), crew);
+        codes = Codes.encode(
+                arena, rows.shape().dimension(), nodes.count(), node -> rows.target(nodes.itemOf(node)), crew);
         nibbleSums = new int[nodes.count()];
-        Arrays.setAll(nibbleSums, node -> codes.quantizer().nibbleSum(codes.nibbles().address(node)));
+        Arrays.setAll(
+                nibbleSums, node -> codes.quantizer().nibbleSum(codes.nibbles().address(node)));
         coarseBelow = PAIR_DEVIATIONS * codes.quantizer().pairError();
     }
 

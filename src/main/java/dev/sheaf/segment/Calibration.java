@@ -33,7 +33,9 @@ final class Calibration {
         // Past a few per cent of the nodes, a scan is quicker than a walk.
         int[] widths = RecallCurve.widthsUpTo(Math.clamp(graph.nodeCount() / 24, RecallCurve.NARROWEST, WIDEST));
         float[][][] byQuery = new float[heldOut.length][][];
-        crew.forEach(heldOut.length, query -> byQuery[query] = recalls(graph, probes.apply(heldOut[query]), present, widths));
+        crew.forEach(
+                heldOut.length,
+                query -> byQuery[query] = recalls(graph, probes.apply(heldOut[query]), present, widths));
 
         float[][] curves = new float[RecallCurve.DEPTHS.length][widths.length];
         for (int depth = 0; depth < curves.length; depth++) {
@@ -49,7 +51,8 @@ final class Calibration {
         var nearest = new Nearest(DEEPEST, Comparator.comparingInt(Nearest.Candidate::row));
         probe.scan(present, 0, nearest);
         List<Nearest.Candidate> truth = nearest.nearestFirst();
-        int[] trueNodes = truth.stream().mapToInt(Nearest.Candidate::row).sorted().toArray();
+        int[] trueNodes =
+                truth.stream().mapToInt(Nearest.Candidate::row).sorted().toArray();
         int[] trueRanks = new int[trueNodes.length];
         for (int rank = 0; rank < truth.size(); rank++) {
             trueRanks[Arrays.binarySearch(trueNodes, truth.get(rank).row())] = rank;

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param entry where every search starts, a node of the top level
  * @param wear the shares of nodes removed by all the merges that reused this graph, added up
  */
-record Graph(Section edges, Section upperNodes, Section upperEdges, Section twinNodes, int entry, int topLevel, float wear) {
+record Graph(
+        Section edges, Section upperNodes, Section upperEdges, Section twinNodes, int entry, int topLevel, float wear) {
     static final int DEGREE = 32;
     static final int NONE = -1;
 

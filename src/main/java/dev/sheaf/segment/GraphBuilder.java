@@ -47,7 +47,8 @@ final class GraphBuilder implements AutoCloseable {
         this.crew = crew;
         // Alpha is in the scores. The pools serve only calls that are never made: all work runs on the crew.
         ForkJoinPool unused = ForkJoinPool.commonPool();
-        builder = new GraphIndexBuilder(scores, dimension, Graph.DEGREE, BEAM, OVERFLOW, 1, true, false, unused, unused);
+        builder =
+                new GraphIndexBuilder(scores, dimension, Graph.DEGREE, BEAM, OVERFLOW, 1, true, false, unused, unused);
         vamana = (OnHeapGraphIndex) builder.getGraph();
         levels = levels(scores.codes().count(), base);
         flat = emptyGraph(arena, base == null ? 0 : base.wear());
@@ -82,8 +83,8 @@ final class GraphBuilder implements AutoCloseable {
         long[] upperKeys = IntStream.range(0, levels.length)
                 .filter(node -> levels[node] > 0)
                 .boxed()
-                .flatMapToLong(node ->
-                        LongStream.rangeClosed(1, levels[node]).map(level -> Graph.upperKey((int) level, node)))
+                .flatMapToLong(
+                        node -> LongStream.rangeClosed(1, levels[node]).map(level -> Graph.upperKey((int) level, node)))
                 .sorted()
                 .toArray();
         Section edges = Section.allocate(arena, SLOTS * Integer.BYTES, levels.length);
@@ -96,7 +97,8 @@ final class GraphBuilder implements AutoCloseable {
         for (int node = 0; node < levels.length; node++) {
             Memory.ALL.asSlice(edges.address(node), edges.stride()).fill((byte) Graph.NONE);
         }
-        return new Graph(edges, upperNodes, upperEdges, Section.allocate(arena, Integer.BYTES, 0), Graph.NONE, -1, wear);
+        return new Graph(
+                edges, upperNodes, upperEdges, Section.allocate(arena, Integer.BYTES, 0), Graph.NONE, -1, wear);
     }
 
     /** Takes over an old graph's edges. Where nodes are gone, their neighbours stand in for them. */
@@ -156,7 +158,8 @@ final class GraphBuilder implements AutoCloseable {
                 .sorted(Comparator.comparingInt(node -> -levels[node]))
                 .mapToInt(Integer::intValue)
                 .toArray();
-        int[] order = IntStream.concat(Arrays.stream(upper), Arrays.stream(nodes).filter(node -> levels[node] == 0))
+        int[] order = IntStream.concat(
+                        Arrays.stream(upper), Arrays.stream(nodes).filter(node -> levels[node] == 0))
                 .toArray();
         int alone = Math.min(order.length, Graph.DEGREE);
         for (int i = 0; i < alone; i++) {

@@ -78,7 +78,8 @@ final class GraphWriter {
                 Arrays.stream(base.kept()).filter(node -> node != Graph.NONE).forEach(placed::set);
             }
             t0 = Trace.log("reuse " + placed.cardinality(), t0);
-            builder.insert(Arrays.stream(order).filter(node -> !placed.get(node)).toArray());
+            builder.insert(
+                    Arrays.stream(order).filter(node -> !placed.get(node)).toArray());
             t0 = Trace.log("insert " + (order.length - placed.cardinality()), t0);
             Calibration.measure(builder.pruned(), heldOut, scores::probe, crew).writeTo(recallCurve);
             t0 = Trace.log("calibrate", t0);
@@ -133,7 +134,10 @@ final class GraphWriter {
                 .sorted()
                 .forEachOrdered(key -> {
                     out.get(SectionKind.UPPER_NODES).putLong(key);
-                    writeList(out.get(SectionKind.UPPER_EDGES), graph.list(Graph.levelOf(key), nodeOfRow[(int) key]), rowOfNode);
+                    writeList(
+                            out.get(SectionKind.UPPER_EDGES),
+                            graph.list(Graph.levelOf(key), nodeOfRow[(int) key]),
+                            rowOfNode);
                 });
     }
 

@@ -17,8 +17,10 @@ final class LiveRows {
         this.shape = shape;
         this.sources = sources;
         itemOfRow = new int[sources.size()][];
-        vectorAddresses =
-                new long[sources.stream().mapToInt(source -> source.live().cardinality()).reduce(0, Math::addExact)];
+        vectorAddresses = new long
+                [sources.stream()
+                        .mapToInt(source -> source.live().cardinality())
+                        .reduce(0, Math::addExact)];
         int item = 0;
         for (int source = 0; source < sources.size(); source++) {
             Records records = segment(source).records();

@@ -7,9 +7,9 @@ import java.util.function.IntFunction;
 /** Makes each node findable by its own vector. Pruning leaves a few outliers with no edge that a search would take. */
 final class Reachability {
     /** A new edge can turn other searches aside, so nodes are tried again until few are missed. */
-    private static final int MOST_PASSES = 3;
+    private static final int MOST_PASSES = 4;
 
-    private static final int TOLERATED_ONE_IN = 50;
+    private static final int TOLERATED_ONE_IN = 1_000;
 
     private final Graph graph;
 

@@ -62,7 +62,8 @@ final class RecallCurve {
         } else {
             // The width grows with topK about as a power, so interpolate between logarithms.
             above = -above - 1;
-            double share = Math.log((double) topK / DEPTHS[above - 1]) / Math.log((double) DEPTHS[above] / DEPTHS[above - 1]);
+            double share =
+                    Math.log((double) topK / DEPTHS[above - 1]) / Math.log((double) DEPTHS[above] / DEPTHS[above - 1]);
             width = Math.pow(width(above - 1, recall), 1 - share) * Math.pow(width(above, recall), share);
         }
         return width < UNREACHABLE ? Math.max(topK, (int) Math.ceil(width)) : UNREACHABLE;

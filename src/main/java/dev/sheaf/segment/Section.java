@@ -173,7 +173,8 @@ final class Section {
         int dataBytes = layout.dataBytes(chunk);
         int offset = block * BLOCK_BYTES;
         int expected = Memory.getInt(chunks[chunk] + dataBytes + (long) block * Integer.BYTES);
-        if (Memory.checksum(Memory.view(chunks[chunk] + offset, Math.min(BLOCK_BYTES, dataBytes - offset))) != expected) {
+        if (Memory.checksum(Memory.view(chunks[chunk] + offset, Math.min(BLOCK_BYTES, dataBytes - offset)))
+                != expected) {
             throw damage.apply("fails its checksum in block " + number);
         }
         synchronized (checkedBlocks) {

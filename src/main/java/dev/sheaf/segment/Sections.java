@@ -55,13 +55,14 @@ final class Sections {
     static Sections inFile(LmdbFile file) {
         Map<Long, Value> values = file.entries();
         Value header = values.getOrDefault(HEADER_KEY, new Value(0, 0));
-        return new Sections(file.path(), Header.decode(file.path(), header.address(), header.length()), (key, bytes) -> {
-            Value value = values.get(key);
-            if (value == null || value.length() != leadFor(bytes) + bytes) {
-                throw StorageErrors.damaged(file.path(), "a chunk is missing or has the wrong size");
-            }
-            return value.address() + leadFor(bytes);
-        });
+        return new Sections(
+                file.path(), Header.decode(file.path(), header.address(), header.length()), (key, bytes) -> {
+                    Value value = values.get(key);
+                    if (value == null || value.length() != leadFor(bytes) + bytes) {
+                        throw StorageErrors.damaged(file.path(), "a chunk is missing or has the wrong size");
+                    }
+                    return value.address() + leadFor(bytes);
+                });
     }
 
     static Sections inValue(Path file, Value value) {

@@ -30,7 +30,8 @@ record StructureCheck(
         for (Section lists : new Section[] {graph.edges(), graph.upperEdges()}) {
             for (long list = 0; list < lists.count(); list++) {
                 require(
-                        Arrays.stream(Graph.neighbours(lists.address(list))).allMatch(node -> node >= 0 && node < nodes),
+                        Arrays.stream(Graph.neighbours(lists.address(list)))
+                                .allMatch(node -> node >= 0 && node < nodes),
                         "an edge leads to no node");
             }
         }

@@ -51,6 +51,7 @@ final class TermSorter {
     }
 
     private int compare(int first, int second) {
-        return Arrays.compareUnsigned(bytes, starts[first], starts[first + 1], bytes, starts[second], starts[second + 1]);
+        return Arrays.compareUnsigned(
+                bytes, starts[first], starts[first + 1], bytes, starts[second], starts[second + 1]);
     }
 }

@@ -187,7 +187,7 @@ final class Walk {
         if (size == beam.length) {
             beam = Arrays.copyOf(beam, 2 * size);
         }
-        int position = positionOf(entry);
+        int position = positionAfter(entry | 0xFFFF_FFFFL);
         System.arraycopy(beam, position, beam, position + 1, size - position);
         beam[position] = entry;
         size++;
@@ -204,8 +204,11 @@ final class Walk {
         }
     }
 
-    /** A binary search by arithmetic, since its branches could not be predicted. */
-    private int positionOf(long entry) {
+    /**
+     * A binary search by arithmetic, since its branches could not be predicted. Equal gaps stay in the order in which
+     * they were met, so a walk goes the same way however the nodes are numbered.
+     */
+    private int positionAfter(long entry) {
         int low = 0;
         for (int span = size + 1; span > 1; span -= span >>> 1) {
             int half = span >>> 1;

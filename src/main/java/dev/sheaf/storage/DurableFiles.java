@@ -1,6 +1,7 @@
 package dev.sheaf.storage;
 
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -40,6 +41,13 @@ public final class DurableFiles {
         } finally {
             Files.deleteIfExists(scratch);
         }
+    }
+
+    /** Copies a file with its permissions, replacing the target. */
+    public static void copy(Path from, Path to) throws IOException {
+        Files.copy(from, to, REPLACE_EXISTING);
+        sync(to);
+        sync(parent(to));
     }
 
     /** Renames within one folder. */

@@ -1,6 +1,7 @@
 package dev.sheaf.storage;
 
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.lmdbjava.EnvFlags.MDB_NOLOCK;
 import static org.lmdbjava.EnvFlags.MDB_NORDAHEAD;
@@ -43,7 +44,8 @@ public final class LmdbFile implements AutoCloseable {
     private static final long MAP_SLACK = 64 << 20;
 
     private static final int COPY_ATTEMPTS = 1_000;
-    private static final ThreadLocal<ByteBuffer> KEY = ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(Long.BYTES));
+    private static final ThreadLocal<ByteBuffer> KEY =
+            ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(Long.BYTES));
 
     /** Where a value lies in the map. */
     public record Value(long address, int length) {}
@@ -108,7 +110,7 @@ public final class LmdbFile implements AutoCloseable {
      */
     public static void copy(Path path, FileChannel source, Path target) throws IOException {
         Map<Long, ByteBuffer> tree = steadyTree(path, source);
-        try (FileChannel copy = FileChannel.open(target, CREATE_NEW, WRITE)) {
+        try (FileChannel copy = FileChannel.open(target, CREATE, TRUNCATE_EXISTING, WRITE)) {
             for (long size = source.size(), done = 0; done < size; ) {
                 done += source.transferTo(done, size - done, copy);
             }
@@ -139,7 +141,8 @@ public final class LmdbFile implements AutoCloseable {
 
     /** Stores, in one transaction, the pieces joined as one value. */
     public void put(long key, List<ByteBuffer> pieces) {
-        int length = Math.toIntExact(pieces.stream().mapToLong(ByteBuffer::remaining).sum());
+        int length =
+                Math.toIntExact(pieces.stream().mapToLong(ByteBuffer::remaining).sum());
         try (Txn<ByteBuffer> txn = env.txnWrite()) {
             ByteBuffer value = values.reserve(txn, keyBytes(key), length);
             pieces.forEach(piece -> value.put(piece.duplicate()));

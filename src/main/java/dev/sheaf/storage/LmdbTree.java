@@ -95,7 +95,9 @@ final class LmdbTree {
         int lower = page.getChar(PAGE_LOWER);
         int nodes = (lower - PAGE_HEADER) / Short.BYTES;
         String finding = "page " + pageNumber + " is malformed";
-        require(page.getLong(0) == pageNumber && page.getChar(PAGE_FLAGS) == (isLeaf ? LEAF_PAGE : BRANCH_PAGE), finding);
+        require(
+                page.getLong(0) == pageNumber && page.getChar(PAGE_FLAGS) == (isLeaf ? LEAF_PAGE : BRANCH_PAGE),
+                finding);
         require(lower <= pageSize && nodes >= (isLeaf ? 1 : 2), finding);
         long entries = isLeaf ? nodes : 0;
         for (int i = 0; i < nodes; i++) {

@@ -52,7 +52,8 @@ final class Nibbles {
                     .mul(ShortVector.fromArray(SHORTS, folded, 2 * words + i))
                     .add(word.lanewise(LSHR, 12).mul(ShortVector.fromArray(SHORTS, folded, 3 * words + i)));
             IntVector pairs = low.add(high).reinterpretAsInts();
-            total = total.add(pairs.lanewise(ASHR, 16).add(pairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
+            total = total.add(
+                    pairs.lanewise(ASHR, 16).add(pairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
         }
         return total.reduceLanes(ADD);
     }

@@ -1,0 +1,68 @@
+package dev.sheaf.cli;
+
+import dev.sheaf.auth.KeyFolder;
+import dev.sheaf.catalog.Inspection;
+import dev.sheaf.catalog.Inspection.Finding;
+import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** Verifies a data folder. */
+@Command(
+        name = "check",
+        description = "Verify every checksum and the structure of every index.",
+        footerHeading = "%nIt changes nothing, and the server may be running or stopped. The exit status is 0 when"
+                + " all is sound, and 1 when a file is damaged.%n%nExample:%n",
+        footer = "  sheaf check --data /var/lib/sheaf")
+final class CheckCommand implements Callable<Integer> {
+    @Spec
+    private CommandSpec spec;
+
+    @Mixin
+    private DataOption data;
+
+    @Override
+    public Integer call() {
+        return check(data.folder(), spec.commandLine());
+    }
+
+    /** Prints a line for each index, and returns the exit status. */
+    static int check(Path folder, CommandLine command) {
+        PrintWriter out = command.getOut();
+        List<Finding> findings = new ArrayList<>();
+        Consumer<Finding> report = finding -> {
+            findings.add(finding);
+            out.println(
+                    switch (finding) {
+                        case Finding.Sound(String bucket, String index, long vectors) ->
+                            "ok       " + bucket + "/" + index + ": " + Quote.number(vectors) + " vectors";
+                        case Finding.Faulty(String message) -> "DAMAGED  " + message;
+                    });
+        };
+        Inspection.run(folder, report);
+        Consumer<SheafException> reportKey = fault -> report.accept(new Finding.Faulty(fault.getMessage()));
+        var keys = new KeyFolder(folder);
+        keys.keys(reportKey);
+        try {
+            keys.owner();
+        } catch (SheafException e) {
+            reportKey.accept(e);
+        }
+        out.flush();
+        long faults = findings.stream().filter(Finding.Faulty.class::isInstance).count();
+        command.getErr()
+                .println("Checked " + folder + ". Sound indexes: " + Quote.number(findings.size() - faults)
+                        + ". Faults: " + Quote.number(faults) + ".");
+        return faults == 0 ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
+    }
+}

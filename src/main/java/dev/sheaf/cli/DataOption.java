@@ -1,0 +1,21 @@
+package dev.sheaf.cli;
+
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+
+/** The {@code --data} option of the commands that work on a server's folder. */
+final class DataOption {
+    @Option(
+            names = "--data",
+            paramLabel = "DIR",
+            scope = ScopeType.INHERIT,
+            description = "The server's data folder (default: SHEAF_DATA or ./data).")
+    private @Nullable Path data;
+
+    Path folder() {
+        String variable = System.getenv().getOrDefault("SHEAF_DATA", "");
+        return data != null ? data : Path.of(variable.isEmpty() ? "data" : variable);
+    }
+}

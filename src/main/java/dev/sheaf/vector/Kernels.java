@@ -1,0 +1,51 @@
+package dev.sheaf.vector;
+
+import dev.sheaf.storage.Memory;
+import java.lang.foreign.Arena;
+import java.lang.foreign.ValueLayout;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+
+/** Gets the SIMD kernels compiled. Until the JIT's last tier has them, they run a hundred times slower. */
+public final class Kernels {
+    private static final AtomicBoolean WARMED = new AtomicBoolean();
+    private static final int DIMENSION = 390;
+    private static final int CALLS = 12_000;
+    private static final int CALLS_PER_QUERY = 40;
+
+    private Kernels() {}
+
+    /** Takes up to a second of one core, the first time. */
+    public static void warmUp() {
+        if (WARMED.getAndSet(true)) {
+            return;
+        }
+        var random = new Random(0);
+        List<float[]> vectors = Stream.generate(() -> vector(random)).limit(2).toList();
+        var target = new Target(vectors.getFirst(), Metric.COSINE);
+        var other = new Target(vectors.getLast(), Metric.COSINE);
+        Quantizer quantizer = Quantizer.fit(List.of(target, other));
+        try (Arena arena = Arena.ofConfined()) {
+            long stored = arena.allocateFrom(ValueLayout.JAVA_FLOAT, vectors.getLast()).address();
+            long code = arena.allocate(Quantizer.codeBytes(DIMENSION)).address();
+            Memory.putBytes(code, quantizer.encode(other).nibbles());
+            for (int query = 0; query < CALLS / CALLS_PER_QUERY; query++) {
+                Estimator estimator = quantizer.estimator(target);
+                for (int call = 0; call < CALLS_PER_QUERY; call++) {
+                    estimator.estimate(code, 1, 1);
+                    target.gap(stored);
+                }
+            }
+        }
+    }
+
+    private static float[] vector(Random random) {
+        float[] vector = new float[DIMENSION];
+        for (int i = 0; i < DIMENSION; i++) {
+            vector[i] = (float) random.nextGaussian();
+        }
+        return vector;
+    }
+}

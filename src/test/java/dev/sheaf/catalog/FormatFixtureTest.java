@@ -1,0 +1,115 @@
+package dev.sheaf.catalog;
+
+import static dev.sheaf.catalog.Oracle.describe;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sheaf.auth.Grant;
+import dev.sheaf.auth.KeyFolder;
+import dev.sheaf.filter.Filter;
+import dev.sheaf.index.QueryResult;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.server.TestServer;
+import dev.sheaf.vector.Metric;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Opens a data folder that was stored in format 1. Once a format is released, its fixture must never change. */
+class FormatFixtureTest {
+    private static final Path FIXTURE = Path.of("src/test/resources/format-1");
+    private static final int DIMENSION = 20;
+    private static final String POLICY = "{\"Version\":\"1\",\"Statement\":[{\"Effect\":\"Allow\","
+            + "\"Action\":[\"oss:ListVectors\"],\"Principal\":[\"*\"],\"Resource\":[\"acs:ossvector:*:*:bucket/*\"]}]}";
+
+    /** Leaves a graph with duplicates and dead rows, a segment with no graph, and a log of puts and deletes. */
+    private static void history(Consumer<List<VectorRecord>> put, Consumer<List<String>> delete, Consumer<Boolean> settle) {
+        var workload = new Workload(1, DIMENSION, 4_000);
+        for (int batch = 0; batch < 16; batch++) {
+            put.accept(workload.batch(200));
+        }
+        settle.accept(true);
+        put.accept(workload.batch(150));
+        delete.accept(workload.keys(150));
+        settle.accept(false);
+        put.accept(workload.batch(100));
+        delete.accept(workload.keys(100));
+    }
+
+    @Test
+    void opensWholeAndGoesOnWorking(@TempDir Path folder) throws IOException {
+        var oracle = new Oracle(Metric.COSINE);
+        history(oracle::put, oracle::delete, _ -> {});
+        Store.copy(FIXTURE, folder);
+        assertThat(Store.faults(folder)).isEmpty();
+
+        try (var store = new Store(folder, Store.options(10_000, Store.NEVER, 500))) {
+            assertThat(store.index("index").shape()).isEqualTo(new Shape(DIMENSION, Metric.COSINE, List.of("text")));
+            assertThat(store.list("empty")).isEmpty();
+            assertAgrees(store, oracle);
+
+            List<VectorRecord> more = new Workload(3, DIMENSION, 4_000).batch(500);
+            store.restart(Store.eager());
+            store.put("index", more);
+            oracle.put(more);
+            store.settle("index");
+            assertAgrees(store, oracle);
+        }
+
+        try (var server = TestServer.start(folder)) {
+            assertThat(server.client().send("GET", "/bucket/?policy", "").ok().body()).isEqualTo(POLICY);
+            server.client().anonymous().call("bucket", "listVectors", "{'indexName':'index'}").ok();
+            var key = new KeyFolder(folder).keys(fault -> { throw fault; }).getFirst();
+            var reader = server.client().as(key.id(), key.secret().reveal());
+            reader.call("bucket", "getVectors", "{'indexName':'index','keys':['k0']}").ok();
+            reader.call("bucket", "deleteVectors", "{'indexName':'index','keys':['k0']}").refused(403, "AccessDenied");
+        }
+    }
+
+    private static void assertAgrees(Store store, Oracle oracle) {
+        assertThat(describe(store.list("index"))).isEqualTo(describe(oracle.list(Filter.EVERYTHING)));
+        var workload = new Workload(2, DIMENSION, 1);
+        long found = 0;
+        for (int i = 0; i < 100; i++) {
+            Filter filter = workload.filter();
+            assertThat(describe(store.list("index", filter, 1_000, 1, 0))).isEqualTo(describe(oracle.list(filter)));
+            // Stored codes mean something only while the rotation and the quantizer stay as they were.
+            float[] query = workload.vector();
+            QueryResult result = store.query("index", query, 10, Filter.EVERYTHING, 0.9);
+            List<String> nearest = oracle.query(query, 10, Filter.EVERYTHING).stream().map(Oracle.Hit::key).toList();
+            assertThat(result.graphWalks()).isEqualTo(1);
+            found += result.hits().stream().filter(hit -> nearest.contains(hit.key())).count();
+        }
+        assertThat(found).isGreaterThan(900);
+    }
+
+    /** Writes the fixture of a format that has not been released yet. */
+    @Test
+    @EnabledIfSystemProperty(named = "sheaf.writeFixture", matches = ".+")
+    void write() throws IOException {
+        Path folder = Path.of(System.getProperty("sheaf.writeFixture"));
+        try (var server = TestServer.start(folder)) {
+            server.client().createBucket("bucket");
+            server.client().send("PUT", "/bucket/?policy", POLICY).ok();
+            var grant = new Grant("bucket", server.catalog().bucket("bucket").createdAt(), Grant.Level.READ_ONLY);
+            new KeyFolder(folder).create("a made-up key for this test", List.of(grant));
+        }
+        try (var store = new Store(folder, Store.eager())) {
+            store.create("index", DIMENSION, Metric.COSINE, "text");
+            store.create("empty", 1, Metric.EUCLIDEAN);
+            history(batch -> store.put("index", batch), keys -> store.delete("index", keys), again -> {
+                store.settle("index");
+                store.restart(again ? Store.eager() : Store.options(10_000, Store.NEVER, 500));
+            });
+        }
+        for (String local : List.of("lock", "ballast", "auth/server.lock")) {
+            Files.deleteIfExists(folder.resolve(local));
+        }
+        assertThat(Store.faults(folder)).isEmpty();
+    }
+}

@@ -1,0 +1,139 @@
+package dev.sheaf.catalog;
+
+import static dev.sheaf.catalog.Oracle.describe;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.sheaf.filter.Filter;
+import dev.sheaf.index.Query;
+import dev.sheaf.index.QueryResult;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.vector.Metric;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.RepeatedTest;
+import org.junit.jupiter.api.RepetitionInfo;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Gives one history to the engine and to an oracle. Try other histories with {@code -Dsheaf.seed=N}. */
+class ModelTest {
+    private static final int[] DIMENSIONS = {2, 19, 130, 7};
+
+    private Store store;
+    private Oracle oracle;
+    private Workload workload;
+    private String where;
+
+    @RepeatedTest(4)
+    void agreesWithBruteForce(@TempDir Path folder, RepetitionInfo repetition) {
+        long seed = Long.getLong("sheaf.seed", 0) + repetition.getCurrentRepetition();
+        Metric metric = seed % 2 == 0 ? Metric.COSINE : Metric.EUCLIDEAN;
+        int dimension = DIMENSIONS[Math.floorMod(seed, DIMENSIONS.length)];
+        workload = new Workload(seed, dimension, 3_000);
+        oracle = new Oracle(metric);
+        store = new Store(folder, Store.options(600, Store.SOON, 400));
+        try {
+            store.create("index", dimension, metric);
+            for (int step = 0; step < 300; step++) {
+                where = "seed " + seed + ", step " + step;
+                step();
+            }
+            store.settle("index");
+            list(Filter.EVERYTHING);
+            assertThat(store.index("index").stats().unindexedCount()).isZero();
+        } finally {
+            store.close();
+        }
+        assertThat(Store.faults(folder)).isEmpty();
+    }
+
+    private void step() {
+        int choice = workload.below(100);
+        if (choice < 30) {
+            List<VectorRecord> batch = workload.batch(choice < 15 ? 400 : 5);
+            store.put("index", batch);
+            oracle.put(batch);
+        } else if (choice < 42) {
+            List<String> keys = workload.keys(choice < 36 ? 500 : 5);
+            store.delete("index", keys);
+            oracle.delete(keys);
+        } else if (choice < 45) {
+            store.settle("index");
+        } else if (choice < 48) {
+            // Some runs never seal, so that restarts replay long logs.
+            store.restart(Store.options(600, choice == 45 ? Store.NEVER : Store.SOON, 400));
+            List<VectorRecord> batch = workload.batch(100);
+            store.put("index", batch);
+            oracle.put(batch);
+            store.restart(Store.options(600, Store.SOON, 400));
+        } else if (choice < 55) {
+            get();
+        } else if (choice < 65) {
+            list(workload.filter());
+        } else {
+            query(choice < 80 ? Query.EXACT : Query.DEFAULT_RECALL);
+        }
+    }
+
+    private void get() {
+        List<String> keys = workload.keys(100);
+        assertThat(describe(store.index("index").get(keys, Projection.EVERYTHING, Limits.OSS)))
+                .as(where)
+                .isEqualTo(describe(
+                        keys.stream().map(oracle::get).filter(Objects::nonNull).toList()));
+        assertThat(store.index("index").stats().vectorCount())
+                .as(where)
+                .isEqualTo(oracle.list(Filter.EVERYTHING).size());
+    }
+
+    private void list(Filter filter) {
+        List<VectorRecord> expected = oracle.list(filter);
+        assertThat(describe(store.list("index", filter, 50 + workload.below(900), 1, 0)))
+                .as("%s, %s", where, filter)
+                .isEqualTo(describe(expected));
+        List<String> bySlices = IntStream.range(0, 3)
+                .boxed()
+                .flatMap(slice -> store.list("index", filter, 1_000, 3, slice).stream())
+                .map(VectorRecord::key)
+                .sorted()
+                .toList();
+        assertThat(bySlices)
+                .as(where)
+                .isEqualTo(expected.stream().map(VectorRecord::key).sorted().toList());
+    }
+
+    private void query(double recall) {
+        float[] vector = workload.vector();
+        Filter filter = workload.filter();
+        int topK = 1 + workload.below(workload.below(4) == 0 ? 100 : 10);
+        QueryResult result = store.query("index", vector, topK, filter, recall);
+        List<Oracle.Hit> expected = oracle.query(vector, topK, filter);
+        String context = where + ", " + filter;
+
+        assertThat(result.hits()).as(context).hasSameSizeAs(expected);
+        assertThat(result.hits()).extracting(QueryResult.Hit::key).as(context).doesNotHaveDuplicates();
+        assertThat(result.hits())
+                .extracting(QueryResult.Hit::distance)
+                .as(context)
+                .isSorted();
+        for (int i = 0; i < expected.size(); i++) {
+            QueryResult.Hit hit = result.hits().get(i);
+            VectorRecord stored = oracle.get(hit.key());
+            assertThat(hit.metadata()).as(context).isEqualTo(stored.metadata());
+            assertThat(Oracle.matches(filter, hit.metadata().fields()))
+                    .as(context)
+                    .isTrue();
+            assertThat(hit.distance()).as(context).isCloseTo(oracle.distance(vector, stored.data()), within(1e-5));
+            // Only a graph walk may miss a neighbour. Equal vectors must come in key order, as the oracle's do.
+            if (result.graphWalks() == 0 && !hit.key().equals(expected.get(i).key())) {
+                assertThat(hit.distance()).as(context).isCloseTo(expected.get(i).distance(), within(1e-6));
+                assertThat(stored.data())
+                        .as(context)
+                        .isNotEqualTo(oracle.get(expected.get(i).key()).data());
+            }
+        }
+    }
+}

@@ -1,0 +1,176 @@
+package dev.sheaf.reliability;
+
+import static dev.sheaf.reliability.Remote.keys;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sheaf.catalog.Store;
+import dev.sheaf.server.JarServer;
+import dev.sheaf.server.TestClient;
+import dev.sheaf.storage.DurableFiles;
+import io.vertx.core.json.JsonObject;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+
+/** Fills a real file system, which {@code -Dsheaf.smallDisk=FOLDER} names. Mounting one takes root, so CI does it. */
+@EnabledIfSystemProperty(named = "sheaf.smallDisk", matches = ".+")
+class FullDiskIT {
+    private static final int DIMENSION = 256;
+    private static final long LARGEST_DISK = 256L << 20;
+
+    private final List<String> stored = new ArrayList<>();
+    private Path folder;
+    private Path data;
+    private JarServer server;
+    private Remote index;
+    private int next;
+
+    @BeforeEach
+    void start() throws IOException {
+        Path disk = Path.of(System.getProperty("sheaf.smallDisk"));
+        assertThat(Files.getFileStore(disk).getTotalSpace()).as("a disk that is safe to fill").isLessThan(LARGEST_DISK);
+        folder = Files.createTempDirectory(disk, "sheaf");
+        data = folder.resolve("data");
+        launch();
+        server.client().createBucket("bucket");
+        index.create(DIMENSION, "euclidean");
+    }
+
+    private void launch() {
+        server = JarServer.start(data, "--write-qps", "0", "--set", "engine.seal-delay=100ms");
+        index = new Remote(server.client(), "index");
+    }
+
+    @AfterEach
+    void stop() throws IOException {
+        server.close();
+        DurableFiles.deleteTree(folder);
+    }
+
+    private static float[] vector(String key) {
+        var random = new SplittableRandom(key.hashCode());
+        float[] vector = new float[DIMENSION];
+        for (int i = 0; i < DIMENSION; i++) {
+            vector[i] = random.nextFloat() / (1 + i);
+        }
+        return vector;
+    }
+
+    private TestClient.Response putBatch() {
+        List<JsonObject> batch = IntStream.range(0, 500)
+                .mapToObj(_ -> "row" + next++)
+                .map(key -> Remote.vector(key, vector(key)))
+                .toList();
+        TestClient.Response response = index.tryPut(batch);
+        if (response.status() == 200) {
+            stored.addAll(keys(batch));
+        }
+        return response;
+    }
+
+    private void deleteFirst(int count) {
+        index.delete(stored.subList(0, count));
+        stored.subList(0, count).clear();
+    }
+
+    private void assertServesAllThatWasStored() {
+        assertThat(keys(index.list(1_000))).isEqualTo(stored.stream().sorted().toList());
+        assertThat(keys(index.query(vector(stored.getLast()), 1, "{}"))).containsExactly(stored.getLast());
+    }
+
+    private void assertRecoversWithNoRestart() {
+        Store.await("room for a put", () -> putBatch().status() == 200);
+        index.settle();
+        assertServesAllThatWasStored();
+        server.kill();
+        assertThat(Store.faults(data)).isEmpty();
+        launch();
+        assertServesAllThatWasStored();
+    }
+
+    @Test
+    void putsFillItAndDeletingHalfMakesRoom() {
+        // Merges borrow space, so a refusal is final only once they have settled.
+        TestClient.Response response;
+        do {
+            while (putBatch().status() == 200) {
+                assertThat(stored.size()).isLessThan((int) (LARGEST_DISK / DIMENSION / Float.BYTES));
+            }
+            index.settle();
+            response = putBatch();
+        } while (response.status() == 200);
+        assertThat(response.message()).contains("disk is full", "Delete");
+        System.out.println("Refused with " + response.status() + " " + response.code() + " at " + stored.size()
+                + " vectors, with " + data.toFile().getUsableSpace() + " of " + data.toFile().getTotalSpace() + " bytes free");
+        assertServesAllThatWasStored();
+
+        Collections.shuffle(stored, new SplittableRandom(1));
+        deleteFirst(stored.size() * 6 / 10);
+
+        assertRecoversWithNoRestart();
+    }
+
+    @Test
+    void somethingElseFillsItToTheLastByteDuringAMerge() throws IOException {
+        for (int batch = 0; batch < 16; batch++) {
+            putBatch().ok();
+        }
+        Store.await("a seal", () -> index.stats().getInteger("segmentCount") > 0);
+        putBatch().ok();
+        Path filler = fill();
+
+        assertThat(putBatch().message()).contains("disk is full");
+        assertServesAllThatWasStored();
+        fill();
+        deleteFirst(600);
+        assertServesAllThatWasStored();
+
+        server.kill();
+        fill();
+        launch();
+        assertServesAllThatWasStored();
+
+        Files.delete(filler);
+        assertRecoversWithNoRestart();
+    }
+
+    @Test
+    void deletingAnIndexMakesRoomOnADiskWithNone() throws IOException {
+        while (data.toFile().getUsableSpace() > data.toFile().getTotalSpace() / 2) {
+            putBatch().ok();
+        }
+        index.settle();
+        fill();
+
+        index.call("deleteVectorIndex", new JsonObject()).ok();
+        stored.clear();
+        index.create(DIMENSION, "euclidean");
+
+        assertRecoversWithNoRestart();
+    }
+
+    private Path fill() throws IOException {
+        Path filler = folder.resolve("filler");
+        for (int size : new int[] {1 << 20, 1 << 10}) {
+            try (OutputStream out = Files.newOutputStream(filler, StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
+                for (long written = 0; written < LARGEST_DISK; written += size) {
+                    out.write(new byte[size]);
+                }
+            } catch (IOException e) {
+                assertThat(e).hasMessageContaining("No space");
+            }
+        }
+        return filler;
+    }
+}

@@ -1,0 +1,101 @@
+package dev.sheaf.vector;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.sheaf.storage.Memory;
+import java.lang.foreign.Arena;
+import java.lang.foreign.ValueLayout;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class QuantizerTest {
+    private final Random random = new Random(1);
+
+    @AutoClose
+    private final Arena arena = Arena.ofShared();
+
+    private float[] vector(int dimension, int nonZero, double scale) {
+        float[] vector = new float[dimension];
+        for (int i = 0; i < nonZero; i++) {
+            vector[nonZero == dimension ? i : random.nextInt(dimension)] = (float) (random.nextGaussian() * scale);
+        }
+        return vector;
+    }
+
+    private long place(float[] vector) {
+        return arena.allocateFrom(ValueLayout.JAVA_FLOAT, vector).address();
+    }
+
+    private long place(byte[] nibbles) {
+        long address = arena.allocate(nibbles.length).address();
+        Memory.putBytes(address, nibbles);
+        return address;
+    }
+
+    /** A scan drops rows that are five deviations out, so the stated error must hold for any data. */
+    @ParameterizedTest
+    @CsvSource({"1,1,1", "3,3,1e-30", "128,1,1", "129,129,1e30", "384,2,1", "784,784,255", "4096,3,1", "65536,65536,1"})
+    void estimatesAreUnbiasedAndWithinTheirStatedError(int dimension, int nonZero, double scale) {
+        int count = dimension > 5_000 ? 12 : 80;
+        List<float[]> vectors = Stream.generate(() -> vector(dimension, nonZero, scale))
+                .limit(count)
+                .toList();
+        Quantizer quantizer = Quantizer.fit(
+                vectors.stream().map(each -> new Target(each, Metric.EUCLIDEAN)).toList());
+        List<Target> queries = Stream.generate(() -> new Target(vector(dimension, nonZero, scale), Metric.EUCLIDEAN))
+                .limit(count)
+                .toList();
+        List<Estimator> estimators = queries.stream().map(quantizer::estimator).toList();
+        var deviations = new DoubleSummaryStatistics();
+
+        for (float[] vector : vectors) {
+            Quantizer.Code code = quantizer.encode(new Target(vector, Metric.EUCLIDEAN));
+            long nibbles = place(code.nibbles());
+            long stored = place(vector);
+            for (int i = 0; i < count; i++) {
+                float gap = quantizer.inUnits(queries.get(i).gap(stored));
+                float error = estimators.get(i).estimate(nibbles, code.length(), code.gain()) - gap;
+                deviations.accept(error / (code.length() * estimators.get(i).errorWithin(gap) + 1e-6 * gap));
+            }
+        }
+
+        assertThat(deviations.getAverage()).isBetween(-0.3, 0.3);
+        assertThat(deviations.getMin()).isGreaterThan(-5);
+        assertThat(deviations.getMax()).isBetween(0.0, 5.0);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {1e-42, 1e-20, 1, 1e19, 5e37})
+    void gapsAreRightAtAnyScale(double scale) {
+        for (int dimension : new int[] {1, 16, 17, 100}) {
+            float[] first = vector(dimension, dimension, scale);
+            float[] second = vector(dimension, dimension, scale);
+            double squares = 0;
+            double dot = 0;
+            double firstSquares = 0;
+            double secondSquares = 0;
+            for (int i = 0; i < dimension; i++) {
+                squares += Math.pow((double) first[i] - second[i], 2);
+                dot += (double) first[i] * second[i];
+                firstSquares += (double) first[i] * first[i];
+                secondSquares += (double) second[i] * second[i];
+            }
+            var euclidean = new Target(first, Metric.EUCLIDEAN);
+            var cosine = new Target(first, Metric.COSINE);
+
+            assertThat(euclidean.distance(euclidean.gap(place(second))))
+                    .isCloseTo(Math.sqrt(squares), withinPercentage(1e-4));
+            assertThat(1 + cosine.distance(cosine.gap(place(second))))
+                    .isCloseTo(2 - dot / Math.sqrt(firstSquares * secondSquares), withinPercentage(1e-4));
+            assertThat(euclidean.gap(place(first))).isZero();
+            assertThat(cosine.gap(place(first))).isZero();
+        }
+    }
+}
