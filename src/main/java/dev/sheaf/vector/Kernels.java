@@ -28,7 +28,8 @@ public final class Kernels {
         var other = new Target(vectors.getLast(), Metric.COSINE);
         Quantizer quantizer = Quantizer.fit(List.of(target, other));
         try (Arena arena = Arena.ofConfined()) {
-            long stored = arena.allocateFrom(ValueLayout.JAVA_FLOAT, vectors.getLast()).address();
+            long stored = arena.allocateFrom(ValueLayout.JAVA_FLOAT, vectors.getLast())
+                    .address();
             long code = arena.allocate(Quantizer.codeBytes(DIMENSION)).address();
             Memory.putBytes(code, quantizer.encode(other).nibbles());
             for (int query = 0; query < CALLS / CALLS_PER_QUERY; query++) {

@@ -28,7 +28,8 @@ class FormatFixtureTest {
             + "\"Action\":[\"oss:ListVectors\"],\"Principal\":[\"*\"],\"Resource\":[\"acs:ossvector:*:*:bucket/*\"]}]}";
 
     /** Leaves a graph with duplicates and dead rows, a segment with no graph, and a log of puts and deletes. */
-    private static void history(Consumer<List<VectorRecord>> put, Consumer<List<String>> delete, Consumer<Boolean> settle) {
+    private static void history(
+            Consumer<List<VectorRecord>> put, Consumer<List<String>> delete, Consumer<Boolean> settle) {
         var workload = new Workload(1, DIMENSION, 4_000);
         for (int batch = 0; batch < 16; batch++) {
             put.accept(workload.batch(200));
@@ -62,12 +63,22 @@ class FormatFixtureTest {
         }
 
         try (var server = TestServer.start(folder)) {
-            assertThat(server.client().send("GET", "/bucket/?policy", "").ok().body()).isEqualTo(POLICY);
-            server.client().anonymous().call("bucket", "listVectors", "{'indexName':'index'}").ok();
-            var key = new KeyFolder(folder).keys(fault -> { throw fault; }).getFirst();
+            assertThat(server.client().send("GET", "/bucket/?policy", "").ok().body())
+                    .isEqualTo(POLICY);
+            server.client()
+                    .anonymous()
+                    .call("bucket", "listVectors", "{'indexName':'index'}")
+                    .ok();
+            var key = new KeyFolder(folder)
+                    .keys(fault -> {
+                        throw fault;
+                    })
+                    .getFirst();
             var reader = server.client().as(key.id(), key.secret().reveal());
-            reader.call("bucket", "getVectors", "{'indexName':'index','keys':['k0']}").ok();
-            reader.call("bucket", "deleteVectors", "{'indexName':'index','keys':['k0']}").refused(403, "AccessDenied");
+            reader.call("bucket", "getVectors", "{'indexName':'index','keys':['k0']}")
+                    .ok();
+            reader.call("bucket", "deleteVectors", "{'indexName':'index','keys':['k0']}")
+                    .refused(403, "AccessDenied");
         }
     }
 
@@ -81,9 +92,13 @@ class FormatFixtureTest {
             // Stored codes mean something only while the rotation and the quantizer stay as they were.
             float[] query = workload.vector();
             QueryResult result = store.query("index", query, 10, Filter.EVERYTHING, 0.9);
-            List<String> nearest = oracle.query(query, 10, Filter.EVERYTHING).stream().map(Oracle.Hit::key).toList();
+            List<String> nearest = oracle.query(query, 10, Filter.EVERYTHING).stream()
+                    .map(Oracle.Hit::key)
+                    .toList();
             assertThat(result.graphWalks()).isEqualTo(1);
-            found += result.hits().stream().filter(hit -> nearest.contains(hit.key())).count();
+            found += result.hits().stream()
+                    .filter(hit -> nearest.contains(hit.key()))
+                    .count();
         }
         assertThat(found).isGreaterThan(900);
     }

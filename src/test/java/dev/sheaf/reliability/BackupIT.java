@@ -18,7 +18,9 @@ class BackupIT {
     private record Result(int status, String output) {}
 
     private static Result sheaf(String... arguments) throws Exception {
-        Process process = JarServer.command(List.of(), arguments).redirectErrorStream(true).start();
+        Process process = JarServer.command(List.of(), arguments)
+                .redirectErrorStream(true)
+                .start();
         String output = new String(process.getInputStream().readAllBytes(), UTF_8);
         return new Result(process.waitFor(), output);
     }
@@ -39,7 +41,8 @@ class BackupIT {
             assertThat(backup.status).isZero();
         }
 
-        assertThat(Files.getPosixFilePermissions(copy.resolve("auth/owner"))).isEqualTo(PosixFilePermissions.fromString("rw-------"));
+        assertThat(Files.getPosixFilePermissions(copy.resolve("auth/owner")))
+                .isEqualTo(PosixFilePermissions.fromString("rw-------"));
         try (JarServer restored = JarServer.start(copy)) {
             var reader = restored.client().as(key.getString("accessKeyId"), key.getString("accessKeySecret"));
             assertThat(Remote.keys(new Remote(reader, "index").list(10))).containsExactly("kept");

@@ -81,8 +81,10 @@ class CrashIT {
             noteWhatWasInterrupted();
             assertThat(Store.faults(folder)).isEmpty();
         }
-        long writes = writers.stream().mapToLong(CrashWriter::acknowledgedWrites).sum();
-        System.out.println(ROUNDS + " kills, " + writes + " acknowledged writes, none lost. Interrupted: " + interrupted);
+        long writes =
+                writers.stream().mapToLong(CrashWriter::acknowledgedWrites).sum();
+        System.out.println(
+                ROUNDS + " kills, " + writes + " acknowledged writes, none lost. Interrupted: " + interrupted);
     }
 
     @Test
@@ -90,9 +92,12 @@ class CrashIT {
         for (int round = 0; round < Math.max(2, ROUNDS / 5); round++) {
             Path data = folder.resolve("first" + round);
             ProcessBuilder builder = JarServer.command(List.of(), "serve", "--demo", "--data", data.toString());
-            Process process = builder.redirectErrorStream(true).redirectOutput(ProcessBuilder.Redirect.DISCARD).start();
+            Process process = builder.redirectErrorStream(true)
+                    .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                    .start();
             try {
-                Path step = data.resolve(List.of("lock", "buckets", "auth", "buckets/demo").get(random.nextInt(4)));
+                Path step = data.resolve(
+                        List.of("lock", "buckets", "auth", "buckets/demo").get(random.nextInt(4)));
                 while (Files.notExists(step) && process.isAlive()) {
                     LockSupport.parkNanos(200_000);
                 }
@@ -103,7 +108,11 @@ class CrashIT {
 
             try (JarServer server = JarServer.start(data, "--demo")) {
                 String query = "{'indexName':'colors','queryVector':{'float32':[255,0,0]},'topK':1}";
-                assertThat(server.client().call("demo", "queryVectors", query).ok().body()).contains("\"red\"");
+                assertThat(server.client()
+                                .call("demo", "queryVectors", query)
+                                .ok()
+                                .body())
+                        .contains("\"red\"");
                 server.stop();
             }
             assertThat(scratchIn(data)).isEmpty();
@@ -153,7 +162,10 @@ class CrashIT {
         briefMayBe = Set.of(now, next);
         switch (next) {
             case EMPTY -> brief.create(2, "euclidean");
-            case FILLED -> brief.put(IntStream.range(0, 500).mapToObj(i -> Remote.vector("k" + i, i, i % 9)).toList());
+            case FILLED ->
+                brief.put(IntStream.range(0, 500)
+                        .mapToObj(i -> Remote.vector("k" + i, i, i % 9))
+                        .toList());
             case ABSENT -> brief.call("deleteVectorIndex", new JsonObject()).ok();
         }
         briefMayBe = Set.of(next);
@@ -174,7 +186,8 @@ class CrashIT {
     /** A settled index is exactly its descriptor, one commit and its segments. */
     private void assertNoOrphans(TestClient client) {
         int segments = 0;
-        List<String> names = briefMayBe.contains(Brief.ABSENT) ? List.of("shared", "own") : List.of("shared", "own", "brief");
+        List<String> names =
+                briefMayBe.contains(Brief.ABSENT) ? List.of("shared", "own") : List.of("shared", "own", "brief");
         for (String name : names) {
             var index = new Remote(client, name);
             index.settle();
@@ -198,7 +211,8 @@ class CrashIT {
                     .getLast());
             if (files.stream()
                     .map(file -> file.getFileName().toString())
-                    .anyMatch(name -> name.endsWith(".seg") && !commit.contains("\"" + Long.parseLong(name.substring(0, 8)) + ".rows"))) {
+                    .anyMatch(name -> name.endsWith(".seg")
+                            && !commit.contains("\"" + Long.parseLong(name.substring(0, 8)) + ".rows"))) {
                 interrupted.merge("seal or merge", 1, Integer::sum);
             }
         }

@@ -72,10 +72,14 @@ final class CrashWriter {
             String key = vector.getString("key");
             if (key.startsWith(prefix)) {
                 int written = vector.getJsonObject("metadata").getInteger("version");
-                assertThat(found.put(key, written)).as("%s: a second %s", context, key).isNull();
+                assertThat(found.put(key, written))
+                        .as("%s: a second %s", context, key)
+                        .isNull();
                 float[] data = data(key, written);
                 for (int i = 0; i < DIMENSION; i++) {
-                    assertThat(vector.getJsonObject("data").getJsonArray("float32").getFloat(i))
+                    assertThat(vector.getJsonObject("data")
+                                    .getJsonArray("float32")
+                                    .getFloat(i))
                             .as(context)
                             .isEqualTo(data[i]);
                 }

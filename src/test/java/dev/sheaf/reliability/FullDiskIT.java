@@ -21,10 +21,10 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 
-/** Fills a real file system, which {@code -Dsheaf.smallDisk=FOLDER} names. Mounting one takes root, so CI does it. */
-@EnabledIfSystemProperty(named = "sheaf.smallDisk", matches = ".+")
+/** Fills the real file system that {@code SMALL_DISK} names. {@code .ci/with-small-disk} mounts one. */
+@EnabledIfEnvironmentVariable(named = "SMALL_DISK", matches = ".+")
 class FullDiskIT {
     private static final int DIMENSION = 256;
     private static final long LARGEST_DISK = 256L << 20;
@@ -38,8 +38,10 @@ class FullDiskIT {
 
     @BeforeEach
     void start() throws IOException {
-        Path disk = Path.of(System.getProperty("sheaf.smallDisk"));
-        assertThat(Files.getFileStore(disk).getTotalSpace()).as("a disk that is safe to fill").isLessThan(LARGEST_DISK);
+        Path disk = Path.of(System.getenv("SMALL_DISK"));
+        assertThat(Files.getFileStore(disk).getTotalSpace())
+                .as("a disk that is safe to fill")
+                .isLessThan(LARGEST_DISK);
         folder = Files.createTempDirectory(disk, "sheaf");
         data = folder.resolve("data");
         launch();
@@ -112,7 +114,8 @@ class FullDiskIT {
         } while (response.status() == 200);
         assertThat(response.message()).contains("disk is full", "Delete");
         System.out.println("Refused with " + response.status() + " " + response.code() + " at " + stored.size()
-                + " vectors, with " + data.toFile().getUsableSpace() + " of " + data.toFile().getTotalSpace() + " bytes free");
+                + " vectors, with " + data.toFile().getUsableSpace() + " of "
+                + data.toFile().getTotalSpace() + " bytes free");
         assertServesAllThatWasStored();
 
         Collections.shuffle(stored, new SplittableRandom(1));
@@ -163,7 +166,8 @@ class FullDiskIT {
     private Path fill() throws IOException {
         Path filler = folder.resolve("filler");
         for (int size : new int[] {1 << 20, 1 << 10}) {
-            try (OutputStream out = Files.newOutputStream(filler, StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
+            try (OutputStream out =
+                    Files.newOutputStream(filler, StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
                 for (long written = 0; written < LARGEST_DISK; written += size) {
                     out.write(new byte[size]);
                 }

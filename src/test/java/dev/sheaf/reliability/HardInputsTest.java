@@ -94,7 +94,9 @@ class HardInputsTest {
     }
 
     private static List<String> rows(int first, int step, int count) {
-        return IntStream.range(0, count).mapToObj(i -> "row" + (first + i * step)).toList();
+        return IntStream.range(0, count)
+                .mapToObj(i -> "row" + (first + i * step))
+                .toList();
     }
 
     @Test
@@ -117,9 +119,13 @@ class HardInputsTest {
 
     @Test
     void distantVectorsAreFoundAmongIdenticalOnesAndAfterThem() {
-        List<JsonObject> identical = IntStream.range(0, 1_000).mapToObj(i -> vector("same" + i, 1, 1, 1)).toList();
+        List<JsonObject> identical = IntStream.range(0, 1_000)
+                .mapToObj(i -> vector("same" + i, 1, 1, 1))
+                .toList();
         index.put(identical);
-        index.put(IntStream.range(0, 100).mapToObj(i -> vector("far" + i, 500 + i, i % 7, 0)).toList());
+        index.put(IntStream.range(0, 100)
+                .mapToObj(i -> vector("far" + i, 500 + i, i % 7, 0))
+                .toList());
         age();
         assertEachDistantVectorIsFound();
         assertThat(keys(index.query(ORIGIN, 3, "{}"))).containsExactly("same0", "same1", "same10");
@@ -131,7 +137,8 @@ class HardInputsTest {
 
     private void assertEachDistantVectorIsFound() {
         for (int i = 0; i < 100; i += 3) {
-            assertThat(keys(index.query(new float[] {500 + i, i % 7, 0}, 1, "{}"))).containsExactly("far" + i);
+            assertThat(keys(index.query(new float[] {500 + i, i % 7, 0}, 1, "{}")))
+                    .containsExactly("far" + i);
         }
     }
 
@@ -158,29 +165,45 @@ class HardInputsTest {
                 + "{'key':'culprit','data':{'float32':%s},'metadata':{'text':'%s'}}]}";
 
         for (String data : List.of("[0,0,0]", "[-0.0,0,0]", "[1e-46,0,0]", "[1e39,0,0]", "[1,-1e39,0]", "[1,2]")) {
-            server.client().call("bucket", "putVectors", batch.formatted(data, "")).refused(400, "InvalidArgument", "culprit");
+            server.client()
+                    .call("bucket", "putVectors", batch.formatted(data, ""))
+                    .refused(400, "InvalidArgument", "culprit");
         }
         server.client()
                 .call("bucket", "putVectors", batch.formatted("[1,1,1]", "x".repeat(3_000)))
                 .refused(400, "InvalidArgument", "culprit", "non-filterable");
         age();
 
-        assertThat(index.list(10)).singleElement().satisfies(kept -> assertThat(
-                        kept.getJsonObject("data").getJsonArray("float32").getFloat(0))
-                .isEqualTo(1));
+        assertThat(index.list(10))
+                .singleElement()
+                .satisfies(kept -> assertThat(kept.getJsonObject("data")
+                                .getJsonArray("float32")
+                                .getFloat(0))
+                        .isEqualTo(1));
     }
 
     @Test
     void anyKeyIsStoredAndListedInOrder() {
         String stem = "\u5411".repeat(1_023);
         List<String> inOrder = List.of(
-                "<b>", "=1+1", "a", "a\0", "a\0b", "a b", "a/../b", stem + "\u4e00", stem + "\u4e8c", "\uff5e", "\ud83d\ude00");
+                "<b>",
+                "=1+1",
+                "a",
+                "a\0",
+                "a\0b",
+                "a b",
+                "a/../b",
+                stem + "\u4e00",
+                stem + "\u4e8c",
+                "\uff5e",
+                "\ud83d\ude00");
         index.put(inOrder.reversed().stream().map(key -> vector(key, 1, 2, 3)).toList());
         age();
 
         assertThat(keys(index.list(1))).isEqualTo(inOrder);
         assertThat(keys(index.query(ORIGIN, 100, "{}"))).isEqualTo(inOrder);
-        assertThat(keys(Remote.vectors(index.call("getVectors", new JsonObject().put("keys", new JsonArray(inOrder))).json())))
+        assertThat(keys(Remote.vectors(index.call("getVectors", new JsonObject().put("keys", new JsonArray(inOrder)))
+                        .json())))
                 .isEqualTo(inOrder);
     }
 
@@ -188,12 +211,20 @@ class HardInputsTest {
     void metadataNumbersKeepTheirValue() {
         String metadata = "{'big':9007199254740993,'price':1.50,'tiny':1E-400,'list':[-0.0,12345678901234567890123]}";
         TestClient client = server.client();
-        client.call("bucket", "putVectors", "{'indexName':'index','vectors':[{'key':'k','data':{'float32':[1,2,3]},'metadata':" + metadata + "}]}").ok();
+        client.call(
+                        "bucket",
+                        "putVectors",
+                        "{'indexName':'index','vectors':[{'key':'k','data':{'float32':[1,2,3]},'metadata':" + metadata
+                                + "}]}")
+                .ok();
         age();
 
-        assertThat(server.client().call("bucket", "getVectors", "{'indexName':'index','keys':['k'],'returnMetadata':true}").body())
+        assertThat(server.client()
+                        .call("bucket", "getVectors", "{'indexName':'index','keys':['k'],'returnMetadata':true}")
+                        .body())
                 .contains(metadata.replace('\'', '"'));
-        assertThat(index.query(ORIGIN, 1, "{'big':9007199254740993,'price':1.5}")).hasSize(1);
+        assertThat(index.query(ORIGIN, 1, "{'big':9007199254740993,'price':1.5}"))
+                .hasSize(1);
         assertThat(index.query(ORIGIN, 1, "{'big':9007199254740992}")).isEmpty();
     }
 
@@ -219,18 +250,23 @@ class HardInputsTest {
         index.put(spiral(1_000));
         age();
         var stop = new AtomicBoolean();
-        JsonObject query = new JsonObject().put("queryVector", Remote.floats(ORIGIN)).put("topK", 5);
-        CompletableFuture<Void> queries = CompletableFuture.runAsync(() -> {
-            while (!stop.get()) {
-                assertThat(index.call("queryVectors", query.copy()).status()).isIn(200, 404);
-            }
-        }, work -> Thread.ofPlatform().start(work));
+        JsonObject query =
+                new JsonObject().put("queryVector", Remote.floats(ORIGIN)).put("topK", 5);
+        CompletableFuture<Void> queries = CompletableFuture.runAsync(
+                () -> {
+                    while (!stop.get()) {
+                        assertThat(index.call("queryVectors", query.copy()).status())
+                                .isIn(200, 404);
+                    }
+                },
+                work -> Thread.ofPlatform().start(work));
 
         // A full head is sealed and merged at every stage.
         index.put(spiral(10_000));
         Store.await("a merge", () -> {
             var stats = server.catalog().stats();
-            return (stats.seals() > 0 && stats.runningJobs() > 0) || index.stats().getBoolean("settled");
+            return (stats.seals() > 0 && stats.runningJobs() > 0)
+                    || index.stats().getBoolean("settled");
         });
         index.call("deleteVectorIndex", new JsonObject()).ok();
         index.create(3, "euclidean");

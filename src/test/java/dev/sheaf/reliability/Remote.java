@@ -21,7 +21,11 @@ record Remote(TestClient client, String index) {
 
     static JsonObject floats(float[] data) {
         return new JsonObject()
-                .put("float32", new JsonArray(IntStream.range(0, data.length).mapToObj(i -> data[i]).toList()));
+                .put(
+                        "float32",
+                        new JsonArray(IntStream.range(0, data.length)
+                                .mapToObj(i -> data[i])
+                                .toList()));
     }
 
     static List<String> keys(List<JsonObject> vectors) {
@@ -94,7 +98,11 @@ record Remote(TestClient client, String index) {
     }
 
     JsonObject stats() {
-        return call("getVectorIndex", new JsonObject()).ok().json().getJsonObject("index").getJsonObject("stats");
+        return call("getVectorIndex", new JsonObject())
+                .ok()
+                .json()
+                .getJsonObject("index")
+                .getJsonObject("stats");
     }
 
     void settle() {
@@ -102,6 +110,8 @@ record Remote(TestClient client, String index) {
     }
 
     static List<JsonObject> vectors(JsonObject response) {
-        return response.getJsonArray("vectors").stream().map(JsonObject.class::cast).toList();
+        return response.getJsonArray("vectors").stream()
+                .map(JsonObject.class::cast)
+                .toList();
     }
 }

@@ -50,7 +50,8 @@ class ScaleIT {
         builder.command().addAll(0, List.of("sh", "-c", "ulimit -n 1024 && exec \"$@\"", "sh"));
         long start = System.nanoTime();
         JarServer server = JarServer.start(builder);
-        System.out.printf(Locale.ROOT, "%s: listening after %.1f s with %s%n", what, (System.nanoTime() - start) / 1e9, heap);
+        System.out.printf(
+                Locale.ROOT, "%s: listening after %.1f s with %s%n", what, (System.nanoTime() - start) / 1e9, heap);
         return server;
     }
 
@@ -71,7 +72,8 @@ class ScaleIT {
 
         try (JarServer server = startConfined(count + " indexes", "-Xmx96m")) {
             for (int i = 0; i < count; i++) {
-                String put = "{'indexName':'index" + i + "','vectors':[{'key':'new','data':{'float32':[1,2,3,4,5,6,7,8]}}]}";
+                String put =
+                        "{'indexName':'index" + i + "','vectors':[{'key':'new','data':{'float32':[1,2,3,4,5,6,7,8]}}]}";
                 if (i % 4 == 0) {
                     server.client().call("bucket" + i / 100, "putVectors", put).ok();
                 }
