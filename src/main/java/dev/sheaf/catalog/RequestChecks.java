@@ -157,10 +157,10 @@ record RequestChecks(Shape shape, Limits limits) {
     }
 
     private void checkFilter(Filter filter) {
-        if (filter.isEverything() || shape.nonFilterableKeys().isEmpty()) {
+        if (shape.nonFilterableKeys().isEmpty()) {
             return;
         }
-        filter.fields().filter(shape.nonFilterableKeys()::contains).findFirst().ifPresent(field -> {
+        Filter.fieldsOf(filter).filter(shape.nonFilterableKeys()::contains).findFirst().ifPresent(field -> {
             throw SheafException.invalid("Invalid filter: the index declares " + Quote.text(field)
                     + " non-filterable. Filter on another field, or create an index that leaves it filterable.");
         });

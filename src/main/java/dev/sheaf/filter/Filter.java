@@ -35,17 +35,13 @@ public sealed interface Filter {
 
     record Any(List<Filter> operands) implements Filter {}
 
-    default boolean isEverything() {
-        return this instanceof All(List<Filter> operands) && operands.isEmpty();
-    }
-
-    /** The names of the fields that this filter reads. */
-    default Stream<String> fields() {
-        return switch (this) {
+    /** The names of the fields that a filter reads. */
+    static Stream<String> fieldsOf(Filter filter) {
+        return switch (filter) {
             case OnField condition -> Stream.of(condition.field());
-            case Not(Filter operand) -> operand.fields();
-            case All(List<Filter> operands) -> operands.stream().flatMap(Filter::fields);
-            case Any(List<Filter> operands) -> operands.stream().flatMap(Filter::fields);
+            case Not(Filter operand) -> fieldsOf(operand);
+            case All(List<Filter> operands) -> operands.stream().flatMap(Filter::fieldsOf);
+            case Any(List<Filter> operands) -> operands.stream().flatMap(Filter::fieldsOf);
         };
     }
 }

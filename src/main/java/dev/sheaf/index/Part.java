@@ -27,7 +27,7 @@ record Part(IndexFile file, Segment segment, BitSet live, int liveCount) {
 
     /** The live rows that pass the filter. The set may be shared: do not change it. */
     BitSet liveMatches(Filter filter) {
-        if (filter.isEverything() || liveCount == 0) {
+        if (filter.equals(Filter.EVERYTHING) || liveCount == 0) {
             return live;
         }
         BitSet rows = segment.match(filter);

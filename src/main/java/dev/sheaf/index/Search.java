@@ -1,5 +1,6 @@
 package dev.sheaf.index;
 
+import dev.sheaf.filter.Filter;
 import dev.sheaf.segment.Nearest;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Records;
@@ -51,7 +52,7 @@ final class Search {
         Part part = parts.get(source);
         Segment segment = part.segment();
         BitSet rows = part.liveMatches(query.filter());
-        int count = query.filter().isEverything() ? part.liveCount() : rows.cardinality();
+        int count = query.filter().equals(Filter.EVERYTHING) ? part.liveCount() : rows.cardinality();
         if (count == 0) {
             return;
         }

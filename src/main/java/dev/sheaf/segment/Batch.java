@@ -15,6 +15,7 @@ import java.util.function.IntFunction;
  * then on it is read, filtered and merged like any other segment.
  */
 public final class Batch {
+    @SuppressWarnings("ArrayRecordComponent") // Only sorted, never compared.
     private record Row(byte[] key, VectorRecord vector) {}
 
     private final List<byte[]> keys;

@@ -48,7 +48,7 @@ public final class Oracle {
 
     public List<VectorRecord> list(Filter filter) {
         return vectors.values().stream()
-                .filter(vector -> filter.isEverything()
+                .filter(vector -> filter.equals(Filter.EVERYTHING)
                         || matches(filter, vector.metadata().fields()))
                 .toList();
     }

@@ -28,7 +28,7 @@ class FilterParserTest {
         var from = new Filter.Bound(BigDecimal.ONE, true);
         var past = new Filter.Bound(BigDecimal.ONE, false);
 
-        assertThat(parse("{}").isEverything()).isTrue();
+        assertThat(parse("{}")).isEqualTo(Filter.EVERYTHING);
         assertThat(parse("{'a':'x'}")).isEqualTo(parse("{'a':{'$eq':'x'}}")).isEqualTo(equal("a", x));
         assertThat(parse("{'a':{'$ne':1.00}}")).isEqualTo(new Filter.Not(equal("a", one)));
         assertThat(parse("{'a':{'$in':['x',1]}}")).isEqualTo(equal("a", x, one));
