@@ -5,9 +5,9 @@ import fcntl
 import os
 import shutil
 import signal
-import subprocess
 import sys
 import time
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 
@@ -104,8 +104,8 @@ def _run_stage(run: Run, name: str) -> bool:
     try:
         outcome = STAGES[name](run)
         report.store(run, name, outcome, time.monotonic() - started)
-    except (HarnessError, OSError, subprocess.TimeoutExpired) as failure:
-        say(f"stage {name} failed: {failure}")
+    except Exception as failure:  # The later stages of a long run are still worth having.
+        say(f"stage {name} failed: {failure if isinstance(failure, HarnessError) else traceback.format_exc()}")
         return False
     finally:
         shutil.rmtree(run.cache / "scratch", ignore_errors=True)

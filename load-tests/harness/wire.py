@@ -5,7 +5,7 @@ import socket
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from typing import Any, NamedTuple
 
 import orjson
@@ -75,6 +75,26 @@ def send_each(port: int, requests: Iterable[bytes]) -> list[Response]:
     """As a single client: one request after another on one connection."""
     with closing(Connection(port)) as connection:
         return [connection.send(raw) for raw in requests]
+
+
+def failures_at_once(port: int, requests: list[bytes]) -> int:
+    """Opens a connection for each request and sends them all before reading. Counts those that get no 200."""
+    failures = 0
+    with ExitStack() as stack:
+        sockets = [stack.enter_context(socket.create_connection((LOOPBACK, port), timeout=30)) for _ in requests]
+        for each, raw in zip(sockets, requests, strict=True):
+            each.sendall(raw)
+        deadline = time.monotonic() + 60
+        for each in sockets:
+            each.settimeout(max(0.001, deadline - time.monotonic()))
+            try:
+                with closing(http.client.HTTPResponse(each)) as response:
+                    response.begin()
+                    failures += response.status != 200
+                    response.read()
+            except OSError:
+                failures += 1
+    return failures
 
 
 def send_paced(

@@ -64,7 +64,10 @@ def _cases(data: Dataset) -> list[FilterCase]:
     def fixed(name: str, condition: Condition) -> FilterCase:
         return FilterCase(name, [condition] * len(queries))
 
-    cases = [fixed("half of the categories", categories("$in", frozenset(names[::2].tolist())))]
+    by_size = np.argsort(-counts, kind="stable")
+    largest = names[by_size].tolist()
+    half = largest[: 1 + int(np.argmin(abs(np.cumsum(counts[by_size]) / len(category) - 0.5)))]
+    cases = [fixed(f"the {len(half)} largest categories", categories("$in", frozenset(half)))]
     # Fashion's categories are all a tenth, so it gets one of these.
     for name in dict.fromkeys(
         str(names[np.argmin(abs(counts / len(category) - share))]) for share in (0.1, 0.01, 0.001)
@@ -82,7 +85,6 @@ def _cases(data: Dataset) -> list[FilterCase]:
 
     near = [frozenset(category[nearest[:TOP_K]].tolist()) for nearest in data.truth]
     cases.append(FilterCase("not the categories of the 10 nearest", [categories("$nin", each) for each in near]))
-    largest = names[np.argsort(-counts)].tolist()
     far = [next((name for name in largest if name not in category[nearest]), largest[-1]) for nearest in data.truth]
     cases.append(FilterCase("the largest category absent from the 100 nearest", [in_category(name) for name in far]))
     return cases

@@ -3,7 +3,7 @@
 import statistics
 from functools import partial
 
-from harness import wrk
+from harness import wire, wrk
 from harness.data.filters import filter_cases
 from harness.measure import in_turns
 from harness.outcome import Outcome, Target, table
@@ -55,15 +55,17 @@ def connections(run: Run) -> Outcome:
     with sheaf.serve(run, folders.settled(run, data)) as server:
         requests = server.api.queries(data)
         server.warm_up(run, requests)
+        # wrk does not notice a connection that never gets an answer.
+        unanswered = wire.failures_at_once(server.port, [requests[number % len(requests)] for number in range(MANY)])
 
         def trial(count: int) -> float:
-            storms[count].append(
-                wrk.storm(server.port, requests, run.seconds(6 if count == MANY else 2, at_least=2), count)
-            )
+            storms[count].append(wrk.storm(server.port, requests, 6 if count == MANY else 2, count))
+            server.send(requests[0])  # Waits behind what wrk left queued, which would slow the next trial.
             return storms[count][-1].rate
 
         rates = in_turns({count: partial(trial, count) for count in storms}, min(3, run.repeats))
     errors = {count: sum(storm.errors for storm in each) for count, each in storms.items()}
+    errors[MANY] += unanswered
     rows = (
         [
             f"{count:,}",
@@ -74,7 +76,7 @@ def connections(run: Run) -> Outcome:
         for count, each in storms.items()
     )
     outcome = Outcome(details=[table(["Connections", "Queries/s", "p99, ms", "Errors"], rows)])
-    outcome.none(Target.CONNECTIONS, "errors", "refusals, socket errors and waits over 10 s", sum(errors.values()))
+    outcome.none(Target.CONNECTIONS, "errors", "refusals, socket errors and timeouts", sum(errors.values()))
     pair = (rates[MANY].median, rates[wrk.CONNECTIONS].median)
     outcome.at_least(Target.CONNECTIONS, "rate against 32 connections", pair, "queries/s", 0.8)
     return outcome

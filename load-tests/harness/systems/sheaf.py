@@ -99,8 +99,13 @@ class Server:
         return rows_in(data, wire.send_each(self.port, requests))
 
     def warm_up(self, run: Run, requests: list[bytes]) -> None:
-        """Long enough for the JIT compiler to finish on two busy cores."""
-        wrk.rate(self.port, requests, run.seconds(12))
+        """The JIT compiler needs both calls and time, and it competes with the load for the cores."""
+        answered = 0.0
+        for seconds in range(2, 120, 2):
+            answered += 2 * wrk.storm(self.port, requests, 2).rate
+            if seconds >= run.seconds(10) and answered >= 40_000 * run.scale:
+                return
+        raise HarnessError(f"The server answered only {answered:,.0f} queries in two minutes of warm-up.")
 
 
 def rows_in(data: Dataset, responses: list[wire.Response]) -> Answers:
