@@ -77,7 +77,7 @@ server:                       # past any of these bounds, a client is told to re
   event-loops: auto           # half of the cores
   search-threads: auto        # the cores; raise it when the indexes are far larger than memory
   write-threads: auto         # half of the cores, and at least 4
-  parse-threads: auto         # half of the cores, for bodies over 128 KB
+  parse-threads: auto         # half of the cores
 
 engine:
   head-rows: 10000            # writes at which an index's log is sealed into a segment

@@ -6,7 +6,7 @@ import java.util.List;
 
 /** Collects a body in blocks, so that an event loop never allocates or copies a large array. */
 final class BodyBytes {
-    /** A body of up to this size is parsed on the event loop, in about a millisecond at most. */
+    /** A body of up to this size is one block, and never waits for memory. */
     static final int SMALL = 128 << 10;
 
     private final long declaredLength;

@@ -25,19 +25,27 @@ import org.jspecify.annotations.Nullable;
 public final class BodySchema {
     private static final int LONGEST_OUTLINE = 512;
     private static final int MOST_OUTLINES = 1_024;
+    private static final int FEW_ITEMS = 256;
+    private static final int MOST_FAULTS = 16_384;
 
     private final JsonObject schema;
     private final Validator validator;
+    private final Validator reporter;
     /** Queries differ mostly in their numbers and filters, which the validator does not see, so its verdict is reused. */
     private final Set<String> validOutlines = ConcurrentHashMap.newKeySet();
 
     private BodySchema(JsonObject schema) {
         this.schema = schema;
+        this.validator = validator(schema, OutputFormat.Flag);
+        this.reporter = validator(schema, OutputFormat.Basic);
+    }
+
+    private static Validator validator(JsonObject schema, OutputFormat format) {
         var options = new JsonSchemaOptions()
                 .setDraft(Draft.DRAFT202012)
                 .setBaseUri("app:///")
-                .setOutputFormat(OutputFormat.Basic);
-        this.validator = Validator.create(JsonSchema.of(schema.copy()), options);
+                .setOutputFormat(format);
+        return Validator.create(JsonSchema.of(schema.copy()), options);
     }
 
     /** Loads {@code schemas/<folder>/<name>.json}. Its references may point into itself or into files beside it. */
@@ -56,8 +64,8 @@ public final class BodySchema {
         if (brief != null && validOutlines.contains(brief)) {
             return;
         }
-        OutputUnit result = validator.validate(body.fields());
-        if (!result.getValid()) {
+        if (!validator.validate(body.fields()).getValid()) {
+            OutputUnit result = reporter.validate(upToFirstFault(body.fields()));
             throw new SheafException(problem, SchemaMessages.describe(result, schema, body.fields()));
         }
         if (brief != null) {
@@ -66,6 +74,33 @@ public final class BodySchema {
             }
             validOutlines.add(brief);
         }
+    }
+
+    /** A report lists every fault, which for a large batch takes far more memory than the body. */
+    private Object upToFirstFault(JsonObject invalid) {
+        int kept = FEW_ITEMS;
+        while (true) {
+            Object start = shortened(invalid, kept);
+            if (!validator.validate(start).getValid()) {
+                return start;
+            }
+            kept += Math.min(kept, MOST_FAULTS);
+        }
+    }
+
+    /** Copies a tree with only the first items of each array and object. */
+    private static Object shortened(Object node, int kept) {
+        if (node instanceof JsonArray array) {
+            var copy = new JsonArray();
+            array.stream().limit(kept).forEach(item -> copy.add(item == null ? null : shortened(item, kept)));
+            return copy;
+        }
+        if (node instanceof JsonObject object) {
+            var copy = new JsonObject();
+            object.stream().limit(kept).forEach(field -> copy.put(field.getKey(), shortened(field.getValue(), kept)));
+            return copy;
+        }
+        return node;
     }
 
     /** Writes all that the validator would see, so that no two trees read alike. Returns false once it is too long. */

@@ -1,5 +1,6 @@
 package dev.sheaf.api;
 
+import dev.sheaf.auth.Action;
 import dev.sheaf.catalog.VectorIndex;
 import dev.sheaf.error.Quote;
 import io.vertx.core.Context;
@@ -22,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Flight {
     private static final CharSequence JSON = HttpHeaders.createOptimized("application/json");
+    static final int TINY_BODY = 1 << 10;
+
     private static final int PUT_MEMORY_FACTOR = 3; // The batch, and twice as much again inside the engine.
 
     private enum Stage {
@@ -167,10 +170,12 @@ final class Flight {
         stage = Stage.WORKING;
         clock.stop();
         Supplier<Step> action = () -> call.action().run(bytes.take());
-        if (bytes.length() <= BodyBytes.SMALL) {
+        boolean small = bytes.length() <= BodyBytes.SMALL;
+        // A query's bytes are mostly numbers, which are cheap. Other bodies can hold many items to validate.
+        if (bytes.length() <= TINY_BODY || (small && exchange.operation().equals(Action.QUERY_VECTORS.ossName()))) {
             proceed(attempt(action));
         } else {
-            submit(pipeline.parsers, exchange.operation(), action);
+            submit(pipeline.parsers, small ? "small" : exchange.operation(), action);
         }
     }
 

@@ -33,13 +33,13 @@ public record VectorOperations(Limits limits, double targetRecall) {
     private static final int BYTES_PER_RECORD = 96;
     private static final int TEXT_BYTES_PER_FLOAT = 14;
 
-    public Step put(VectorIndex index, RequestBody body) {
+    public Step put(VectorIndex index, RequestBody body, Reply done) {
         List<VectorRecord> vectors = body.vectors();
         long bytes = 0;
         for (VectorRecord vector : vectors) {
             bytes += size(vector, Float.BYTES);
         }
-        return new Step.Put(index, index.check(vectors, limits), bytes, Reply.OK);
+        return new Step.Put(index, index.check(vectors, limits), bytes, done);
     }
 
     public Step delete(VectorIndex index, RequestBody body, Reply done) {

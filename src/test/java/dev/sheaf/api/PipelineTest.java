@@ -121,7 +121,8 @@ class PipelineTest {
     void aLargeBodyIsParsedOffTheEventLoopAndHoldsUpNothingElse() throws IOException {
         RawConnection slow = post("/parse", LARGE);
         Await.until("it is being parsed", () -> started.get() == 1);
-        assertThat(post("/thread", BodyBytes.SMALL).response().body()).isEqualTo("true");
+        assertThat(post("/thread", Flight.TINY_BODY).response().body()).isEqualTo("true");
+        assertThat(post("/thread", BodyBytes.SMALL).response().body()).isEqualTo("false");
         gate.complete(null);
         slow.response().ok();
         assertThat(post("/thread", LARGE).response().body()).isEqualTo("false");

@@ -35,7 +35,7 @@ record IndexOperations(Gatekeeper gatekeeper, ApiOptions options) {
                 route("getVectorIndex", Action.GET_INDEX, IndexOperations::get),
                 route("listVectorIndexes", Action.LIST_INDEXES, IndexOperations::list),
                 route("deleteVectorIndex", Action.DELETE_INDEX, IndexOperations::delete),
-                route("putVectors", Action.PUT_VECTORS, (request, body) -> vectors.put(index(request), body)),
+                route("putVectors", Action.PUT_VECTORS, (request, body) -> vectors.put(index(request), body, Reply.OK)),
                 route(
                         "getVectors",
                         Action.GET_VECTORS,

@@ -32,7 +32,7 @@ record S3Indexes(Gatekeeper gatekeeper, ApiOptions options) {
                 post(Action.DELETE_INDEX, S3Indexes::delete),
                 post(Action.UPDATE_INDEX_MODE, S3Indexes::updateMode),
                 post(Action.UPDATE_METADATA_CONFIGURATION, S3Indexes::updateMetadataConfiguration),
-                post(Action.PUT_VECTORS, request -> vectors.put(request.index(), request.body())),
+                post(Action.PUT_VECTORS, request -> vectors.put(request.index(), request.body(), S3Replies.empty())),
                 post(Action.GET_VECTORS, request -> vectors.get(request.exchange(), request.index(), request.body())),
                 post(
                         Action.DELETE_VECTORS,

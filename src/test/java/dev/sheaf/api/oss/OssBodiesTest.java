@@ -88,6 +88,15 @@ class OssBodiesTest {
     }
 
     @Test
+    void namesTheFirstOfThousandsOfFaults() {
+        client.call(
+                        "demo",
+                        "deleteVectors",
+                        "{'keys':[" + "'k',".repeat(700) + "0,".repeat(9_000) + "0],'indexName':'colors'}")
+                .refused(400, "InvalidArgument", "keys[700] is 0, but must be a string");
+    }
+
+    @Test
     void refusesWhatIsNotOneJsonObject() {
         for (String body :
                 List.of("{'a':", "[]", "{} {}", "{'a':1,'a':2}", "{a:1}", "{'vectors':[{'metadata':{'a':[")) {
