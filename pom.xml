@@ -179,7 +179,6 @@
         <configuration>
           <release>${java.version}</release>
           <compilerArgs>
-            <arg>--add-modules=jdk.incubator.vector</arg>
             <arg>-J-XX:TieredStopAtLevel=1</arg>
             <arg>-J-XX:+UseSerialGC</arg>
           </compilerArgs>
@@ -192,6 +191,17 @@
               <excludes>
                 <exclude>dev/sheaf/launcher/**</exclude>
               </excludes>
+              <compilerArgs combine.children="append">
+                <arg>--add-modules=jdk.incubator.vector</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <compilerArgs combine.children="append">
+                <arg>--add-modules=jdk.incubator.vector</arg>
+              </compilerArgs>
             </configuration>
           </execution>
           <!-- Any Java must be able to start the launcher, which then finds the right one. -->
@@ -206,9 +216,8 @@
               <includes>
                 <include>dev/sheaf/launcher/**</include>
               </includes>
-              <compilerArgs combine.self="override">
+              <compilerArgs combine.children="append">
                 <arg>-Xlint:-options,-classfile</arg>
-                <arg>-J-XX:TieredStopAtLevel=1</arg>
               </compilerArgs>
             </configuration>
           </execution>
@@ -393,6 +402,14 @@
                 <configuration>
                   <compilerArgs combine.children="append">
                     <arg>${errorprone.options} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.sheaf -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.Spec,picocli.CommandLine.Mixin,picocli.CommandLine.ParentCommand</arg>
+                  </compilerArgs>
+                </configuration>
+              </execution>
+              <execution>
+                <id>launcher</id>
+                <configuration>
+                  <compilerArgs combine.children="append">
+                    <arg>${errorprone.options} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.sheaf</arg>
                   </compilerArgs>
                 </configuration>
               </execution>

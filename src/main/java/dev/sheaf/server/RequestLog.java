@@ -2,6 +2,7 @@ package dev.sheaf.server;
 
 import dev.sheaf.api.Exchange;
 import dev.sheaf.error.Quote;
+import java.math.BigDecimal;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.atomic.AtomicLong;
@@ -51,7 +52,7 @@ final class RequestLog implements Consumer<Exchange>, AutoCloseable {
                 + field("error", exchange.errorCode()) + field("bucket", exchange.bucket())
                 + field("index", exchange.index()) + field("key", exchange.keyId())
                 + field("client", exchange.clientAddress()) + " ms="
-                + exchange.elapsed().toNanos() / 1_000 / 1_000.0;
+                + BigDecimal.valueOf(exchange.elapsed().toNanos() / 1_000, 3);
     }
 
     private static String field(String name, String value) {

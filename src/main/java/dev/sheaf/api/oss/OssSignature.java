@@ -8,6 +8,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.SortedMap;
 import java.util.TreeMap;
 
 /** The arithmetic of OSS Signature V4, for the server and for clients. */
@@ -85,14 +86,14 @@ public final class OssSignature {
         }
         text.append('\n');
 
-        TreeMap<String, String> headers = signedHeaders(request, withEmptyHeaders);
+        SortedMap<String, String> headers = signedHeaders(request, withEmptyHeaders);
         headers.forEach(
                 (name, value) -> text.append(name).append(':').append(value).append('\n'));
         text.append('\n').append(String.join(";", request.additionalHeaders())).append('\n');
         return text.append(headers.getOrDefault(PAYLOAD_HASH, UNSIGNED_PAYLOAD)).toString();
     }
 
-    private static TreeMap<String, String> signedHeaders(Request request, boolean withEmptyHeaders) {
+    private static SortedMap<String, String> signedHeaders(Request request, boolean withEmptyHeaders) {
         var signed = new TreeMap<String, String>();
         for (Map.Entry<String, String> header : request.headers()) {
             String name = header.getKey().toLowerCase(Locale.ROOT);
