@@ -74,6 +74,7 @@ test("a key that may list nothing opens its bucket and index by name", async (t)
   await showsKeys(page, ["p00", "p01"]);
   await link(page, "Buckets").click();
   await page.locator(".empty").getByRole("link", { name: "private" }).waitFor();
+  assert.equal(await button(page, "Create bucket").count(), 0);
 });
 
 test("on plain HTTP that the server allows, the console warns and works", async (t) => {

@@ -59,13 +59,14 @@ function unlisted() {
     t("buckets.denied"),
     t("buckets.deniedText"),
     openByName(t("buckets.name"), EXISTING_BUCKET, bucketLink),
-    recent.length > 0 && h("div", { class: "row" }, recent),
+    recent.length > 0 && h("div", { class: "row recent" }, recent),
   );
 }
 
 /** @param {AbortSignal} lifetime */
 export function bucketsScreen(lifetime) {
   const create = () => button(t("buckets.create"), { kind: "primary", icon: "insert" }, openCreateBucket);
+  const createAtTop = create();
   const list = nameList(
     {
       async page(listing, signal) {
@@ -81,9 +82,13 @@ export function bucketsScreen(lifetime) {
         return { table: table(t("buckets.title"), columns, buckets), nextToken };
       },
       empty: () => emptyState("bucket", t("buckets.empty"), t("buckets.emptyText"), create()),
-      denied: unlisted,
+      denied() {
+        // Only the owner creates buckets, and the owner may always list them.
+        createAtTop.hidden = true;
+        return unlisted();
+      },
     },
     lifetime,
   );
-  return [pageHead(t("buckets.title"), t("buckets.subtitle"), create()), list.element];
+  return [pageHead(t("buckets.title"), t("buckets.subtitle"), createAtTop), list.element];
 }
