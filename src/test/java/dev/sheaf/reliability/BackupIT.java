@@ -15,14 +15,13 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** {@code check} and {@code backup} through the jar, beside a running server. */
 class BackupIT {
-    private record Result(int status, String output) {}
+    private record Result(int status, String output, String messages) {}
 
     private static Result sheaf(String... arguments) throws Exception {
-        Process process = JarServer.command(List.of(), arguments)
-                .redirectErrorStream(true)
-                .start();
+        Process process = JarServer.command(List.of(), arguments).start();
         String output = new String(process.getInputStream().readAllBytes(), UTF_8);
-        return new Result(process.waitFor(), output);
+        String messages = new String(process.getErrorStream().readAllBytes(), UTF_8);
+        return new Result(process.waitFor(), output, messages);
     }
 
     @Test
@@ -35,9 +34,10 @@ class BackupIT {
             new Remote(server.client(), "index").create(2, "cosine").put(List.of(Remote.vector("kept", 1, 2)));
             key = new JsonObject(sheaf("keys", "create", "--data", data, "--read-only", "bucket", "--json").output);
 
-            assertThat(sheaf("serve", "--data", data).output).contains("already using");
+            assertThat(sheaf("serve", "--data", data).messages).contains("already using");
             Result backup = sheaf("backup", copy.toString(), "--data", data);
-            assertThat(backup.output).contains("bucket/index: 1 vectors", "The backup is complete.");
+            assertThat(backup.output).contains("bucket/index: 1 vectors");
+            assertThat(backup.messages).contains("The backup is complete.");
             assertThat(backup.status).isZero();
         }
 
