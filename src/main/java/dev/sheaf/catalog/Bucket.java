@@ -10,14 +10,19 @@ import dev.sheaf.segment.Shape;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A named set of indexes. */
 public final class Bucket extends Resource {
+    private static final Logger LOG = LoggerFactory.getLogger(Bucket.class);
+
     private final Engine engine;
     private final NavigableMap<String, VectorIndex> indexes = new ConcurrentSkipListMap<>();
 
@@ -35,7 +40,9 @@ public final class Bucket extends Resource {
     static Bucket load(Path folder, Engine engine) throws IOException {
         Folders.purgeScratchIn(folder);
         var bucket = new Bucket(folder, Descriptor.read(folder.resolve(Descriptor.BUCKET_FILE)), engine);
-        for (Path indexFolder : Folders.indexFolders(folder)) {
+        List<Path> indexFolders = Folders.indexFolders(folder);
+        Folders.nameClashes(indexFolders).forEach(LOG::error);
+        for (Path indexFolder : indexFolders) {
             bucket.add(indexFolder, Descriptor.read(indexFolder.resolve(Descriptor.INDEX_FILE)));
         }
         return bucket;

@@ -6,7 +6,10 @@ import dev.sheaf.storage.StorageErrors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Consumer;
@@ -63,7 +66,7 @@ final class Folders {
         try {
             Files.createDirectory(scratch);
             fill.accept(scratch);
-            DurableFiles.rename(scratch, folder);
+            renameOrUndo(scratch, folder);
         } catch (IOException e) {
             throw StorageErrors.failed("create", folder, e);
         } finally {
@@ -75,7 +78,7 @@ final class Folders {
     static Path retire(Path folder) {
         Path scratch = scratchBeside(folder);
         try {
-            DurableFiles.rename(folder, scratch);
+            renameOrUndo(folder, scratch);
         } catch (IOException e) {
             throw StorageErrors.failed("delete", folder, e);
         }
@@ -93,6 +96,32 @@ final class Folders {
     /** Removes what a crash left half made or half deleted. */
     static void purgeScratchIn(Path folder) throws IOException {
         DurableFiles.children(folder).stream().filter(DurableFiles::isScratch).forEach(Folders::purge);
+    }
+
+    /** The catalog in memory is not changed after a failure, so the folder must not be either. */
+    private static void renameOrUndo(Path from, Path to) throws IOException {
+        try {
+            DurableFiles.rename(from, to);
+        } catch (IOException e) {
+            if (Files.notExists(from) && Files.exists(to)) {
+                Files.move(to, from, StandardCopyOption.ATOMIC_MOVE);
+            }
+            throw e;
+        }
+    }
+
+    /** Says which indexes share a name, as they can after a folder was copied in by hand. */
+    static List<String> nameClashes(List<Path> indexFolders) {
+        var byName = new HashMap<String, Path>();
+        var clashes = new ArrayList<String>();
+        for (Path folder : indexFolders) {
+            Path earlier = byName.put(indexName(folder), folder);
+            if (earlier != null && Files.exists(earlier) && Files.exists(folder)) {
+                clashes.add("The folders " + earlier + " and " + folder + " have one index name, and only the second"
+                        + " is served. Stop the server, and move or rename one of them.");
+            }
+        }
+        return clashes;
     }
 
     private static Path scratchBeside(Path folder) {

@@ -7,6 +7,7 @@ import dev.sheaf.storage.StorageErrors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.function.Consumer;
 
 /** Verifies a data folder, with its server running or stopped. It changes nothing. */
@@ -40,7 +41,11 @@ public final class Inspection {
         attempt(
                 folder,
                 () -> Descriptor.read(folder.resolve(Descriptor.BUCKET_FILE)).content());
-        attempt(folder, () -> Folders.indexFolders(folder).forEach(index -> index(Folders.name(folder), index)));
+        attempt(folder, () -> {
+            List<Path> indexes = Folders.indexFolders(folder);
+            Folders.nameClashes(indexes).stream().map(Finding.Faulty::new).forEach(findings);
+            indexes.forEach(index -> index(Folders.name(folder), index));
+        });
     }
 
     private void index(String bucket, Path folder) {

@@ -160,10 +160,14 @@ record RequestChecks(Shape shape, Limits limits) {
         if (shape.nonFilterableKeys().isEmpty()) {
             return;
         }
-        Filter.fieldsOf(filter).filter(shape.nonFilterableKeys()::contains).findFirst().ifPresent(field -> {
-            throw SheafException.invalid("Invalid filter: the index declares " + Quote.text(field)
-                    + " non-filterable. Filter on another field, or create an index that leaves it filterable.");
-        });
+        Filter.fieldsOf(filter)
+                .filter(shape.nonFilterableKeys()::contains)
+                .findFirst()
+                .ifPresent(field -> {
+                    throw SheafException.invalid(
+                            "Invalid filter: the index declares " + Quote.text(field)
+                                    + " non-filterable. Filter on another field, or create an index that leaves it filterable.");
+                });
     }
 
     private static String batchRemedy(List<?> items) {

@@ -20,14 +20,13 @@ final class BuildPool {
 
     private final int threads;
     private final ExecutorService executor;
-    private final int memoryKibibytes;
-    private final Semaphore memory;
+    private final long memory;
+    private long takenMemory;
 
     BuildPool(EngineOptions options) {
         threads = options.buildThreads();
         executor = Executors.newFixedThreadPool(threads, threads("sheaf-build-", options.buildNiceness()));
-        memoryKibibytes = (int) Math.min(Integer.MAX_VALUE, options.buildMemoryBytes() >> 10);
-        memory = new Semaphore(memoryKibibytes);
+        memory = options.buildMemoryBytes();
     }
 
     static ThreadFactory threads(String name, int niceness) {
@@ -40,18 +39,22 @@ final class BuildPool {
 
     /** The most that one build may take; the rest lets small ones pass it. */
     long largestBuildBytes() {
-        return (long) memoryKibibytes * 1024 / 16 * 15;
+        return memory / 16 * 15;
     }
 
-    /** Waits until the memory is free, and holds it while the build runs. */
-    void withMemory(long bytes, Runnable build) {
-        int kibibytes = (int) Math.min(memoryKibibytes, bytes >> 10);
-        memory.acquireUninterruptibly(kibibytes);
-        try {
-            build.run();
-        } finally {
-            memory.release(kibibytes);
-        }
+    synchronized long freeMemory() {
+        return Math.max(0, memory - takenMemory);
+    }
+
+    /** A build that is larger than the whole budget may run alone. */
+    synchronized boolean tryTakeMemory(long bytes) {
+        boolean granted = takenMemory == 0 || bytes <= freeMemory();
+        takenMemory += granted ? bytes : 0;
+        return granted;
+    }
+
+    synchronized void returnMemory(long bytes) {
+        takenMemory -= bytes;
     }
 
     Crew crew(BooleanSupplier wanted) {

@@ -10,33 +10,55 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
+import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 
 /**
  * The numbered list of an index's files. The index is its newest commit's segments, less their dead rows, with the
  * batches of its heads applied in order. Any other head or segment in the folder is left over from a crash.
  */
-record Commit(long number, List<Entry> segments, List<Long> heads) {
+record Commit(long number, List<Entry> segments, List<HeadEntry> heads) {
     private static final Pattern NAME = Pattern.compile("commit-(\\d{8,18})");
+    private static final String GROWING = "growing";
 
     record Entry(SegmentInfo info, RoaringBitmap deadRows) {}
 
-    static Commit of(long number, Snapshot snapshot) {
-        var segments = new ArrayList<Entry>();
-        for (Part part : snapshot.segments()) {
-            var dead = new RoaringBitmap();
-            part.deadRows().forEach(dead::add);
-            dead.runOptimize();
-            segments.add(new Entry(part.info(), dead));
+    /**
+     * A head. Its dead rows are listed so that a later head of deletes can be dropped before this one is sealed.
+     *
+     * @param batches how many of its batches count, which shuts out one whose write failed; all, while it may grow
+     * @param deadRows numbered through all its batches
+     */
+    record HeadEntry(long number, OptionalInt batches, RoaringBitmap deadRows) {}
+
+    static Commit of(long number, Snapshot snapshot, @Nullable IndexFile growing) {
+        List<Entry> segments = snapshot.segments().stream()
+                .map(part -> new Entry(part.info(), deadRows(List.of(part))))
+                .toList();
+        var heads = new ArrayList<HeadEntry>();
+        for (IndexFile head : snapshot.heads()) {
+            List<Part> batches = snapshot.partsOf(head);
+            OptionalInt count = head.equals(growing) ? OptionalInt.empty() : OptionalInt.of(batches.size());
+            heads.add(new HeadEntry(head.number(), count, deadRows(batches)));
         }
-        return new Commit(
-                number,
-                segments,
-                snapshot.heads().stream().map(IndexFile::number).toList());
+        return new Commit(number, segments, heads);
+    }
+
+    private static RoaringBitmap deadRows(List<Part> parts) {
+        var dead = new RoaringBitmap();
+        int firstRow = 0;
+        for (Part part : parts) {
+            int offset = firstRow;
+            part.deadRows().forEach(row -> dead.add(offset + row));
+            firstRow += part.segment().rowCount();
+        }
+        dead.runOptimize();
+        return dead;
     }
 
     static Path path(Path folder, long number) {
@@ -69,35 +91,60 @@ record Commit(long number, List<Entry> segments, List<Long> heads) {
         DocumentFile document = DocumentFile.read(path(folder, number));
         var segments = new ArrayList<Entry>();
         for (long segment : numbers(document.text("segments"))) {
-            var dead = new RoaringBitmap();
-            try {
-                dead.deserialize(ByteBuffer.wrap(Base64.getDecoder().decode(document.text(segment + ".deadRows"))));
-            } catch (IOException e) {
-                throw StorageErrors.damaged(document.file(), "a list of dead rows is malformed: " + e.getMessage());
-            }
+            RoaringBitmap dead = decode(document, segment);
             int rows = (int) document.number(segment + ".rows");
             boolean hasGraph = Boolean.parseBoolean(document.text(segment + ".graph"));
             long bytes = document.number(segment + ".bytes");
             segments.add(
                     new Entry(new SegmentInfo(segment, rows, rows - dead.getCardinality(), hasGraph, bytes), dead));
         }
-        return new Commit(number, segments, numbers(document.text("heads")));
+        var heads = new ArrayList<HeadEntry>();
+        for (long head : numbers(document.text("heads"))) {
+            String batches = document.text(head + ".batches");
+            OptionalInt count =
+                    batches.equals(GROWING) ? OptionalInt.empty() : OptionalInt.of(Integer.parseInt(batches));
+            heads.add(new HeadEntry(head, count, decode(document, head)));
+        }
+        return new Commit(number, segments, heads);
     }
 
     void write(Path folder) {
         var fields = new TreeMap<String, String>();
-        fields.put("heads", join(heads.stream()));
+        fields.put("heads", join(headNumbers()));
         fields.put("segments", join(infos().stream().map(SegmentInfo::number)));
         for (Entry entry : segments) {
             SegmentInfo info = entry.info();
-            ByteBuffer dead = ByteBuffer.allocate(entry.deadRows().serializedSizeInBytes());
-            entry.deadRows().serialize(dead);
             fields.put(info.number() + ".rows", Integer.toString(info.rows()));
             fields.put(info.number() + ".graph", Boolean.toString(info.hasGraph()));
             fields.put(info.number() + ".bytes", Long.toString(info.bytes()));
-            fields.put(info.number() + ".deadRows", Base64.getEncoder().encodeToString(dead.array()));
+            fields.put(info.number() + ".deadRows", encode(entry.deadRows()));
+        }
+        for (HeadEntry head : heads) {
+            OptionalInt batches = head.batches();
+            fields.put(head.number() + ".batches", batches.isEmpty() ? GROWING : Integer.toString(batches.getAsInt()));
+            fields.put(head.number() + ".deadRows", encode(head.deadRows()));
         }
         DocumentFile.write(path(folder, number), fields);
+    }
+
+    private static String encode(RoaringBitmap rows) {
+        ByteBuffer bytes = ByteBuffer.allocate(rows.serializedSizeInBytes());
+        rows.serialize(bytes);
+        return Base64.getEncoder().encodeToString(bytes.array());
+    }
+
+    private static RoaringBitmap decode(DocumentFile document, long file) {
+        try {
+            var rows = new RoaringBitmap();
+            rows.deserialize(ByteBuffer.wrap(Base64.getDecoder().decode(document.text(file + ".deadRows"))));
+            return rows;
+        } catch (IOException e) {
+            throw StorageErrors.damaged(document.file(), "a list of dead rows is malformed: " + e.getMessage());
+        }
+    }
+
+    private Stream<Long> headNumbers() {
+        return heads.stream().map(HeadEntry::number);
     }
 
     List<SegmentInfo> infos() {
@@ -107,13 +154,13 @@ record Commit(long number, List<Entry> segments, List<Long> heads) {
     /** The heads and segments that it lists. */
     List<Path> dataFiles(Path folder) {
         return Stream.concat(
-                        heads.stream().map(head -> IndexFile.Kind.HEAD.path(folder, head)),
+                        headNumbers().map(head -> IndexFile.Kind.HEAD.path(folder, head)),
                         infos().stream().map(info -> IndexFile.Kind.SEGMENT.path(folder, info.number())))
                 .toList();
     }
 
     long highestFileNumber() {
-        return Stream.concat(heads.stream(), infos().stream().map(SegmentInfo::number))
+        return Stream.concat(headNumbers(), infos().stream().map(SegmentInfo::number))
                 .reduce(0L, Math::max);
     }
 

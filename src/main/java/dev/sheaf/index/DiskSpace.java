@@ -6,13 +6,12 @@ import dev.sheaf.error.SheafException;
 import dev.sheaf.storage.DurableFiles;
 import dev.sheaf.storage.StorageErrors;
 import java.io.IOException;
-import java.nio.file.Files;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Keeps a full disk from being a dead end. Puts stop while there is still room to seal what is logged and to rewrite
@@ -21,22 +20,25 @@ import org.slf4j.LoggerFactory;
 final class DiskSpace {
     static final String BALLAST_FILE = "ballast";
 
-    private static final Logger LOG = LoggerFactory.getLogger(DiskSpace.class);
     private static final int BALLAST_BYTES = 2 << 20;
+
+    /** The ballast goes a slice at a time, so that whatever filled the disk cannot take it all at once. */
+    private static final int SLICE_BYTES = 256 << 10;
 
     private final Path folder;
     private final Path ballast;
     private final long reserveBytes;
     private final LongSupplier workingBytes;
-    private volatile boolean hasBallast;
+    private final AtomicLong promisedBytes = new AtomicLong();
+    private volatile long ballastBytes;
 
-    /** The working bytes are those that open indexes need in order to seal and to shrink. */
+    /** The working bytes are those that indexes need in order to seal and to shrink. */
     DiskSpace(Path folder, long reserveBytes, LongSupplier workingBytes) {
         this.folder = folder;
         this.reserveBytes = reserveBytes;
         this.workingBytes = workingBytes;
         ballast = folder.resolve(BALLAST_FILE);
-        hasBallast = Files.exists(ballast);
+        ballastBytes = ballast.toFile().length();
     }
 
     long freeBytes() {
@@ -45,36 +47,51 @@ final class DiskSpace {
 
     /** The free space that is not set aside. */
     long roomBytes() {
-        return freeBytes() - reserveBytes - workingBytes.getAsLong();
+        return freeBytes() - reserveBytes - workingBytes.getAsLong() - promisedBytes.get();
+    }
+
+    /** Sets space aside for a merge, which writes only once its graph is built; a negative amount gives it back. */
+    void promise(long bytes) {
+        promisedBytes.addAndGet(bytes);
     }
 
     void requireRoom(long bytes) {
-        long room = roomBytes() - (hasBallast ? 0 : BALLAST_BYTES);
+        long room = roomBytes() - (ballastBytes < BALLAST_BYTES ? BALLAST_BYTES : 0);
         if (room < bytes) {
             long free = freeBytes();
             throw StorageErrors.diskFull(Quote.number(free) + " bytes are free, and this write needs "
                     + Quote.number(bytes + free - room) + " with the space kept for indexing and deleting");
         }
-        if (!hasBallast) {
+        if (ballastBytes < BALLAST_BYTES) {
             layBallast();
         }
     }
 
-    /** Runs a write that frees space, giving up the ballast if that is what it takes. */
-    <T> T evenIfFull(Supplier<T> write) {
-        try {
-            return write.get();
-        } catch (SheafException e) {
-            if (e.problem() != Problem.DISK_FULL || !Files.exists(ballast)) {
-                throw e;
+    /** Logs a delete, giving up ballast if that is what it takes. The last slice is kept for {@link #toFreeFiles}. */
+    void toDelete(Runnable write) {
+        spending(SLICE_BYTES, write);
+    }
+
+    /** Writes a commit that only drops files, giving up any of the ballast. */
+    void toFreeFiles(Runnable write) {
+        spending(0, write);
+    }
+
+    private void spending(long keptBytes, Runnable write) {
+        while (true) {
+            try {
+                write.run();
+                return;
+            } catch (SheafException e) {
+                if (e.problem() != Problem.DISK_FULL || !dropSlice(keptBytes)) {
+                    throw e;
+                }
             }
-            dropBallast();
-            return write.get();
         }
     }
 
     private synchronized void layBallast() {
-        if (!hasBallast) {
+        if (ballastBytes < BALLAST_BYTES) {
             // Random, because a compressing file system would store zeros in no space at all.
             byte[] filler = new byte[BALLAST_BYTES];
             new Random().nextBytes(filler);
@@ -83,13 +100,21 @@ final class DiskSpace {
             } catch (IOException e) {
                 throw StorageErrors.failed("write", ballast, e);
             }
-            hasBallast = true;
+            ballastBytes = BALLAST_BYTES;
         }
     }
 
-    private synchronized void dropBallast() {
-        LOG.warn("The disk is full. Giving up {} so that deletes can be written.", ballast);
-        Tree.discard(ballast);
-        hasBallast = false;
+    private synchronized boolean dropSlice(long keptBytes) {
+        if (ballastBytes <= keptBytes) {
+            return false;
+        }
+        ballastBytes = Math.max(keptBytes, ballastBytes - SLICE_BYTES);
+        try (FileChannel file = FileChannel.open(ballast, StandardOpenOption.WRITE)) {
+            // A journalling file system hands out freed blocks only once it has committed their release.
+            file.truncate(ballastBytes).force(true);
+            return true;
+        } catch (IOException _) {
+            return false;
+        }
     }
 }

@@ -10,7 +10,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -18,15 +20,20 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What the indexes of one data folder share: background threads, build memory, disk space and open files. */
 public final class Engine implements AutoCloseable {
     /** The file that holds space back for deletes. It belongs to one disk, so a backup leaves it out. */
     public static final String BALLAST_FILE = DiskSpace.BALLAST_FILE;
 
+    private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
+
     /** Unused indexes are closed while open ones have more files than this. Each takes one or two descriptors. */
     private static final int MOST_OPEN_FILES = 256;
 
+    private static final int MANY_TERMS = 200_000;
     private static final int TENDING_THREADS = 2;
     private static final int CONCURRENT_BUILDS = 3;
     private static final Duration STOP_WAIT = Duration.ofSeconds(2);
@@ -40,13 +47,20 @@ public final class Engine implements AutoCloseable {
     final AtomicLong merges = new AtomicLong();
     final AtomicLong bytesWritten = new AtomicLong();
     final AtomicLong failedJobs = new AtomicLong();
-    final AtomicLong bytesOnDisk = new AtomicLong();
 
     private final Set<Index> open = ConcurrentHashMap.newKeySet();
     private final ScheduledThreadPoolExecutor tending;
     private final ExecutorService building;
     private volatile long lastFreeBytes;
     private volatile boolean stopping;
+    private volatile boolean closed;
+    private final Object manyTermsLock = new Object();
+
+    /** For each size, how many indexes, open or not, have it as their largest segment. */
+    private final NavigableMap<Long, Integer> largestSegments = new TreeMap<>();
+
+    private long bytesOnDisk;
+    private long headBytes;
 
     @SuppressWarnings("FutureReturnValueIgnored") // Housekeeping runs until the pool stops.
     public Engine(Path folder, EngineOptions options) {
@@ -54,6 +68,8 @@ public final class Engine implements AutoCloseable {
         disk = new DiskSpace(folder, options.diskReserveBytes(), this::workingBytes);
         builds = new BuildPool(options);
         tending = new ScheduledThreadPoolExecutor(TENDING_THREADS, BuildPool.threads("sheaf-tend-", 0));
+        // Started later from a build thread, they would inherit its low priority.
+        tending.prestartAllCoreThreads();
         tending.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
         building = Executors.newFixedThreadPool(
                 CONCURRENT_BUILDS, BuildPool.threads("sheaf-merge-", options.buildNiceness()));
@@ -82,13 +98,13 @@ public final class Engine implements AutoCloseable {
         disk.requireRoom(bytes);
     }
 
-    public EngineStats stats() {
+    public synchronized EngineStats stats() {
         return new EngineStats(
                 open.size(),
                 open.stream()
                         .mapToLong(index -> index.footprint().unindexedRows())
                         .sum(),
-                bytesOnDisk.get(),
+                bytesOnDisk,
                 lastFreeBytes,
                 runningJobs.get(),
                 seals.get(),
@@ -105,6 +121,10 @@ public final class Engine implements AutoCloseable {
 
     boolean isStopping() {
         return stopping;
+    }
+
+    boolean isClosed() {
+        return closed;
     }
 
     /** For short work: sealing, and merges with no graph. */
@@ -155,22 +175,40 @@ public final class Engine implements AutoCloseable {
     }
 
     private void keepHouse() {
-        lastFreeBytes = disk.freeBytes();
-        long idleSince = System.nanoTime() - options.idleClose().toNanos();
-        open.stream().filter(index -> index.lastUsed() - idleSince < 0).forEach(Index::closeIfUnused);
-        closeSurplus();
+        try {
+            lastFreeBytes = disk.freeBytes();
+            long idleSince = System.nanoTime() - options.idleClose().toNanos();
+            open.stream().filter(index -> index.lastUsed() - idleSince < 0).forEach(Index::closeIfUnused);
+            closeSurplus();
+        } catch (RuntimeException | Error e) {
+            // Letting it escape would cancel every later round.
+            LOG.error("Closing unused indexes failed, and will be tried again.", e);
+        }
     }
 
     /** Room to seal every head, and to rewrite the largest segment once half of it is deleted. */
-    private long workingBytes() {
-        long unsealed = 0;
-        long largest = 0;
-        for (Index index : open) {
-            Footprint footprint = index.footprint();
-            unsealed += footprint.headBytes();
-            largest = Math.max(largest, footprint.largestSegmentBytes());
+    private synchronized long workingBytes() {
+        return headBytes + (largestSegments.isEmpty() ? 0 : largestSegments.lastKey() / 2);
+    }
+
+    synchronized void account(Footprint before, Footprint after) {
+        bytesOnDisk += after.bytes() - before.bytes();
+        headBytes += after.headBytes() - before.headBytes();
+        largestSegments.computeIfPresent(before.largestSegmentBytes(), (_, count) -> count == 1 ? null : count - 1);
+        if (after.largestSegmentBytes() > 0) {
+            largestSegments.merge(after.largestSegmentBytes(), 1, Integer::sum);
         }
-        return unsealed + largest / 2;
+    }
+
+    /** A batch of millions of terms takes several times its own size to sort, so such batches go one at a time. */
+    void withEncodingMemory(long terms, Runnable put) {
+        if (terms <= MANY_TERMS) {
+            put.run();
+        } else {
+            synchronized (manyTermsLock) {
+                put.run();
+            }
+        }
     }
 
     /** Abandons background work, which the next start takes up again, and closes all files. */
@@ -186,6 +224,7 @@ public final class Engine implements AutoCloseable {
         } catch (InterruptedException _) {
             Thread.currentThread().interrupt();
         }
+        closed = true;
         builds.close();
         open.forEach(Index::close);
     }

@@ -5,8 +5,14 @@ import java.util.List;
 /** What one index takes up and owes, worked out once for each change so that others can read it with no lock. */
 record Footprint(int files, long bytes, int heads, long headBytes, long largestSegmentBytes, long unindexedRows) {
 
-    static Footprint closed(long bytes) {
-        return new Footprint(0, bytes, 0, 0, 0, 0);
+    static final Footprint NOTHING = closed(0, 0);
+
+    static Footprint closed(long bytes, long largestSegmentBytes) {
+        return new Footprint(0, bytes, 0, 0, largestSegmentBytes, 0);
+    }
+
+    static long largest(List<SegmentInfo> segments) {
+        return segments.stream().mapToLong(SegmentInfo::bytes).max().orElse(0);
     }
 
     static Footprint of(Snapshot snapshot, MergePolicy policy) {
@@ -16,7 +22,7 @@ record Footprint(int files, long bytes, int heads, long headBytes, long largestS
                 Snapshot.bytes(snapshot.files()),
                 snapshot.heads().size(),
                 Snapshot.bytes(snapshot.heads()),
-                segments.stream().mapToLong(SegmentInfo::bytes).max().orElse(0),
+                largest(segments),
                 Snapshot.liveRows(snapshot.batches()) + policy.rowsAwaitingGraph(segments));
     }
 }

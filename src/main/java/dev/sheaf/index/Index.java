@@ -39,7 +39,7 @@ public final class Index {
     private final ReentrantLock lock = new ReentrantLock();
 
     private volatile @Nullable Tree tree;
-    private volatile Footprint footprint = Footprint.closed(0);
+    private volatile Footprint footprint = Footprint.NOTHING;
     private volatile long lastUsed = System.nanoTime();
     private volatile boolean closed;
 
@@ -54,22 +54,25 @@ public final class Index {
     /** Applies the batch wholly, and returns once it is on disk and visible. */
     public void put(List<VectorRecord> vectors, long mostVectors) {
         requireBacklogBelow(engine.options.unindexedRows(), MOST_HEADS);
-        Batch batch = Batch.put(shape, vectors);
-        locked(open -> {
-            requireBacklogBelow(engine.options.unindexedRows(), MOST_HEADS);
-            // Once for the log, and once more for the segment that it is sealed into.
-            engine.disk.requireRoom(2 * batch.bytes());
-            return append(open, batch, vectors.size(), mostVectors);
+        engine.withEncodingMemory(Batch.mostTerms(vectors), () -> {
+            Batch batch = Batch.put(shape, vectors);
+            locked(open -> {
+                requireBacklogBelow(engine.options.unindexedRows(), MOST_HEADS);
+                // Once for the log, and once more for the segment that it is sealed into.
+                engine.disk.requireRoom(2 * batch.bytes());
+                return append(open, batch, vectors.size(), mostVectors);
+            });
         });
     }
 
     public void delete(List<String> keys) {
-        engine.disk.evenIfFull(() -> locked(open -> {
+        engine.disk.toDelete(() -> locked(open -> {
             List<byte[]> present = keys.stream()
                     .map(key -> key.getBytes(UTF_8))
                     .filter(key -> open.current().parts().stream().anyMatch(part -> part.find(key) >= 0))
                     .toList();
             if (present.isEmpty()) {
+                open.dispelDoubt();
                 return false;
             }
             requireBacklogBelow(Long.MAX_VALUE, 2 * MOST_HEADS);
@@ -123,7 +126,7 @@ public final class Index {
         try {
             closed = true;
             closeFiles();
-            account(Footprint.closed(0));
+            account(Footprint.NOTHING);
         } finally {
             lock.unlock();
         }
@@ -237,9 +240,10 @@ public final class Index {
         try {
             if (tree == null && !closed) {
                 Commit commit = Recovery.tidy(folder);
-                account(Footprint.closed(commit.dataFiles(folder).stream()
+                long bytes = commit.dataFiles(folder).stream()
                         .mapToLong(file -> file.toFile().length())
-                        .sum()));
+                        .sum();
+                account(Footprint.closed(bytes, Footprint.largest(commit.infos())));
                 if (!commit.heads().isEmpty() || policy.plan(commit.infos(), MergePolicy.Situation.AT_REST) != null) {
                     upkeep.wake();
                 }
@@ -261,7 +265,7 @@ public final class Index {
                 return false;
             }
             closeFiles();
-            account(Footprint.closed(footprint.bytes()));
+            account(Footprint.closed(footprint.bytes(), footprint.largestSegmentBytes()));
             return true;
         } finally {
             lock.unlock();
@@ -278,7 +282,7 @@ public final class Index {
     }
 
     private void account(Footprint next) {
-        engine.bytesOnDisk.addAndGet(next.bytes() - footprint.bytes());
+        engine.account(footprint, next);
         footprint = next;
     }
 

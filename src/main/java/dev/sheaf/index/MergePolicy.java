@@ -25,13 +25,18 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
     /** While writes go on, more rows may be about to die, and a rewrite now would be wasted. */
     private static final double DEAD_WHEN_BUSY = 0.5;
 
-    private static final int SMALL_SEGMENTS_TO_JOIN = 4;
+    private static final double DEAD_WHEN_SHORT_OF_SPACE = 0.05;
+
+    /** Rewriting so little costs no more than the syncs around it, so it is always in reach. */
+    private static final long TINY_BYTES = 1 << 20;
+
+    private static final long SHORT_JOB_BYTES = 128 << 20;
 
     /**
      * What else bears on the choice.
      *
      * @param idle writes have paused
-     * @param recentRows rows put since the index last settled. After a bulk load they pay for one last large merge.
+     * @param recentRows rows put since the index last settled, and not spent yet. They pay for a bulk load's last merge.
      * @param roomBytes disk space that a merge may take without crowding out puts
      * @param freeBytes all free space, which a rewrite that frees more may take
      */
@@ -43,6 +48,16 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
         long rows() {
             return liveRows(segments);
         }
+
+        boolean isLong() {
+            return withGraph
+                    || (rows() > 0
+                            && segments.stream().mapToLong(SegmentInfo::bytes).sum() > SHORT_JOB_BYTES);
+        }
+    }
+
+    MergePolicy withAtMost(long rows) {
+        return new MergePolicy(graphRows, (int) Math.min(mostRows, rows), indexBytesPerRow);
     }
 
     /** The rows of these segments that wait for a graph. A few rows wait for nothing: scanning them is faster. */
@@ -66,9 +81,11 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
         List<SegmentInfo> small = segments.stream()
                 .filter(each -> !each.hasGraph() && each.liveRows() < graphRows)
                 .toList();
-        return small.size() >= SMALL_SEGMENTS_TO_JOIN && fits(small, situation.roomBytes())
-                ? new Plan(small, false)
-                : dropDead(segments);
+        Plan plan = dropDead(segments);
+        if (plan == null) {
+            plan = new MergePolicy(Integer.MAX_VALUE, mostRows, indexBytesPerRow).grow(small, situation);
+        }
+        return plan == null || plan.isLong() ? null : plan;
     }
 
     private static @Nullable Plan dropDead(List<SegmentInfo> segments) {
@@ -81,7 +98,7 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
     private @Nullable Plan reclaim(List<SegmentInfo> segments, Situation situation) {
         return segments.stream()
                 .filter(each -> each.liveRows() < each.rows() && each.liveBytes() > situation.roomBytes())
-                .filter(each -> each.deadShare() >= (situation.idle() ? DEAD_WHEN_IDLE / 10 : DEAD_WHEN_BUSY))
+                .filter(each -> each.deadShare() >= (situation.idle() ? DEAD_WHEN_SHORT_OF_SPACE : DEAD_WHEN_BUSY))
                 .filter(each -> fits(List.of(each), situation.freeBytes()))
                 .min(Comparator.comparingLong(SegmentInfo::liveBytes))
                 .map(each -> new Plan(List.of(each), each.hasGraph() && each.liveRows() >= graphRows))
@@ -97,7 +114,8 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
         var group = new ArrayList<SegmentInfo>();
         for (SegmentInfo next : ordered) {
             long reach = SIZE_RATIO * Math.max(liveRows(group), situation.idle() ? situation.recentRows() : 0);
-            boolean inReach = next.liveRows() <= reach || next.liveRows() < graphRows || !next.hasGraph();
+            boolean inReach =
+                    next.liveRows() <= reach || (!next.hasGraph() && (awaitsGraph || next.bytes() <= TINY_BYTES));
             group.add(next);
             if (group.size() > 1 && !(inReach && fits(group, situation.roomBytes()))) {
                 group.removeLast();

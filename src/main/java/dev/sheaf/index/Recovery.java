@@ -10,7 +10,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** Opens an index from its files. It maps them and replays the heads' keys; nothing is rebuilt. */
 final class Recovery {
@@ -45,9 +47,9 @@ final class Recovery {
                 opened.add(open(IndexFile.Kind.SEGMENT, folder, entry.info().number(), opener));
                 parts.add(segment(opened.getLast(), entry, shape));
             }
-            for (long head : commit.heads()) {
-                opened.add(open(IndexFile.Kind.HEAD, folder, head, opener));
-                replay(opened.getLast(), shape, parts);
+            for (Commit.HeadEntry head : commit.heads()) {
+                opened.add(open(IndexFile.Kind.HEAD, folder, head.number(), opener));
+                replay(opened.getLast(), head, shape, parts);
             }
             return new Snapshot(parts, opened.stream().filter(IndexFile::isHead).toList());
         } finally {
@@ -70,17 +72,23 @@ final class Recovery {
     }
 
     /** Ending a key's earlier rows twice does no harm, so a commit may already show some of these batches' effects. */
-    private static void replay(IndexFile head, Shape shape, List<Part> parts) {
-        long expected = 0;
-        for (var entry : head.lmdb().entries().entrySet()) {
-            if (entry.getKey() != expected++) {
-                throw StorageErrors.damaged(head.lmdb().path(), "its batches are not numbered in order");
+    private static void replay(IndexFile head, Commit.HeadEntry entry, Shape shape, List<Part> parts) {
+        Map<Long, LmdbFile.Value> values = head.lmdb().entries();
+        int firstRow = 0;
+        for (long number = 0; number < entry.batches().orElse(values.size()); number++) {
+            LmdbFile.Value value = values.get(number);
+            if (value == null) {
+                throw StorageErrors.damaged(head.lmdb().path(), "batch " + number + " is missing");
             }
-            Segment batch = Segment.logged(head.lmdb(), entry.getValue());
+            Segment batch = Segment.logged(head.lmdb(), value);
             batch.requireShape(shape);
             List<byte[]> keys = batch.touchedKeys();
             parts.replaceAll(part -> part.withoutKeys(keys));
-            parts.add(Part.whole(head, batch));
+            int offset = firstRow;
+            IntStream dead = IntStream.range(0, batch.rowCount())
+                    .filter(row -> entry.deadRows().contains(offset + row));
+            parts.add(Part.whole(head, batch).withoutRows(dead));
+            firstRow += batch.rowCount();
         }
     }
 }

@@ -17,20 +17,31 @@ import org.jspecify.annotations.Nullable;
 /** One seal or merge: it writes the live rows of some files as one segment while reads and writes go on. */
 final class Rewrite {
     private final Index index;
+    private final Engine engine;
     private final List<IndexFile> files;
     private final List<Part> parts;
     private final boolean withGraph;
+    private final long memory;
+    private final long promisedBytes;
     private final long number;
 
-    /** Call under the index's lock. The files stay open until {@link #release}. */
-    Rewrite(Index index, Tree tree, List<IndexFile> files, boolean withGraph) {
+    /** Call under the index's lock, having taken the build memory, and then {@link #run} it, which gives all back. */
+    Rewrite(Index index, Engine engine, Tree tree, List<IndexFile> files, boolean withGraph, long memory) {
         this.index = index;
+        this.engine = engine;
         this.files = List.copyOf(files);
         this.withGraph = withGraph;
+        this.memory = memory;
         parts = tree.current().parts().stream()
                 .filter(part -> files.contains(part.file()) && part.liveCount() > 0)
                 .toList();
         number = tree.nextFileNumber();
+        // Room to seal the heads is always set aside already.
+        promisedBytes = isSeal()
+                ? 0
+                : files.stream().mapToLong(tree.current()::liveBytes).sum();
+        engine.disk.promise(promisedBytes);
+        engine.runningJobs.incrementAndGet();
         files.forEach(IndexFile::hold);
     }
 
@@ -42,44 +53,51 @@ final class Rewrite {
         return files.getFirst().isHead();
     }
 
-    long graphRows() {
-        return withGraph ? Snapshot.liveRows(parts) : 0;
+    void run() {
+        try {
+            if (parts.isEmpty()) {
+                engine.disk.toFreeFiles(() -> index.locked(tree -> install(tree, null)));
+            } else {
+                engine.bytesWritten.addAndGet(rewrite());
+            }
+            (isSeal() ? engine.seals : engine.merges).incrementAndGet();
+        } finally {
+            files.forEach(IndexFile::release);
+            engine.builds.returnMemory(memory);
+            engine.disk.promise(-promisedBytes);
+            engine.runningJobs.decrementAndGet();
+        }
     }
 
     /** Returns the bytes written. */
-    long run(Crew crew) {
-        if (parts.isEmpty()) {
-            return index.locked(tree -> install(tree, null));
-        }
+    private long rewrite() {
         Path path = IndexFile.Kind.SEGMENT.path(index.folder(), number);
-        IntBinaryOperator newRows;
-        IndexFile file;
+        Crew crew = engine.builds.crew(index::isWanted);
+        boolean handedOver = false;
+        IndexFile file = null;
         try {
             List<SegmentWriter.Source> sources = parts.stream()
                     .map(part -> new SegmentWriter.Source(part.segment(), part.live()))
                     .toList();
-            newRows = SegmentWriter.write(path, index.shape(), sources, withGraph, crew);
+            IntBinaryOperator newRows = SegmentWriter.write(path, index.shape(), sources, withGraph, crew);
             // The long sync belongs here, not under the lock that holds up writes.
             DurableFiles.sync(path);
             crew.checkWanted();
             file = Recovery.open(IndexFile.Kind.SEGMENT, index.folder(), number, LmdbFile::open);
-        } catch (IOException e) {
-            Tree.discard(path);
-            throw StorageErrors.failed("write", path, e);
-        } catch (RuntimeException | Error e) {
-            Tree.discard(path);
-            throw e;
-        }
-        try {
             Part written = Part.whole(file, Segment.in(file.lmdb()));
+            handedOver = true;
             return index.locked(tree -> install(tree, written.withoutRows(diedMeanwhile(tree, newRows))));
+        } catch (IOException e) {
+            throw StorageErrors.failed("write", path, e);
         } finally {
-            file.release();
+            if (file != null) {
+                file.release();
+            }
+            // Once the engine has let go of the folder, the name may belong to another server's file.
+            if (!handedOver && !engine.isClosed()) {
+                Tree.discard(path);
+            }
         }
-    }
-
-    void release() {
-        files.forEach(IndexFile::release);
     }
 
     private long install(Tree tree, @Nullable Part written) {

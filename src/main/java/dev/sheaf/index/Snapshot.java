@@ -39,6 +39,17 @@ final class Snapshot implements AutoCloseable {
         return heads;
     }
 
+    List<Part> partsOf(IndexFile file) {
+        return parts.stream().filter(part -> part.file().equals(file)).toList();
+    }
+
+    /** About what a file's live rows would take on their own. */
+    long liveBytes(IndexFile file) {
+        List<Part> own = partsOf(file);
+        long rows = own.stream().mapToLong(part -> part.segment().rowCount()).sum();
+        return rows == 0 ? 0 : (long) Math.ceil((double) file.bytes() * liveRows(own) / rows);
+    }
+
     List<IndexFile> files() {
         var files = new ArrayList<>(heads);
         segments.forEach(segment -> files.add(segment.file()));

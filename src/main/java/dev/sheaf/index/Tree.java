@@ -10,13 +10,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * An open index: its current snapshot and the only three ways to change it, each of which reaches the disk before
+ * An open index: its current snapshot and the only ways to change it, each of which reaches the disk before
  * any reader can see it. All but {@link #current} need the index's lock.
  */
 final class Tree {
@@ -25,15 +26,20 @@ final class Tree {
     private final Path folder;
     private volatile Snapshot current;
     private long commitNumber;
-    private long obsoleteCommit;
     private long lastFileNumber;
     private @Nullable Head head;
+
+    /** A write failed, so a restart might still find its batch in the log. The next commit shuts it out. */
+    private boolean inDoubt;
+
+    /** Files that the next good commit makes useless. */
+    private final List<Path> obsolete = new ArrayList<>();
 
     Tree(Path folder, Shape shape) {
         this.folder = folder;
         Commit commit = Recovery.tidy(folder);
         commitNumber = commit.number();
-        obsoleteCommit = commit.number();
+        obsolete.add(Commit.path(folder, commitNumber));
         lastFileNumber = commit.highestFileNumber();
         current = Recovery.open(folder, commit, shape, LmdbFile::open);
     }
@@ -59,9 +65,18 @@ final class Tree {
         Head log = head == null ? startHead() : head;
         // After a failed write the log's last batch is in doubt, so nothing more is added to it.
         head = null;
+        inDoubt = true;
         parts.add(log.append(batch));
+        inDoubt = false;
         publish(new Snapshot(parts, current.heads()));
         head = log.isFull(headRows) ? null : log;
+    }
+
+    /** Makes sure that no failed write can reappear. Even a delete that finds nothing promises that. */
+    void dispelDoubt() {
+        if (inDoubt) {
+            commit(new Snapshot(current.parts(), current.heads()), null, null);
+        }
     }
 
     /** Sends later writes to a new head, so that this one can be sealed. */
@@ -87,7 +102,7 @@ final class Tree {
         parts.removeIf(part -> old.contains(part.file()));
         var heads = new ArrayList<>(current.heads());
         heads.removeAll(old);
-        commit(new Snapshot(parts, heads), segment == null ? null : segment.file());
+        commit(new Snapshot(parts, heads), segment == null ? null : segment.file(), head == null ? null : head.file());
         old.forEach(file -> discard(file.lmdb().path()));
     }
 
@@ -103,7 +118,7 @@ final class Tree {
         try {
             var heads = new ArrayList<>(current.heads());
             heads.add(log.file());
-            commit(new Snapshot(current.parts(), heads), log.file());
+            commit(new Snapshot(current.parts(), heads), log.file(), log.file());
             return log;
         } finally {
             log.file().release();
@@ -111,26 +126,29 @@ final class Tree {
     }
 
     /** Syncs the added file and its name, then the commit that lists it. Only then may older files go. */
-    private void commit(Snapshot next, @Nullable IndexFile added) {
+    private void commit(Snapshot next, @Nullable IndexFile added, @Nullable IndexFile growing) {
         long number = ++commitNumber;
         try {
             if (added != null) {
                 DurableFiles.sync(added.lmdb().path());
                 DurableFiles.sync(folder);
             }
-            Commit.of(number, next).write(folder);
+            Commit.of(number, next, growing).write(folder);
         } catch (IOException | RuntimeException e) {
             next.close();
             // A commit that failed only in its last sync may yet be read after a crash, so its files must stay.
-            if (added != null && Files.notExists(Commit.path(folder, number))) {
-                discard(added.lmdb().path());
+            Consumer<Path> remove = Files.notExists(Commit.path(folder, number)) ? Tree::discard : obsolete::add;
+            remove.accept(Commit.path(folder, number));
+            if (added != null) {
+                remove.accept(added.lmdb().path());
             }
             throw StorageErrors.failed("write", Commit.path(folder, number), e);
         }
         publish(next);
-        while (obsoleteCommit < number) {
-            discard(Commit.path(folder, obsoleteCommit++));
-        }
+        inDoubt = false;
+        obsolete.forEach(Tree::discard);
+        obsolete.clear();
+        obsolete.add(Commit.path(folder, number));
     }
 
     private void publish(Snapshot next) {

@@ -1,58 +1,50 @@
 package dev.sheaf.index;
 
-import dev.sheaf.error.Problem;
-import dev.sheaf.error.SheafException;
 import dev.sheaf.segment.SegmentWriter;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
- * Decides when one index seals and merges, in two lanes. <em>Tending</em> does the short jobs: sealing heads, and
- * merges that need no graph. <em>Building</em> does graph merges. So a long build never holds up a seal, and an index
- * has at most one job in each lane.
+ * Decides when one index seals and merges, in two lanes. <em>Tending</em> does the short jobs: seals, and small merges
+ * with no graph. <em>Building</em> does the rest. So a long build never holds up a seal, and an index has at most one
+ * job in each lane. Methods that take a tree or a snapshot, and {@link #written}, need the index's lock.
  */
 final class Upkeep {
-    private static final Logger LOG = LoggerFactory.getLogger(Upkeep.class);
-
-    private static final Duration FIRST_RETRY = Duration.ofMillis(500);
-    private static final Duration LONGEST_RETRY = Duration.ofMinutes(5);
-
-    /** Space can return at any moment and with no event to say so. */
-    private static final Duration DISK_RETRY = Duration.ofSeconds(2);
+    private static final Duration MEMORY_RETRY = Duration.ofMillis(250);
 
     private final Index index;
     private final Engine engine;
     private final MergePolicy policy;
+    private final Alarm alarm;
+
+    // Apart, so that a merge that keeps failing does not stop seals.
+    private final Retries opening;
+    private final Retries sealing;
+    private final Retries merging;
 
     /** The files that running jobs are rewriting. */
     private final Set<IndexFile> claimed = ConcurrentHashMap.newKeySet();
 
     private final AtomicBoolean building = new AtomicBoolean();
-    private final Alarm alarm;
-    private final Backoff tendingBackoff = new Backoff();
-    private final Backoff buildingBackoff = new Backoff();
-
-    // Guarded by the index's lock.
     private long idleAt = System.nanoTime();
     private long recentRows;
-
-    private volatile String lastFailure = "";
 
     Upkeep(Index index, Engine engine, MergePolicy policy) {
         this.index = index;
         this.engine = engine;
         this.policy = policy;
-        alarm = new Alarm(engine, this::tend);
+        alarm = new Alarm(engine, () -> runNext(this::nextShortJob));
+        opening = new Retries(index, engine, alarm);
+        sealing = new Retries(index, engine, alarm);
+        merging = new Retries(index, engine, alarm);
     }
 
-    /** Call under the index's lock. */
     void written(int rows, boolean headIsFull) {
         recentRows += rows;
         idleAt = System.nanoTime() + engine.options.sealDelay().toNanos();
@@ -67,26 +59,35 @@ final class Upkeep {
         return !claimed.isEmpty();
     }
 
-    /** Call under the index's lock. */
     boolean isSettled(Snapshot snapshot) {
         return snapshot.heads().isEmpty()
                 && !hasJobs()
                 && policy.plan(snapshot.segmentInfos(), situation(true)) == null;
     }
 
-    /** A sentence to add to a refusal, or nothing. */
+    /** Sentences to add to a refusal, or nothing. */
     String lastFailure() {
-        return lastFailure;
+        return sealing.lastFailure() + merging.lastFailure();
     }
 
-    private void tend() {
-        if (tendingBackoff.allows()) {
-            attempt(tendingBackoff, () -> index.locked(this::nextShortJob).ifPresent(this::run));
+    private void runNext(Function<Tree, @Nullable Rewrite> chooser) {
+        var chosen = new AtomicReference<@Nullable Rewrite>();
+        if (opening.mayTry()) {
+            opening.attempt(() -> index.locked(tree -> {
+                chosen.set(chooser.apply(tree));
+                return true;
+            }));
+        }
+        Rewrite job = chosen.get();
+        if (job != null) {
+            (job.isSeal() ? sealing : merging).attempt(job::run);
+            job.files().forEach(claimed::remove);
+            wake();
         }
     }
 
-    private Optional<Rewrite> nextShortJob(Tree tree) {
-        boolean idle = System.nanoTime() - idleAt >= 0;
+    private @Nullable Rewrite nextShortJob(Tree tree) {
+        boolean idle = isIdle();
         if (idle) {
             tree.freezeHead();
         } else {
@@ -95,53 +96,70 @@ final class Upkeep {
         MergePolicy.Situation situation = situation(idle);
         List<SegmentInfo> segments = unclaimedSegments(tree);
         MergePolicy.Plan plan = policy.plan(segments, situation);
-        List<IndexFile> heads = tree.frozenHeads();
-        // Sealing comes first, unless the disk is so short that space has to be won back for it.
-        if (!heads.isEmpty() && (plan == null || Snapshot.bytes(heads) < situation.freeBytes() || sealsNothing(tree))) {
-            if (!idle && plan != null && plan.withGraph()) {
+        List<IndexFile> heads = sealing.mayTry() ? headsToSeal(tree, situation.freeBytes()) : List.of();
+        if (plan != null && (plan.isLong() || building.get())) {
+            // The last rows of a burst are sealed first; building without them would mean building again.
+            if (!idle || heads.isEmpty()) {
                 requestBuild();
             }
-            return Optional.of(claim(tree, heads, false));
-        }
-        if (plan != null && (plan.withGraph() || building.get())) {
-            requestBuild();
             plan = policy.tidy(segments, situation);
+        }
+        if (!heads.isEmpty()) {
+            return claim(tree, heads, false, 0);
         }
         if (plan == null && idle && !building.get()) {
             recentRows = 0;
             if (policy.plan(segments, MergePolicy.Situation.AT_REST) != null) {
-                alarm.ringBy(System.nanoTime() + DISK_RETRY.toNanos());
+                alarm.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
             }
         }
-        return claim(tree, plan);
+        return plan != null && merging.mayTry() ? claim(tree, plan, 0) : null;
     }
 
-    private static boolean sealsNothing(Tree tree) {
-        return Snapshot.liveRows(tree.current().batches()) == 0;
+    /** All frozen heads if their live rows fit on the disk. If not, those that have none, which frees some space. */
+    private List<IndexFile> headsToSeal(Tree tree, long freeBytes) {
+        List<IndexFile> heads = tree.frozenHeads();
+        Snapshot snapshot = tree.current();
+        if (heads.stream().mapToLong(snapshot::liveBytes).sum() <= freeBytes) {
+            return heads;
+        }
+        alarm.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
+        return heads.stream().filter(head -> snapshot.liveBytes(head) == 0).toList();
     }
 
     private void requestBuild() {
-        if (buildingBackoff.allows() && building.compareAndSet(false, true)) {
+        if (merging.mayTry() && building.compareAndSet(false, true)) {
             engine.build(() -> {
-                attempt(buildingBackoff, () -> index.locked(this::nextBuild).ifPresent(this::run));
+                runNext(this::nextBuild);
                 building.set(false);
                 wake();
             });
         }
     }
 
-    /** Plans only when its turn has come, so that it takes in all that was sealed while it waited. */
-    private Optional<Rewrite> nextBuild(Tree tree) {
-        boolean idle = System.nanoTime() - idleAt >= 0;
-        if (idle && !tree.current().heads().isEmpty() && engine.disk.roomBytes() > 0) {
-            // The last rows of a burst are about to be sealed; building without them would mean building again.
-            return Optional.empty();
+    /**
+     * Plans only when its turn has come, so that it takes in all that was sealed meanwhile. It never waits for memory,
+     * which would keep the thread from other indexes: it makes do with what is free, or comes back.
+     */
+    private @Nullable Rewrite nextBuild(Tree tree) {
+        long bytesPerRow = SegmentWriter.buildBytesPerRow(index.shape().dimension());
+        MergePolicy.Plan plan = policy.withAtMost(engine.builds.freeMemory() / bytesPerRow)
+                .plan(unclaimedSegments(tree), situation(isIdle()));
+        long memory = plan != null && plan.withGraph() ? plan.rows() * bytesPerRow : 0;
+        if (plan == null || !engine.builds.tryTakeMemory(memory)) {
+            merging.pause(MEMORY_RETRY);
+            return null;
         }
-        return claim(tree, policy.plan(unclaimedSegments(tree), situation(idle)));
+        return claim(tree, plan, memory);
     }
 
+    private boolean isIdle() {
+        return System.nanoTime() - idleAt >= 0;
+    }
+
+    /** A merge may take half of the room, so that puts can go on beside it. */
     private MergePolicy.Situation situation(boolean idle) {
-        return new MergePolicy.Situation(idle, recentRows, engine.disk.roomBytes(), engine.disk.freeBytes());
+        return new MergePolicy.Situation(idle, recentRows, engine.disk.roomBytes() / 2, engine.disk.freeBytes());
     }
 
     private List<SegmentInfo> unclaimedSegments(Tree tree) {
@@ -151,87 +169,20 @@ final class Upkeep {
                 .toList();
     }
 
-    private Optional<Rewrite> claim(Tree tree, MergePolicy.@Nullable Plan plan) {
-        if (plan == null) {
-            return Optional.empty();
+    private Rewrite claim(Tree tree, MergePolicy.Plan plan, long memory) {
+        if (isIdle()) {
+            // Spent, or a trickle that never lets the index settle would rewrite its largest segment for ever.
+            recentRows = Math.max(0, recentRows - plan.rows());
         }
         List<IndexFile> files = tree.current().segments().stream()
                 .filter(part -> plan.segments().contains(part.info()))
                 .map(Part::file)
                 .toList();
-        return Optional.of(claim(tree, files, plan.withGraph()));
+        return claim(tree, files, plan.withGraph(), memory);
     }
 
-    private Rewrite claim(Tree tree, List<IndexFile> files, boolean withGraph) {
+    private Rewrite claim(Tree tree, List<IndexFile> files, boolean withGraph, long memory) {
         claimed.addAll(files);
-        return new Rewrite(index, tree, files, withGraph);
-    }
-
-    private void run(Rewrite job) {
-        engine.runningJobs.incrementAndGet();
-        try {
-            long memory = job.graphRows()
-                    * SegmentWriter.buildBytesPerRow(index.shape().dimension());
-            engine.builds.withMemory(
-                    memory, () -> engine.bytesWritten.addAndGet(job.run(engine.builds.crew(index::isWanted))));
-            (job.isSeal() ? engine.seals : engine.merges).incrementAndGet();
-            lastFailure = "";
-        } finally {
-            job.release();
-            job.files().forEach(claimed::remove);
-            engine.runningJobs.decrementAndGet();
-            wake();
-        }
-    }
-
-    private void attempt(Backoff backoff, Runnable work) {
-        try {
-            work.run();
-            backoff.reset();
-        } catch (RuntimeException | Error e) {
-            if (index.isStillWanted()) {
-                engine.failedJobs.incrementAndGet();
-                report(e, backoff);
-            }
-        }
-    }
-
-    private void report(Throwable failure, Backoff backoff) {
-        String before = lastFailure;
-        boolean diskFull = failure instanceof SheafException refusal && refusal.problem() == Problem.DISK_FULL;
-        backoff.fail(diskFull ? DISK_RETRY : LONGEST_RETRY);
-        if (failure instanceof SheafException) {
-            lastFailure = " Indexing is failing: " + failure.getMessage();
-            if (!diskFull || before.isEmpty()) {
-                LOG.error("Indexing in {} failed, and will be tried again. {}", index.folder(), failure.getMessage());
-            }
-        } else {
-            lastFailure = " Indexing is failing; the server's log has the cause.";
-            LOG.error("Indexing in {} failed, and will be tried again.", index.folder(), failure);
-        }
-    }
-
-    /** Spaces out the retries of one lane. */
-    private final class Backoff {
-        private volatile long notBefore = System.nanoTime();
-        private volatile long delay = FIRST_RETRY.toNanos();
-
-        boolean allows() {
-            boolean allowed = System.nanoTime() - notBefore >= 0;
-            if (!allowed) {
-                alarm.ringBy(notBefore);
-            }
-            return allowed;
-        }
-
-        void fail(Duration longest) {
-            notBefore = System.nanoTime() + Math.min(delay, longest.toNanos());
-            delay = Math.min(2 * delay, LONGEST_RETRY.toNanos());
-            alarm.ringBy(notBefore);
-        }
-
-        void reset() {
-            delay = FIRST_RETRY.toNanos();
-        }
+        return new Rewrite(index, engine, tree, files, withGraph, memory);
     }
 }

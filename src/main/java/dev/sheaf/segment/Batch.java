@@ -8,6 +8,8 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.function.IntFunction;
 
 /**
@@ -35,7 +37,7 @@ public final class Batch {
         var sink = new Sections.ValueSink();
         var out = new Sections.Writer(shape, sink);
         var records = new Records.Writer(out);
-        var terms = new TermSorter();
+        var terms = new TreeMap<byte[], TermSorter>(Arrays::compareUnsigned);
         for (int row = 0; row < rows.size(); row++) {
             VectorRecord vector = rows.get(row).vector();
             records.add(rows.get(row).key(), vector.metadata(), row);
@@ -43,11 +45,25 @@ public final class Batch {
             out.get(SectionKind.VECTORS).putFloats(vector.data());
             addTerms(shape, vector.metadata(), row, terms);
         }
-        terms.writeTo(new Postings.Writer(out));
+        var postings = new Postings.Writer(out);
+        while (!terms.isEmpty()) {
+            terms.pollFirstEntry().getValue().writeTo(postings);
+        }
         IntFunction<Target> target = row -> new Target(rows.get(row).vector().data(), shape.metric());
         Codes.encodeTo(out, rows.size(), target);
         out.finish();
         return new Batch(rows.stream().map(Row::key).toList(), sink.pieces());
+    }
+
+    /** A quick upper bound on the values that a put will index. */
+    public static long mostTerms(List<VectorRecord> vectors) {
+        long separators = vectors.size();
+        for (VectorRecord vector : vectors) {
+            for (byte character : vector.metadata().json()) {
+                separators += character == ',' ? 1 : 0;
+            }
+        }
+        return separators;
     }
 
     public static Batch delete(Shape shape, List<byte[]> keys) {
@@ -60,10 +76,11 @@ public final class Batch {
         return new Batch(keys, sink.pieces());
     }
 
-    private static void addTerms(Shape shape, Metadata metadata, int row, TermSorter sorter) {
+    private static void addTerms(Shape shape, Metadata metadata, int row, SortedMap<byte[], TermSorter> sorters) {
         for (Metadata.Field field : metadata.fields()) {
             if (!shape.nonFilterableKeys().contains(field.name())) {
                 var terms = new Terms(field.name());
+                TermSorter sorter = sorters.computeIfAbsent(terms.field(), TermSorter::new);
                 if (field.isArray()) {
                     sorter.add(terms.array(), row);
                 }

@@ -2,23 +2,29 @@ package dev.sheaf.segment;
 
 import java.util.Arrays;
 
-/** Sorts a batch's (term, row) pairs. They are packed in flat arrays because one batch can hold millions. */
+/** Sorts one field's (term, row) pairs. They are packed in flat arrays because one batch can hold millions. */
 final class TermSorter {
-    private byte[] bytes = new byte[1024];
-    private int[] starts = new int[64];
-    private int[] rows = new int[64];
+    private final byte[] field;
+    private byte[] bytes = new byte[64];
+    private int[] starts = new int[8];
+    private int[] rows = new int[8];
     private int count;
+
+    /** All terms start with the field's bytes, so those are kept only once. */
+    TermSorter(byte[] field) {
+        this.field = field;
+    }
 
     void add(byte[] term, int row) {
         if (count + 1 == starts.length) {
             starts = Arrays.copyOf(starts, starts.length * 3 / 2);
             rows = Arrays.copyOf(rows, starts.length);
         }
-        int end = Math.addExact(starts[count], term.length);
+        int end = Math.addExact(starts[count], term.length - field.length);
         if (end > bytes.length) {
             bytes = Arrays.copyOf(bytes, Math.max(end, bytes.length + bytes.length / 2));
         }
-        System.arraycopy(term, 0, bytes, starts[count], term.length);
+        System.arraycopy(term, field.length, bytes, starts[count], term.length - field.length);
         rows[count++] = row;
         starts[count] = end;
     }
@@ -31,7 +37,9 @@ final class TermSorter {
             int pair = order[i];
             postings.addRow(rows[pair]);
             if (i + 1 == count || compare(pair, order[i + 1]) != 0) {
-                postings.endTerm(Arrays.copyOfRange(bytes, starts[pair], starts[pair + 1]));
+                byte[] term = Arrays.copyOf(field, field.length + starts[pair + 1] - starts[pair]);
+                System.arraycopy(bytes, starts[pair], term, field.length, term.length - field.length);
+                postings.endTerm(term);
             }
         }
     }

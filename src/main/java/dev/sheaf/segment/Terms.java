@@ -18,9 +18,10 @@ import java.util.Arrays;
  */
 final class Terms {
     /** A prefix of up to this many bytes is decided by the terms alone. */
-    static final int EXACT_PREFIX_BYTES = 48;
+    static final int EXACT_PREFIX_BYTES = 112;
 
-    private static final int WHOLE_TEXT_BYTES = 64;
+    private static final int WHOLE_TEXT_BYTES = 128;
+    private static final int WHOLE_NAME_BYTES = 16;
     private static final int HASH_BYTES = 16;
 
     /** Never part of UTF-8, and above every tag and digit. */
@@ -37,18 +38,24 @@ final class Terms {
     private final byte[] field;
 
     Terms(String name) {
-        byte[] shortName = abbreviate(name.getBytes(UTF_8));
+        byte[] shortName = abbreviate(name.getBytes(UTF_8), WHOLE_NAME_BYTES, 0);
         field = ByteBuffer.allocate(1 + shortName.length)
                 .put((byte) shortName.length)
                 .put(shortName)
                 .array();
     }
 
+    /** How every term of this field starts. */
+    byte[] field() {
+        return field;
+    }
+
     byte[] of(Scalar value) {
         return switch (value) {
             case Scalar.Flag(boolean flag) -> term(flag ? TRUE : FALSE);
             case Scalar.Decimal(BigDecimal number) -> number(number);
-            case Scalar.Text(String text) -> term(TEXT, abbreviate(text.getBytes(UTF_8)));
+            case Scalar.Text(String text) ->
+                term(TEXT, abbreviate(text.getBytes(UTF_8), WHOLE_TEXT_BYTES, EXACT_PREFIX_BYTES));
         };
     }
 
@@ -113,13 +120,13 @@ final class Terms {
                 .array();
     }
 
-    private static byte[] abbreviate(byte[] text) {
-        if (text.length <= WHOLE_TEXT_BYTES) {
+    private static byte[] abbreviate(byte[] text, int wholeBytes, int keptBytes) {
+        if (text.length <= wholeBytes) {
             return text;
         }
         try {
-            return ByteBuffer.allocate(EXACT_PREFIX_BYTES + 1 + HASH_BYTES)
-                    .put(text, 0, EXACT_PREFIX_BYTES)
+            return ByteBuffer.allocate(keptBytes + 1 + HASH_BYTES)
+                    .put(text, 0, keptBytes)
                     .put(LAST)
                     .put(MessageDigest.getInstance("SHA-256").digest(text), 0, HASH_BYTES)
                     .array();

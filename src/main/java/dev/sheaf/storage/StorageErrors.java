@@ -3,6 +3,7 @@ package dev.sheaf.storage;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import java.io.File;
+import java.nio.file.FileSystemException;
 import java.nio.file.Path;
 import java.util.Locale;
 
@@ -42,7 +43,8 @@ public final class StorageErrors {
             return refusal;
         }
         // The JDK gives only an error's text, and LMDB reports a write that the disk cut short as an I/O error.
-        String reason = String.valueOf(cause.getMessage()).toLowerCase(Locale.ROOT);
+        String text = cause instanceof FileSystemException named ? named.getReason() : cause.getMessage();
+        String reason = String.valueOf(text).toLowerCase(Locale.ROOT);
         if (reason.contains("no space") || reason.contains("enospc") || reason.contains("quota") || isFull(file)) {
             return diskFull("there was no room to " + action + " " + name(file));
         }

@@ -75,6 +75,43 @@ class UpkeepTest {
     }
 
     @Test
+    void aTrickleThatStartsDuringTheLastMergeDoesNotRepeatIt() {
+        try (Store store = open(Store.options(1 << 20, Duration.ofMillis(200), 500))) {
+            store.put("index", rows(0, 8_000));
+            Store.await(
+                    "the merge",
+                    () -> store.catalog().stats().seals() > 0
+                            && store.catalog().stats().runningJobs() > 0);
+            int next = 8_000;
+            while (store.index("index").stats().unindexedCount() > 1_000) {
+                store.put("index", rows(next, ++next));
+                long seals = store.catalog().stats().seals();
+                Store.await(
+                        "its seal",
+                        () -> store.catalog().stats().seals() > seals
+                                || store.index("index").stats().settled());
+            }
+            store.settle("index");
+
+            assertThat(store.index("index").stats().segmentCount()).isEqualTo(next > 8_000 ? 2 : 1);
+        }
+    }
+
+    @Test
+    void indexesThatTogetherExceedTheBuildMemoryAllGetTheirGraphs() {
+        try (var store = new Store(folder, bounded(1 << 20, 3 << 20, 128, Store.NEVER, 0))) {
+            List<String> names = List.of("a", "b", "c", "d", "small");
+            names.forEach(name -> store.create(name, KIND.dimension(), KIND.metric));
+            names.forEach(name -> store.put(name, rows(0, name.length() == 1 ? 3_000 : 600)));
+
+            names.forEach(store::settle);
+
+            names.forEach(name ->
+                    assertThat(store.index(name).stats().unindexedCount()).isZero());
+        }
+    }
+
+    @Test
     void aRestartRebuildsNothingAndResumesWhatWasDue() {
         try (Store store = open(Store.eager())) {
             store.put("index", rows(0, 2_000));

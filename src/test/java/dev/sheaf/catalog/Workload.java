@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  * written from it, so what a seed gives must not change.
  */
 final class Workload {
-    private static final String LONG = "a shared opening that is longer than what a term keeps of it, ";
+    private static final String LONG = "a shared opening that is longer than what a term keeps of it, ".repeat(2);
     private static final List<String> FIELDS =
             List.of("a", "b", "ab", "", "\u540d", LONG + "one name", LONG + "another");
     private static final List<String> TEXTS = List.of(

@@ -50,7 +50,11 @@ class FullDiskIT {
     }
 
     private void launch() {
-        server = JarServer.start(data, "--write-qps", "0", "--set", "engine.seal-delay=100ms");
+        launch("100ms");
+    }
+
+    private void launch(String sealDelay) {
+        server = JarServer.start(data, "--write-qps", "0", "--set", "engine.seal-delay=" + sealDelay);
         index = new Remote(server.client(), "index");
     }
 
@@ -145,6 +149,33 @@ class FullDiskIT {
         assertServesAllThatWasStored();
 
         Files.delete(filler);
+        assertRecoversWithNoRestart();
+    }
+
+    @Test
+    void deletesGoOnBehindALogThatCannotBeSealedAndFreeTheDisk() throws IOException {
+        for (int batch = 0; batch < 30; batch++) {
+            putBatch().ok();
+        }
+        index.settle();
+        server.kill();
+        launch("1h");
+        IntStream.range(0, 6).forEach(_ -> putBatch().ok());
+        server.kill();
+        fill();
+        launch("1ms");
+
+        // Each of these gets a log of its own, and there are more of them than an index may keep.
+        for (int delete = 0; delete < 25; delete++) {
+            stored.addFirst(stored.removeLast());
+            deleteFirst(1);
+            index.stats();
+        }
+        server.kill();
+        launch("1ms");
+        assertServesAllThatWasStored();
+        deleteFirst(15_000);
+
         assertRecoversWithNoRestart();
     }
 

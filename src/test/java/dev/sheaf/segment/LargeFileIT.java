@@ -27,7 +27,8 @@ class LargeFileIT {
         Path path = folder.resolve("large.seg");
         try (LmdbFile file = LmdbFile.createBuffered(path, 1L << 33)) {
             var out = new Sections.Writer(new Shape(1, Metric.EUCLIDEAN, List.of()), Sections.fileSink(file));
-            var strings = new ByteStrings.Writer(out.get(SectionKind.METADATA_ENDS), out.get(SectionKind.METADATA_BYTES));
+            var strings =
+                    new ByteStrings.Writer(out.get(SectionKind.METADATA_ENDS), out.get(SectionKind.METADATA_BYTES));
             for (int number = 0; number < STRINGS; number++) {
                 strings.add(string(number));
             }
@@ -36,8 +37,11 @@ class LargeFileIT {
 
         try (LmdbFile file = LmdbFile.open(path)) {
             Sections sections = Sections.inFile(file);
-            var strings = new ByteStrings(sections.get(SectionKind.METADATA_ENDS), sections.get(SectionKind.METADATA_BYTES));
-            assertThat(strings.bytes().count()).isEqualTo((long) STRINGS * STRING_BYTES).isGreaterThan(1L << 32);
+            var strings =
+                    new ByteStrings(sections.get(SectionKind.METADATA_ENDS), sections.get(SectionKind.METADATA_BYTES));
+            assertThat(strings.bytes().count())
+                    .isEqualTo((long) STRINGS * STRING_BYTES)
+                    .isGreaterThan(1L << 32);
             // These straddle 2^31 and 2^32.
             for (int number : new int[] {0, 2_147, 4_294, STRINGS - 1}) {
                 assertThat(strings.get(number)).isEqualTo(string(number));
