@@ -96,7 +96,7 @@ public final class Gatekeeper {
         return key;
     }
 
-    static boolean isLoopback(String address) {
+    private static boolean isLoopback(String address) {
         return address.startsWith("127.") || address.equals("0:0:0:0:0:0:0:1") || address.equals("::1");
     }
 

@@ -100,7 +100,7 @@ public final class FuzzTarget implements AutoCloseable {
     }
 
     private int answer(String target, MultiMap headers, byte[] body) {
-        HttpServerRequest request = request(target, headers);
+        HttpServerRequest request = request(target, headers, "127.0.0.1", false);
         var exchange = new Exchange(request, s3.claims(request) ? s3 : oss, memory);
         Reply reply;
         try {
@@ -123,7 +123,7 @@ public final class FuzzTarget implements AutoCloseable {
         return reply.status();
     }
 
-    private static HttpServerRequest request(String target, MultiMap headers) {
+    static HttpServerRequest request(String target, MultiMap headers, String peer, boolean tls) {
         String[] parts = target.split("\\?", 2);
         return (HttpServerRequest) Proxy.newProxyInstance(
                 FuzzTarget.class.getClassLoader(),
@@ -135,8 +135,8 @@ public final class FuzzTarget implements AutoCloseable {
                     case "query" -> parts.length > 1 ? parts[1] : null;
                     case "headers" -> headers;
                     case "getHeader" -> headers.get((CharSequence) args[0]);
-                    case "isSSL" -> false;
-                    case "remoteAddress" -> SocketAddress.inetSocketAddress(1, "127.0.0.1");
+                    case "isSSL" -> tls;
+                    case "remoteAddress" -> SocketAddress.inetSocketAddress(1, peer);
                     default -> throw new UnsupportedOperationException(method.getName());
                 });
     }

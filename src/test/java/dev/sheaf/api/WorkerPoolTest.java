@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sheaf.server.Await;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
-import io.vertx.junit5.Checkpoint;
 import io.vertx.junit5.VertxExtension;
 import io.vertx.junit5.VertxTestContext;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -33,14 +33,16 @@ class WorkerPoolTest {
     @Test
     void runsEveryTaskOnAWorkerVerticle(Vertx vertx, VertxTestContext test) {
         WorkerPool pool = pool(vertx, 2, 1_000);
-        Checkpoint ran = test.checkpoint(300);
+        var left = new AtomicInteger(300);
         for (int i = 0; i < 300; i++) {
             pool.offer(
                     "lane" + i % 7,
                     () -> test.verify(() -> {
                         assertThat(Context.isOnWorkerThread()).isTrue();
                         assertThat(Vertx.currentContext().isWorkerContext()).isTrue();
-                        ran.flag();
+                        if (left.decrementAndGet() == 0) {
+                            test.completeNow();
+                        }
                     }));
         }
     }

@@ -55,7 +55,7 @@ class ServeIT {
     @Test
     void sigtermLetsARequestFinishAndIsNotHeldUpByAStalledOne() throws IOException {
         String body = "{\"indexName\":\"colors\",\"vectors\":[{\"key\":\"late\",\"data\":{\"float32\":[1,2,3]}}]}";
-        try (var server = JarServer.start(folder, "--demo");
+        try (var server = JarServer.start(folder, "--demo", "--host", "0.0.0.0");
                 var idle = new RawConnection(server.endpoint().getPort());
                 var sending = new RawConnection(server.endpoint().getPort());
                 var stalled = new RawConnection(server.endpoint().getPort())) {
@@ -68,7 +68,9 @@ class ServeIT {
             assertThat(idle.isClosedByServer()).isTrue();
             sending.send(body).response().ok();
             assertThat(server.awaitExit()).isEqualTo(143);
-            assertThat(server.output()).doesNotContain(TestClient.SECRET, "ERROR");
+            assertThat(server.output())
+                    .contains("WARN Serving on 0.0.0.0 without TLS")
+                    .doesNotContain(TestClient.SECRET, "ERROR");
         }
         try (var server = TestServer.start(folder)) {
             assertThat(server.client()
