@@ -35,6 +35,8 @@ def _simulate(run: Run, simulation: str, seconds: int) -> Outcome:
             "--sun-misc-unsafe-memory-access=allow",
             *(f"-D{name}={value}" for name, value in properties.items()),
         ]
+        # The optimising compiler would spend the whole short run taking a core from the server.
+        command += ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
         command += ["-cp", class_path, "dev.sheaf.bench.gatling.OfflineGatling"]
         command += ["--simulation", f"dev.sheaf.bench.gatling.{simulation}", "--results-folder", str(reports)]
         environment = os.environ | {"BENCH_SECRET": server.api.secret}

@@ -26,11 +26,12 @@ public final class MixedReadWrite extends Simulation {
                         Oss.getBatch("get what was deleted").check(Oss.vectorCount(0)),
                         Oss.queryBatch("find what was deleted").check(Oss.vectorCount(0)));
         long writerCount = WRITERS_PER_SECOND * Oss.DURATION.toSeconds();
-        setUp(
-                        readers.injectOpen(
-                                constantUsersPerSec(QUERIES_PER_SECOND).during(Oss.DURATION)),
-                        writers.injectOpen(
-                                constantUsersPerSec(WRITERS_PER_SECOND).during(Oss.DURATION)))
+        setUp(Oss.warmUp()
+                        .andThen(
+                                readers.injectOpen(
+                                        constantUsersPerSec(QUERIES_PER_SECOND).during(Oss.DURATION)),
+                                writers.injectOpen(
+                                        constantUsersPerSec(WRITERS_PER_SECOND).during(Oss.DURATION))))
                 .protocols(Oss.protocol())
                 .maxDuration(Oss.DURATION.plusMinutes(1))
                 .assertions(

@@ -1,13 +1,17 @@
 package dev.sheaf.bench.gatling;
 
 import static io.gatling.javaapi.core.CoreDsl.StringBody;
+import static io.gatling.javaapi.core.CoreDsl.atOnceUsers;
 import static io.gatling.javaapi.core.CoreDsl.jmesPath;
+import static io.gatling.javaapi.core.CoreDsl.repeat;
+import static io.gatling.javaapi.core.CoreDsl.scenario;
 import static io.gatling.javaapi.http.HttpDsl.http;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sheaf.bench.Fvecs;
 import io.gatling.javaapi.core.CheckBuilder;
+import io.gatling.javaapi.core.PopulationBuilder;
 import io.gatling.javaapi.core.Session;
 import io.gatling.javaapi.http.HttpProtocolBuilder;
 import io.gatling.javaapi.http.HttpRequestActionBuilder;
@@ -44,6 +48,14 @@ final class Oss {
                 .disableFollowRedirect()
                 .shareConnections()
                 .sign(signature::sign);
+    }
+
+    /** Runs first, so that a cold Gatling and a cold write path stay out of the asserted latencies. */
+    static PopulationBuilder warmUp() {
+        return scenario("warm-up")
+                .repeat(5)
+                .on(putBatch("warm-up"), repeat(50).on(query("warm-up", "{}")), deleteBatch("warm-up"))
+                .injectOpen(atOnceUsers(2));
     }
 
     /** The next held-out query, which must return all its hits. */

@@ -1,6 +1,7 @@
 package dev.sheaf.bench.gatling;
 
 import static io.gatling.javaapi.core.CoreDsl.atOnceUsers;
+import static io.gatling.javaapi.core.CoreDsl.details;
 import static io.gatling.javaapi.core.CoreDsl.global;
 import static io.gatling.javaapi.core.CoreDsl.jmesPath;
 import static io.gatling.javaapi.core.CoreDsl.scenario;
@@ -24,12 +25,12 @@ public final class QueryStorm extends Simulation {
                                 .check(jmesPath("max(vectors[].metadata.lot)")
                                         .ofInt()
                                         .lt(100)));
-        setUp(storm.injectOpen(atOnceUsers(USERS)))
+        setUp(Oss.warmUp().andThen(storm.injectOpen(atOnceUsers(USERS))))
                 .protocols(Oss.protocol())
                 .maxDuration(Oss.DURATION.plusMinutes(1))
                 .assertions(
                         global().failedRequests().count().is(0L),
-                        global().requestsPerSec().gt(200.0),
-                        global().responseTime().percentile(99).lt(1_000));
+                        details("query").successfulRequests().count().gt(USERS * Oss.DURATION.toSeconds()),
+                        details("query").responseTime().percentile(99).lt(1_000));
     }
 }
