@@ -29,7 +29,7 @@ final class GraphBuilder implements AutoCloseable {
     static final int SLOTS = Integer.getInteger("slots", 40);
 
     private static final float OVERFLOW = (float) SLOTS / Graph.DEGREE;
-    private static final int BEAM = Integer.getInteger("efc", 100);
+    private static final int BEAM = Integer.getInteger("efc", 80);
 
     /** A reused node gets new edges once it has lost one in this many. */
     private static final int REPAIR_ONE_IN = 8;

@@ -37,12 +37,17 @@ public final class Nearest {
             return false;
         }
         var candidate = new Candidate(gap, source, row);
+        if (worstFirst.size() == wanted) {
+            if (order.compare(candidate, worstFirst.element()) > 0) {
+                return false;
+            }
+            worstFirst.remove();
+        }
         worstFirst.add(candidate);
-        boolean kept = worstFirst.size() <= wanted || !worstFirst.remove().equals(candidate);
         if (worstFirst.size() == wanted) {
             bound = worstFirst.element().gap;
         }
-        return kept;
+        return true;
     }
 
     public List<Candidate> nearestFirst() {

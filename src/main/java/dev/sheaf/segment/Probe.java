@@ -8,6 +8,9 @@ import java.util.function.IntToLongFunction;
 
 /** One query against one segment's codes, with its full vectors at hand for when codes cannot decide. */
 final class Probe {
+    /** The most rows that are estimated together. */
+    static final int GROUP = 64;
+
     /** A scan rules a row out only when its estimate is this many standard deviations too far. */
     private static final float SCAN_DEVIATIONS = 5;
 
@@ -15,7 +18,6 @@ final class Probe {
     private static final float ROUNDING = 1.00001f;
 
     private static final int CACHE_LINE = 64;
-    private static final int SCAN_STEP = 32;
 
     private final Target target;
     private final Codes codes;
@@ -23,6 +25,11 @@ final class Probe {
     private final Section factors;
     private final Estimator estimator;
     private final IntToLongFunction vectorAddress;
+
+    // For each row of the group in hand.
+    private final long[] addresses = new long[GROUP];
+    private final long[] factorBits = new long[GROUP];
+    private final int[] dots = new int[GROUP];
 
     /** Keeps the compiler from dropping the reads that only serve to fetch memory early. */
     @SuppressWarnings("UnusedVariable")
@@ -37,30 +44,22 @@ final class Probe {
         estimator = codes.quantizer().estimator(target);
     }
 
-    /** A gap, never negative, that is good enough to steer a walk: the exact one where the estimate is too coarse. */
-    float steeringGap(int row) {
-        long factor = factors.address(row);
-        float length = Memory.getFloat(factor);
-        float estimate = estimator.estimate(nibbles.address(row), length, Memory.getFloat(factor + Float.BYTES));
-        return estimator.isCoarse(estimate, length) ? codes.quantizer().inUnits(exactGap(row)) : estimate;
+    /** Gaps, never negative, that are good enough to steer a walk: exact ones where an estimate is too coarse. */
+    void steeringGaps(int[] rows, int count, float[] gaps) {
+        load(rows, count, true);
+        for (int i = 0; i < count; i++) {
+            float estimate = estimate(i);
+            gaps[i] = estimator.isCoarse(estimate, length(i)) ? codes.quantizer().inUnits(exactGap(rows[i])) : estimate;
+        }
     }
 
     double exactGap(int row) {
         return target.gap(vectorAddress.applyAsLong(row));
     }
 
-    /** Reads a word of each cache line of these codes, so that their misses overlap instead of following each other. */
-    void fetch(int[] rows, int count) {
-        int codeBytes = nibbles.stride();
-        int sum = 0;
-        for (int i = 0; i < count; i++) {
-            long code = nibbles.address(rows[i]);
-            sum += Memory.getInt(factors.address(rows[i])) + Memory.getInt(code);
-            for (int offset = CACHE_LINE; offset < codeBytes; offset += CACHE_LINE) {
-                sum += Memory.getInt(code + offset);
-            }
-        }
-        fetched += sum;
+    /** Starts to bring in a cache line that will be needed soon. */
+    void fetch(long address) {
+        fetched += Memory.getInt(address);
     }
 
     /** Whether a row with this estimate could be within the bound, allowing so many standard deviations. */
@@ -71,31 +70,65 @@ final class Probe {
 
     /** Offers every row in the set that its code does not rule out. */
     void scan(BitSet rows, int source, Nearest nearest) {
-        int[] step = new int[SCAN_STEP];
-        for (int next = rows.nextSetBit(0); next >= 0; ) {
-            int count = 0;
-            for (; count < SCAN_STEP && next >= 0; next = rows.nextSetBit(next + 1)) {
-                step[count++] = next;
+        int[] group = new int[2 * GROUP];
+        int count = 0;
+        long[] words = rows.toLongArray();
+        for (int word = 0; word < words.length; word++) {
+            for (long bits = words[word]; bits != 0; bits &= bits - 1) {
+                group[count++] = word * Long.SIZE + Long.numberOfTrailingZeros(bits);
             }
-            // The processor fetches neighbouring rows early by itself.
-            if (step[count - 1] - step[0] >= 2 * SCAN_STEP) {
-                fetch(step, count);
+            if (count >= GROUP) {
+                scanGroup(group, GROUP, source, nearest);
+                count -= GROUP;
+                System.arraycopy(group, GROUP, group, 0, count);
             }
-            scanStep(step, count, source, nearest);
+        }
+        if (count > 0) {
+            scanGroup(group, count, source, nearest);
         }
     }
 
-    private void scanStep(int[] rows, int count, int source, Nearest nearest) {
+    private void scanGroup(int[] rows, int count, int source, Nearest nearest) {
+        // The processor fetches neighbouring rows early by itself.
+        load(rows, count, rows[count - 1] - rows[0] >= SPARSE);
         float limit = codes.quantizer().inUnits(nearest.bound());
         float slack = SCAN_DEVIATIONS * estimator.errorWithin(limit);
         for (int i = 0; i < count; i++) {
-            int row = rows[i];
-            long factor = factors.address(row);
-            float length = Memory.getFloat(factor);
-            float estimate = estimator.estimate(nibbles.address(row), length, Memory.getFloat(factor + Float.BYTES));
-            if (estimate - length * slack <= limit * ROUNDING) {
-                nearest.offer(exactGap(row), source, row);
+            if (estimate(i) - length(i) * slack <= limit * ROUNDING && nearest.offer(exactGap(rows[i]), source, rows[i])) {
+                limit = codes.quantizer().inUnits(nearest.bound());
             }
         }
+    }
+    static final int SPARSE = Integer.getInteger("sparse", 96);
+    static final boolean FETCH = !Boolean.getBoolean("nofetch");
+
+    private void load(int[] rows, int count, boolean scattered) {
+        for (int i = 0; i < count; i++) {
+            addresses[i] = nibbles.address(rows[i]);
+            factorBits[i] = factors.address(rows[i]);
+        }
+        if (scattered && FETCH) {
+            // Reading a word of each line lets the misses overlap, where the kernel would meet them one by one.
+            int sum = 0;
+            for (int offset = 0; offset < nibbles.stride(); offset += CACHE_LINE) {
+                for (int i = 0; i < count; i++) {
+                    sum += Memory.getInt(addresses[i] + offset);
+                }
+            }
+            fetched += sum;
+        }
+        for (int i = 0; i < count; i++) {
+            factorBits[i] = Memory.getLong(factorBits[i]);
+        }
+        estimator.dots(addresses, count, dots);
+    }
+
+    private float length(int member) {
+        return Float.intBitsToFloat((int) factorBits[member]);
+    }
+
+    private float estimate(int member) {
+        float gain = Float.intBitsToFloat((int) (factorBits[member] >>> Integer.SIZE));
+        return estimator.estimate(dots[member], length(member), gain);
     }
 }

@@ -14,14 +14,17 @@ final class Walk {
     private static final ThreadLocal<Walk> PER_THREAD = new ThreadLocal<>();
 
     /** More than one, so that a single wrong turn among clusters is not final. */
-    private static final int UPPER_WIDTH = 2;
+    private static final int UPPER_WIDTH = Integer.getInteger("uw", 2);
+
+    private static final int CACHE_LINE = 64;
 
     // An entry is its gap's float bits, the node, and these two flags: gaps are not negative, so entries sort by gap.
     private static final long EXPANDED = 1;
     private static final long REFUSED = 2;
     private static final int FLAG_BITS = 2;
 
-    private final int[] fresh = new int[GraphBuilder.SLOTS];
+    private final int[] fresh = new int[Probe.GROUP];
+    private final float[] gaps = new float[Probe.GROUP];
     private long[] seen = new long[0];
     private int[] seenNodes = new int[1024];
     private int seenCount;
@@ -51,7 +54,8 @@ final class Walk {
         walk.fresh[0] = graph.entry();
         walk.markSeen(graph.entry());
         walk.remember(1);
-        walk.insert(probe.steeringGap(graph.entry()), graph.entry());
+        probe.steeringGaps(walk.fresh, 1, walk.gaps);
+        walk.insert(walk.gaps[0], graph.entry());
         return walk;
     }
 
@@ -151,13 +155,25 @@ final class Walk {
             count += markSeen(neighbour);
         }
         remember(count);
-        probe.fetch(fresh, count);
+        skipExpanded();
+        if (PF && level == 0 && firstUnexpanded < size) {
+            // Unless a fresh node beats it, this one is next, and its list can load alongside their codes.
+            long next = graph.list(0, node(firstUnexpanded));
+            probe.fetch(next);
+            probe.fetch(next + CACHE_LINE);
+        }
+        probe.steeringGaps(fresh, count, gaps);
         for (int i = 0; i < count; i++) {
-            float gap = probe.steeringGap(fresh[i]);
+            float gap = gaps[i];
             if (accepted < capacity || gap < gap(size - 1)) {
                 insert(gap, fresh[i]);
             }
         }
+    }
+
+    static final boolean PF = !Boolean.getBoolean("nopf");
+
+    private void skipExpanded() {
         while (firstUnexpanded < size && (beam[firstUnexpanded] & EXPANDED) != 0) {
             firstUnexpanded++;
         }

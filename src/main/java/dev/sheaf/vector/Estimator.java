@@ -21,14 +21,14 @@ public final class Estimator {
         // Very long codes get smaller weights, so that their sum fits an int.
         int range = Math.min(Nibbles.LARGEST_WEIGHT, Integer.MAX_VALUE / 64 / direction.length);
         float perStep = range / largest;
-        weights = new short[direction.length];
+        short[] rounded = new short[direction.length];
         int sum = 0;
         for (int i = 0; i < direction.length; i++) {
             int weight = (int) (direction[i] * perStep + (Nibbles.LARGEST_WEIGHT + 0.5f)) - Nibbles.LARGEST_WEIGHT;
-            weights[i] = (short) weight;
+            rounded[i] = (short) weight;
             sum += weight;
         }
-        Nibbles.fold(weights);
+        weights = Nibbles.fold(rounded);
         weightOffset = 15 * sum;
         weightScale = 2 * length / perStep;
         queryLength = length;
@@ -37,10 +37,14 @@ public final class Estimator {
         coarseBelow = (codeError / COARSE_ERROR) * (codeError / COARSE_ERROR);
     }
 
-    /** Estimates the gap to the code at an address, given the length and gain stored with it. */
-    public float estimate(long code, float length, float gain) {
-        int dot = 2 * Nibbles.dot(weights, code) - weightOffset;
-        return length * length + queryLength * queryLength - weightScale * gain * dot;
+    /** The first step of an estimate, for the codes at several addresses. An odd count needs a spare slot in dots. */
+    public void dots(long[] codes, int count, int[] dots) {
+        Nibbles.dots(weights, codes, count, dots);
+    }
+
+    /** Estimates the gap to a vector from its result in {@link #dots}, and the length and gain stored with its code. */
+    public float estimate(int dot, float length, float gain) {
+        return length * length + queryLength * queryLength - weightScale * gain * (2 * dot - weightOffset);
     }
 
     /**

@@ -32,10 +32,13 @@ public final class Kernels {
                     .address();
             long code = arena.allocate(Quantizer.codeBytes(DIMENSION)).address();
             Memory.putBytes(code, quantizer.encode(other).nibbles());
+            long[] codes = {code, code, code, code};
+            int[] dots = new int[codes.length];
             for (int query = 0; query < CALLS / CALLS_PER_QUERY; query++) {
                 Estimator estimator = quantizer.estimator(target);
                 for (int call = 0; call < CALLS_PER_QUERY; call++) {
-                    estimator.estimate(code, 1, 1);
+                    estimator.dots(codes, 1 + call % codes.length, dots);
+                    quantizer.agreement(code, code, 0);
                     target.gap(stored);
                 }
             }

@@ -17,6 +17,9 @@ import jdk.incubator.vector.VectorSpecies;
  * <p>A code of {@code 4n} coordinates is {@code n} 16-bit words. Word {@code i} holds coordinates {@code i},
  * {@code n+i}, {@code 2n+i} and {@code 3n+i}, lowest bits first, so no lane ever moves and the layout suits every SIMD
  * width. {@code n} is a multiple of 32.
+ *
+ * <p>The loops end on an address and not a counter. They run only a few times, and the JIT would wrap a counted loop in
+ * unrolling that costs more than the loop itself.
  */
 final class Nibbles {
     /** Four products of a weight and a nibble must fit a 16-bit lane. */
@@ -25,45 +28,73 @@ final class Nibbles {
     private static final VectorSpecies<Short> SHORTS = ShortVector.SPECIES_PREFERRED;
     private static final VectorSpecies<Integer> INTS = IntVector.SPECIES_PREFERRED;
     private static final int LANES = SHORTS.length();
+    private static final int STEP = SHORTS.vectorByteSize();
     private static final short NIBBLE = 15;
 
     private Nibbles() {}
 
     /**
-     * Prepares weights for {@link #dot(short[], long)}. A word shifted right is its nibble plus 16 times the next
-     * shift; taking that surplus out of the next weight spares the kernel its masks, and is exact modulo 2^16.
+     * Lays weights out in the order in which {@link #dots} reads them. A word shifted right is its nibble plus 16 times
+     * the next shift; taking that surplus out of the next weight spares the kernel its masks, and is exact modulo 2^16.
      */
-    static void fold(short[] weights) {
+    static short[] fold(short[] weights) {
         int words = weights.length / 4;
-        for (int i = weights.length - 1; i >= words; i--) {
-            weights[i] = (short) (weights[i] - 16 * weights[i - words]);
+        short[] folded = new short[weights.length];
+        for (int word = 0; word < words; word += LANES) {
+            ShortVector lower = ShortVector.zero(SHORTS);
+            for (int plane = 0; plane < 4; plane++) {
+                ShortVector these = ShortVector.fromArray(SHORTS, weights, plane * words + word);
+                these.sub(lower.lanewise(LSHL, 4)).intoArray(folded, 4 * word + plane * LANES);
+                lower = these;
+            }
         }
+        return folded;
     }
 
-    /** The sum of each weight times its nibble. */
-    static int dot(short[] folded, long code) {
-        int words = folded.length >> 2;
-        IntVector total = IntVector.zero(INTS);
-        for (int i = 0; i < words; i += LANES) {
-            ShortVector word = load(code, i);
-            ShortVector low = word.mul(ShortVector.fromArray(SHORTS, folded, i))
-                    .add(word.lanewise(LSHR, 4).mul(ShortVector.fromArray(SHORTS, folded, words + i)));
-            ShortVector high = word.lanewise(LSHR, 8)
-                    .mul(ShortVector.fromArray(SHORTS, folded, 2 * words + i))
-                    .add(word.lanewise(LSHR, 12).mul(ShortVector.fromArray(SHORTS, folded, 3 * words + i)));
-            IntVector pairs = low.add(high).reinterpretAsInts();
-            total = total.add(
-                    pairs.lanewise(ASHR, 16).add(pairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
+    /** For each code, the sum of each weight times its nibble. Codes go in pairs, so the arrays need a spare slot. */
+    static void dots(short[] folded, long[] codes, int count, int[] sums) {
+        long codeBytes = folded.length >> 1;
+        for (int i = 0; i < count; i += 2) {
+            long first = codes[i];
+            long second = codes[Math.min(i + 1, count - 1)];
+            long end = first + codeBytes;
+            IntVector firstTotal = IntVector.zero(INTS);
+            IntVector secondTotal = IntVector.zero(INTS);
+            int weight = 0;
+            do {
+                ShortVector w0 = ShortVector.fromArray(SHORTS, folded, weight);
+                ShortVector w1 = ShortVector.fromArray(SHORTS, folded, weight + LANES);
+                ShortVector w2 = ShortVector.fromArray(SHORTS, folded, weight + 2 * LANES);
+                ShortVector w3 = ShortVector.fromArray(SHORTS, folded, weight + 3 * LANES);
+                ShortVector a = load(first);
+                ShortVector b = load(second);
+                // Written out twice: a helper that the JIT declined to inline would put every vector on the heap.
+                IntVector aPairs = a.mul(w0)
+                        .add(a.lanewise(LSHR, 4).mul(w1))
+                        .add(a.lanewise(LSHR, 8).mul(w2).add(a.lanewise(LSHR, 12).mul(w3)))
+                        .reinterpretAsInts();
+                IntVector bPairs = b.mul(w0)
+                        .add(b.lanewise(LSHR, 4).mul(w1))
+                        .add(b.lanewise(LSHR, 8).mul(w2).add(b.lanewise(LSHR, 12).mul(w3)))
+                        .reinterpretAsInts();
+                firstTotal = firstTotal.add(aPairs.lanewise(ASHR, 16).add(aPairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
+                secondTotal = secondTotal.add(bPairs.lanewise(ASHR, 16).add(bPairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
+                first += STEP;
+                second += STEP;
+                weight += 4 * LANES;
+            } while (first != end);
+            sums[i] = firstTotal.reduceLanes(ADD);
+            sums[i + 1] = secondTotal.reduceLanes(ADD);
         }
-        return total.reduceLanes(ADD);
     }
 
     /** The sum of the products of two codes' nibbles. */
-    static int dot(long first, long second, int words) {
+    static int dot(long first, long second, int codeBytes) {
         IntVector total = IntVector.zero(INTS);
-        for (int i = 0; i < words; i += LANES) {
-            ShortVector a = load(first, i);
-            ShortVector b = load(second, i);
+        long offset = 0;
+        do {
+            ShortVector a = load(first + offset);
+            ShortVector b = load(second + offset);
             ShortVector low = a.and(NIBBLE)
                     .mul(b.and(NIBBLE))
                     .add(a.lanewise(LSHR, 4).and(NIBBLE).mul(b.lanewise(LSHR, 4).and(NIBBLE)));
@@ -72,11 +103,12 @@ final class Nibbles {
                     .add(a.lanewise(LSHR, 8).and(NIBBLE).mul(b.lanewise(LSHR, 8).and(NIBBLE)));
             IntVector pairs = low.add(high).reinterpretAsInts();
             total = total.add(pairs.lanewise(LSHR, 16).add(pairs.and(0xFFFF)));
-        }
+            offset += STEP;
+        } while (offset != codeBytes);
         return total.reduceLanes(ADD);
     }
 
-    private static ShortVector load(long code, int word) {
-        return ShortVector.fromMemorySegment(SHORTS, Memory.ALL, code + (long) word * Short.BYTES, LITTLE_ENDIAN);
+    private static ShortVector load(long address) {
+        return ShortVector.fromMemorySegment(SHORTS, Memory.ALL, address, LITTLE_ENDIAN);
     }
 }

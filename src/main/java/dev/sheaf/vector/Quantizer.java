@@ -138,7 +138,7 @@ public final class Quantizer {
 
     /** Times the gains of both codes, this estimates the dot product of their vectors' offsets from the centre. */
     public int agreement(long first, long second, int bothNibbleSums) {
-        return 4 * Nibbles.dot(first, second, coordinates / 4) - 30 * bothNibbleSums + 225 * coordinates;
+        return 4 * Nibbles.dot(first, second, coordinates / 2) - 30 * bothNibbleSums + 225 * coordinates;
     }
 
     /** The standard deviation of a gap that is estimated from two codes, for vectors of length one. */

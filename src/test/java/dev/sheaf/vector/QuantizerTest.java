@@ -61,7 +61,9 @@ class QuantizerTest {
             long stored = place(vector);
             for (int i = 0; i < count; i++) {
                 float gap = quantizer.inUnits(queries.get(i).gap(stored));
-                float error = estimators.get(i).estimate(nibbles, code.length(), code.gain()) - gap;
+                int[] dots = new int[2];
+                estimators.get(i).dots(new long[] {nibbles}, 1, dots);
+                float error = estimators.get(i).estimate(dots[0], code.length(), code.gain()) - gap;
                 deviations.accept(error / (code.length() * estimators.get(i).errorWithin(gap) + 1e-6 * gap));
             }
         }
