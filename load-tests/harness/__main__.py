@@ -24,6 +24,7 @@ BENCHMARKS: dict[str, Stage] = {
     "hardness": prepare.hardness,
     "load": writing.load,
     "search": search.search,
+    "searcher": search.searcher,
     "recall": search.recall,
     "footprint": size.footprint,
     "http": search.http,

@@ -81,6 +81,19 @@ def search(run: Run) -> Outcome:
     return outcome
 
 
+def searcher(run: Run) -> Outcome:
+    """Sheaf's beam loop against JVector's searcher, on the same graph and codes."""
+    outcome = Outcome()
+    for data in run.real_sets():
+        with (
+            jvm.beam_loop(run, data, "own", "Sheaf's beam loop") as own,
+            jvm.beam_loop(run, data, "jvector", "JVector's searcher") as jvector,
+        ):
+            rate, jvector_rate = compare(run, outcome, [(own, data), (jvector, data)], 0.5)
+        outcome.at_least(Target.SEARCH, f"{data.title}, JVector's searcher", (rate, jvector_rate), "queries/s", 1.2)
+    return outcome
+
+
 def http(run: Run) -> Outcome:
     """32 connections: Sheaf against Chroma, and against hnswlib in process."""
     outcome = Outcome()

@@ -18,6 +18,7 @@ from harness.tools import HOME, HarnessError, call, java, maven, say
 _TARGET = HOME / "target"
 _RUNTIME_OPTIONS = [
     "--add-modules=jdk.incubator.vector",
+    "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
     "--enable-native-access=ALL-UNNAMED",
     "--sun-misc-unsafe-memory-access=allow",
     "--add-opens=java.base/java.nio=ALL-UNNAMED",
@@ -95,6 +96,17 @@ def sheaf_in_process(run: Run, data: Dataset) -> Iterator[JvmSearcher]:
     )
     with _conversation(command, run.log(f"sheaf-in-process-{data.name}")) as ask:
         yield JvmSearcher("Sheaf", "targetRecall", TARGET_RECALLS, ask, lambda key: data.row_of_key[key])
+
+
+@contextmanager
+def beam_loop(run: Run, data: Dataset, loop: str, name: str) -> Iterator[JvmSearcher]:
+    """The loop is `own` or `jvector`."""
+    segments = list(folders.settled(run, data).rglob("*.seg"))
+    if len(segments) != 1:
+        raise HarnessError(f"{data.title} settled into {len(segments)} segments, and this stage needs one.")
+    command = _command(run, run.jar, HEAP, "BeamSearch", data.queries_file, len(data.queries), segments[0], loop)
+    with _conversation(command, run.log(f"beam-{loop}")) as ask:
+        yield JvmSearcher(name, "beam", BEAMS, ask, lambda key: data.row_of_key[key])
 
 
 def walk_bytes(run: Run, folder: Path) -> int:

@@ -19,7 +19,7 @@ public final class Segment {
     public static final int NO_BEAM = RecallCurve.UNREACHABLE;
 
     /** Re-ranking skips a candidate whose estimate is this many standard deviations too far. */
-    private static final float RERANK_DEVIATIONS = 3;
+    static final float RERANK_DEVIATIONS = 3;
 
     private final Sections sections;
     private final Records records;
