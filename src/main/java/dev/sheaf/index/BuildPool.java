@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The threads and memory that the graph builds of all indexes share. */
 final class BuildPool {
-    /** A thread goes to the back of the queue after this many steps, so that concurrent builds take turns. */
+    /** A thread goes to the back of the queue after at most this many steps, so that concurrent builds take turns. */
     private static final int STEPS_PER_TURN = 32;
 
     private final int threads;
@@ -82,6 +82,7 @@ final class BuildPool {
         private final int count;
         private final IntConsumer step;
         private final Crew crew;
+        private final int turn;
         private final AtomicLong next = new AtomicLong();
         private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
         private final Semaphore finished = new Semaphore(0);
@@ -90,6 +91,8 @@ final class BuildPool {
             this.count = count;
             this.step = step;
             this.crew = crew;
+            // A loop of few steps has long ones.
+            turn = Math.clamp(count / 128, 1, STEPS_PER_TURN);
         }
 
         void runToEnd() {
@@ -107,14 +110,14 @@ final class BuildPool {
 
         @Override
         public void run() {
-            long start = next.getAndAdd(STEPS_PER_TURN);
+            long start = next.getAndAdd(turn);
             if (start >= count || failure.get() != null) {
                 finished.release();
                 return;
             }
             try {
                 crew.checkWanted();
-                for (long i = start; i < Math.min(count, start + STEPS_PER_TURN); i++) {
+                for (long i = start; i < Math.min(count, start + turn); i++) {
                     step.accept((int) i);
                 }
             } catch (RuntimeException | Error e) {

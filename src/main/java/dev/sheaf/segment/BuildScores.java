@@ -21,7 +21,7 @@ final class BuildScores implements BuildScoreProvider {
     private static final float PAIR_DEVIATIONS = 8;
 
     /** Vamana's alpha on squared distances: an edge is pruned when a kept one is nearer to its end by this factor. */
-    private static final float ALPHA = Float.parseFloat(System.getProperty("alpha", "1.02"));
+    private static final float ALPHA = 1.02f;
 
     private final LiveRows rows;
     private final Nodes nodes;

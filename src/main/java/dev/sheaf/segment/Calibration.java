@@ -10,6 +10,8 @@ import java.util.function.IntFunction;
 final class Calibration {
     private static final int MOST_QUERIES = 1_000;
     private static final int WIDEST = 2_048;
+    private static final int QUERIES_PER_PASS = 8;
+    private static final int WORDS_PER_STRETCH = 15;
 
     /** The curve keeps the mean less this many standard errors, so that sampling luck seldom makes it promise too much. */
     private static final double STANDARD_ERRORS = 3;
@@ -33,9 +35,18 @@ final class Calibration {
         // Past a few per cent of the nodes, a scan is quicker than a walk.
         int[] widths = RecallCurve.widthsUpTo(Math.clamp(graph.nodeCount() / 24, RecallCurve.NARROWEST, WIDEST));
         float[][][] byQuery = new float[heldOut.length][][];
-        crew.forEach(
-                heldOut.length,
-                query -> byQuery[query] = recalls(graph, probes.apply(heldOut[query]), present, widths));
+        long[] words = present.toLongArray();
+        crew.forEach(Math.ceilDiv(heldOut.length, QUERIES_PER_PASS), pass -> {
+            int first = pass * QUERIES_PER_PASS;
+            List<Probe> queries = Arrays.stream(heldOut, first, Math.min(heldOut.length, first + QUERIES_PER_PASS))
+                    .mapToObj(probes)
+                    .toList();
+            List<Nearest> truths = trueNeighbours(queries, words, crew);
+            for (int i = 0; i < queries.size(); i++) {
+                byQuery[first + i] =
+                        recalls(graph, queries.get(i), truths.get(i).nearestFirst(), widths);
+            }
+        });
 
         float[][] curves = new float[RecallCurve.DEPTHS.length][widths.length];
         for (int depth = 0; depth < curves.length; depth++) {
@@ -46,11 +57,22 @@ final class Calibration {
         return new RecallCurve(widths, curves);
     }
 
+    /** Scans a stretch of codes for all the queries while it is in the cache. */
+    private static List<Nearest> trueNeighbours(List<Probe> queries, long[] words, Crew crew) {
+        List<Nearest> truths = queries.stream()
+                .map(_ -> new Nearest(DEEPEST, Comparator.comparingInt(Nearest.Candidate::row)))
+                .toList();
+        for (int word = 0; word < words.length; word += WORDS_PER_STRETCH) {
+            crew.checkWanted();
+            for (int i = 0; i < queries.size(); i++) {
+                queries.get(i).scan(words, word, Math.min(words.length, word + WORDS_PER_STRETCH), 0, truths.get(i));
+            }
+        }
+        return truths;
+    }
+
     /** One query's recall at each depth and width, from a single widening walk. */
-    private static float[][] recalls(Graph graph, Probe probe, BitSet present, int[] widths) {
-        var nearest = new Nearest(DEEPEST, Comparator.comparingInt(Nearest.Candidate::row));
-        probe.scan(present, 0, nearest);
-        List<Nearest.Candidate> truth = nearest.nearestFirst();
+    private static float[][] recalls(Graph graph, Probe probe, List<Nearest.Candidate> truth, int[] widths) {
         int[] trueNodes =
                 truth.stream().mapToInt(Nearest.Candidate::row).sorted().toArray();
         int[] trueRanks = new int[trueNodes.length];

@@ -20,16 +20,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * Builds a Vamana graph in JVector, which prunes each node's candidates, links back to it and bounds the degree.
  *
- * <p>The candidates come from the same {@link Walk} that serves queries, because it is several times faster than
- * JVector's searcher. It reads a flat copy of the lists, which is refreshed whenever JVector changes one. A walk that
+ * <p>The candidates come from the same {@link Walk} that serves queries, because that more than halves a build's
+ * time. It reads a flat copy of the lists, which is refreshed whenever JVector changes one. A walk that
  * races with a refresh sees a mix of the old list and the new, which are equally good to follow.
  */
 final class GraphBuilder implements AutoCloseable {
     /** Lists may grow to this length between prunings. */
-    static final int SLOTS = Integer.getInteger("slots", 40);
+    static final int SLOTS = 40;
 
     private static final float OVERFLOW = (float) SLOTS / Graph.DEGREE;
-    private static final int BEAM = Integer.getInteger("efc", 80);
+    private static final int BEAM = 80;
 
     /** A reused node gets new edges once it has lost one in this many. */
     private static final int REPAIR_ONE_IN = 8;

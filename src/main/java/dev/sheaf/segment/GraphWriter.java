@@ -41,9 +41,7 @@ final class GraphWriter {
     /** Returns the item of each row. */
     int[] writeTo(Sections.Writer out, int[] itemOfRank) {
         Graph graph = build(out.get(SectionKind.RECALL_CURVE));
-        long t0 = System.nanoTime();
         Reachability.ensure(graph, scores::probe, crew);
-        Trace.log("reach", t0);
         int[] nodeOfRow = Locality.order(graph);
         int[] rowOfNode = Permutations.inverse(nodeOfRow);
         writeEdges(out, graph, nodeOfRow, rowOfNode);
@@ -71,18 +69,14 @@ final class GraphWriter {
         int[] heldOut = Arrays.copyOf(order, Calibration.queriesFor(order.length));
         var placed = new BitSet();
         Arrays.stream(heldOut).forEach(placed::set);
-        long t0 = System.nanoTime();
         BaseGraph base = bestBase(placed);
         try (var builder = new GraphBuilder(scores, rows.shape().dimension(), base, arena, crew)) {
             if (base != null) {
                 Arrays.stream(base.kept()).filter(node -> node != Graph.NONE).forEach(placed::set);
             }
-            t0 = Trace.log("reuse " + placed.cardinality(), t0);
             builder.insert(
                     Arrays.stream(order).filter(node -> !placed.get(node)).toArray());
-            t0 = Trace.log("insert " + (order.length - placed.cardinality()), t0);
             Calibration.measure(builder.pruned(), heldOut, scores::probe, crew).writeTo(recallCurve);
-            t0 = Trace.log("calibrate", t0);
             builder.insert(heldOut);
             return builder.pruned();
         }

@@ -5,10 +5,10 @@ import java.util.BitSet;
 /** Orders nodes so that neighbours share pages: a walk then misses the cache, and the disk, less often. */
 final class Locality {
     /** How many nodes grow from one seed before the order moves on to the group's rim. */
-    private static final int GROUP = Integer.getInteger("group", 256);
+    private static final int GROUP = 256;
 
     /** Lists are sorted nearest first, and only short edges say where a node belongs. */
-    private static final int SHORT_EDGES = Integer.getInteger("short", 8);
+    private static final int SHORT_EDGES = 8;
 
     private Locality() {}
 

@@ -9,7 +9,7 @@ import java.util.function.IntToLongFunction;
 /** One query against one segment's codes, with its full vectors at hand for when codes cannot decide. */
 final class Probe {
     /** The most rows that are estimated together. */
-    static final int GROUP = 64;
+    static final int GROUP = Walk.TOGETHER * GraphBuilder.SLOTS;
 
     /** A scan rules a row out only when its estimate is this many standard deviations too far. */
     private static final float SCAN_DEVIATIONS = 5;
@@ -49,7 +49,8 @@ final class Probe {
         load(rows, count, true);
         for (int i = 0; i < count; i++) {
             float estimate = estimate(i);
-            gaps[i] = estimator.isCoarse(estimate, length(i)) ? codes.quantizer().inUnits(exactGap(rows[i])) : estimate;
+            gaps[i] =
+                    estimator.isCoarse(estimate, length(i)) ? codes.quantizer().inUnits(exactGap(rows[i])) : estimate;
         }
     }
 
@@ -70,10 +71,15 @@ final class Probe {
 
     /** Offers every row in the set that its code does not rule out. */
     void scan(BitSet rows, int source, Nearest nearest) {
-        int[] group = new int[2 * GROUP];
-        int count = 0;
         long[] words = rows.toLongArray();
-        for (int word = 0; word < words.length; word++) {
+        scan(words, 0, words.length, source, nearest);
+    }
+
+    /** The same for one stretch of a set, given as its 64-bit words. */
+    void scan(long[] words, int fromWord, int toWord, int source, Nearest nearest) {
+        int[] group = new int[GROUP + Long.SIZE];
+        int count = 0;
+        for (int word = fromWord; word < toWord; word++) {
             for (long bits = words[word]; bits != 0; bits &= bits - 1) {
                 group[count++] = word * Long.SIZE + Long.numberOfTrailingZeros(bits);
             }
@@ -90,24 +96,23 @@ final class Probe {
 
     private void scanGroup(int[] rows, int count, int source, Nearest nearest) {
         // The processor fetches neighbouring rows early by itself.
-        load(rows, count, rows[count - 1] - rows[0] >= SPARSE);
+        load(rows, count, rows[count - 1] - rows[0] >= count + count / 2);
         float limit = codes.quantizer().inUnits(nearest.bound());
         float slack = SCAN_DEVIATIONS * estimator.errorWithin(limit);
         for (int i = 0; i < count; i++) {
-            if (estimate(i) - length(i) * slack <= limit * ROUNDING && nearest.offer(exactGap(rows[i]), source, rows[i])) {
+            if (estimate(i) - length(i) * slack <= limit * ROUNDING
+                    && nearest.offer(exactGap(rows[i]), source, rows[i])) {
                 limit = codes.quantizer().inUnits(nearest.bound());
             }
         }
     }
-    static final int SPARSE = Integer.getInteger("sparse", 96);
-    static final boolean FETCH = !Boolean.getBoolean("nofetch");
 
     private void load(int[] rows, int count, boolean scattered) {
         for (int i = 0; i < count; i++) {
             addresses[i] = nibbles.address(rows[i]);
             factorBits[i] = factors.address(rows[i]);
         }
-        if (scattered && FETCH) {
+        if (scattered) {
             // Reading a word of each line lets the misses overlap, where the kernel would meet them one by one.
             int sum = 0;
             for (int offset = 0; offset < nibbles.stride(); offset += CACHE_LINE) {

@@ -1,6 +1,7 @@
 package dev.sheaf.segment;
 
 import dev.sheaf.storage.Memory;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.function.IntFunction;
 
@@ -10,6 +11,10 @@ final class Reachability {
     private static final int MOST_PASSES = 4;
 
     private static final int TOLERATED_ONE_IN = 1_000;
+
+    private static final int FEW_EDGES = 10;
+    private static final int SAMPLE = 20_000;
+    private static final int TOLERATED_IN_SAMPLE = 4;
 
     private final Graph graph;
 
@@ -24,13 +29,42 @@ final class Reachability {
 
     static void ensure(Graph graph, IntFunction<Probe> probes, Crew crew) {
         var reachability = new Reachability(graph);
-        int[] order = Locality.order(graph);
-        for (int pass = 0; pass < MOST_PASSES; pass++) {
-            crew.forEach(order.length, i -> reachability.seek(order[i], probes.apply(order[i])));
-            if (reachability.takeRepairs() <= order.length / TOLERATED_ONE_IN) {
+        int[] all = Locality.order(graph);
+        if (all.length > 2 * SAMPLE) {
+            // Misses are mostly nodes that few others lead to. A sample shows whether that holds for this graph.
+            int[] inDegrees = inDegrees(graph);
+            reachability.pass(
+                    Arrays.stream(all)
+                            .filter(node -> inDegrees[node] <= FEW_EDGES)
+                            .toArray(),
+                    probes,
+                    crew);
+            int[] sample = Arrays.copyOf(Permutations.shuffled(all.length), SAMPLE);
+            if (reachability.pass(sample, probes, crew) <= TOLERATED_IN_SAMPLE) {
                 return;
             }
         }
+        for (int pass = 0; pass < MOST_PASSES; pass++) {
+            if (reachability.pass(all, probes, crew) <= all.length / TOLERATED_ONE_IN) {
+                return;
+            }
+        }
+    }
+
+    private static int[] inDegrees(Graph graph) {
+        int[] inDegrees = new int[graph.nodeCount()];
+        for (int node = 0; node < inDegrees.length; node++) {
+            for (int neighbour : Graph.neighbours(graph.list(0, node))) {
+                inDegrees[neighbour]++;
+            }
+        }
+        return inDegrees;
+    }
+
+    /** Returns how many of the nodes were missed. */
+    private int pass(int[] nodes, IntFunction<Probe> probes, Crew crew) {
+        crew.forEach(nodes.length, i -> seek(nodes[i], probes.apply(nodes[i])));
+        return takeRepairs();
     }
 
     private void seek(int node, Probe probe) {
@@ -63,7 +97,6 @@ final class Reachability {
 
     private synchronized int takeRepairs() {
         int count = repairs;
-        Trace.log("repairs " + count, 0);
         repairs = 0;
         return count;
     }

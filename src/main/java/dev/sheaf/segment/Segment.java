@@ -143,6 +143,14 @@ public final class Segment {
         if (!walk.finish(mostExpansions) || walk.acceptedCount() < beam) {
             return false;
         }
+        if (nearest.bound() == Double.POSITIVE_INFINITY) {
+            // These will all be read, and finding their pages takes longer than reading them.
+            for (int position = 0; position < Math.min(walk.size(), nearest.wanted()); position++) {
+                if (walk.isAccepted(position)) {
+                    probe.fetch(records.vectors().address(walk.node(position)));
+                }
+            }
+        }
         for (int position = 0; position < walk.size(); position++) {
             int node = walk.node(position);
             if (walk.isAccepted(position)

@@ -14,7 +14,10 @@ final class Walk {
     private static final ThreadLocal<Walk> PER_THREAD = new ThreadLocal<>();
 
     /** More than one, so that a single wrong turn among clusters is not final. */
-    private static final int UPPER_WIDTH = Integer.getInteger("uw", 2);
+    private static final int UPPER_WIDTH = 2;
+
+    /** How many entries are expanded at once. */
+    static final int TOGETHER = 3;
 
     private static final int CACHE_LINE = 64;
 
@@ -23,6 +26,7 @@ final class Walk {
     private static final long REFUSED = 2;
     private static final int FLAG_BITS = 2;
 
+    private final long[] lists = new long[TOGETHER];
     private final int[] fresh = new int[Probe.GROUP];
     private final float[] gaps = new float[Probe.GROUP];
     private long[] seen = new long[0];
@@ -78,17 +82,17 @@ final class Walk {
      */
     void expand(int width) {
         while (firstUnexpanded < Math.min(width, size)) {
-            expandNext();
+            expandNext(width);
         }
     }
 
     /** Expands the whole beam. Gives up, returning false, when that would take more than so many expansions. */
     boolean finish(int mostExpansions) {
-        for (int expansions = 0; firstUnexpanded < size; expansions++) {
+        for (int expansions = 0; firstUnexpanded < size; expansions += TOGETHER) {
             if (expansions > mostExpansions || size > mostExpansions) {
                 return false;
             }
-            expandNext();
+            expandNext(size);
         }
         return true;
     }
@@ -96,7 +100,7 @@ final class Walk {
     /** Expands until the node has been seen, or the beam is spent. */
     boolean reach(int node) {
         while (firstUnexpanded < size && (seen[node >>> 6] & (1L << node)) == 0) {
-            expandNext();
+            expandNext(size);
         }
         return (seen[node >>> 6] & (1L << node)) != 0;
     }
@@ -141,11 +145,39 @@ final class Walk {
         level = graph.topLevel();
     }
 
-    private void expandNext() {
+    /** Expands the best few open entries together: their waits for memory overlap, and few comparisons are wasted. */
+    private void expandNext(int width) {
+        int opened = 0;
+        do {
+            lists[opened] = openNext();
+            probe.fetch(lists[opened]);
+            probe.fetch(lists[opened++] + CACHE_LINE);
+        } while (level == 0 && opened < TOGETHER && firstUnexpanded < Math.min(width, size));
+        int count = 0;
+        for (int i = 0; i < opened; i++) {
+            count = gather(lists[i], count);
+        }
+        remember(count);
+        probe.steeringGaps(fresh, count, gaps);
+        for (int i = 0; i < count; i++) {
+            if (accepted < capacity || gaps[i] < gap(size - 1)) {
+                insert(gaps[i], fresh[i]);
+            }
+        }
+    }
+
+    /** Marks the best open entry as expanded, and returns the address of its neighbours. */
+    private long openNext() {
         long list = graph.list(level, node(firstUnexpanded));
         beam[firstUnexpanded] |= EXPANDED;
+        skipExpanded();
+        return list;
+    }
+
+    /** Appends a list's unseen nodes to the fresh ones. */
+    private int gather(long list, int gathered) {
+        int count = gathered;
         int slots = graph.slots();
-        int count = 0;
         for (int slot = 0; slot < slots; slot++) {
             int neighbour = Graph.neighbour(list, slot);
             if (neighbour == Graph.NONE) {
@@ -154,24 +186,8 @@ final class Walk {
             fresh[count] = neighbour;
             count += markSeen(neighbour);
         }
-        remember(count);
-        skipExpanded();
-        if (PF && level == 0 && firstUnexpanded < size) {
-            // Unless a fresh node beats it, this one is next, and its list can load alongside their codes.
-            long next = graph.list(0, node(firstUnexpanded));
-            probe.fetch(next);
-            probe.fetch(next + CACHE_LINE);
-        }
-        probe.steeringGaps(fresh, count, gaps);
-        for (int i = 0; i < count; i++) {
-            float gap = gaps[i];
-            if (accepted < capacity || gap < gap(size - 1)) {
-                insert(gap, fresh[i]);
-            }
-        }
+        return count;
     }
-
-    static final boolean PF = !Boolean.getBoolean("nopf");
 
     private void skipExpanded() {
         while (firstUnexpanded < size && (beam[firstUnexpanded] & EXPANDED) != 0) {

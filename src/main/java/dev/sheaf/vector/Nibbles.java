@@ -71,14 +71,20 @@ final class Nibbles {
                 // Written out twice: a helper that the JIT declined to inline would put every vector on the heap.
                 IntVector aPairs = a.mul(w0)
                         .add(a.lanewise(LSHR, 4).mul(w1))
-                        .add(a.lanewise(LSHR, 8).mul(w2).add(a.lanewise(LSHR, 12).mul(w3)))
+                        .add(a.lanewise(LSHR, 8)
+                                .mul(w2)
+                                .add(a.lanewise(LSHR, 12).mul(w3)))
                         .reinterpretAsInts();
                 IntVector bPairs = b.mul(w0)
                         .add(b.lanewise(LSHR, 4).mul(w1))
-                        .add(b.lanewise(LSHR, 8).mul(w2).add(b.lanewise(LSHR, 12).mul(w3)))
+                        .add(b.lanewise(LSHR, 8)
+                                .mul(w2)
+                                .add(b.lanewise(LSHR, 12).mul(w3)))
                         .reinterpretAsInts();
-                firstTotal = firstTotal.add(aPairs.lanewise(ASHR, 16).add(aPairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
-                secondTotal = secondTotal.add(bPairs.lanewise(ASHR, 16).add(bPairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
+                firstTotal = firstTotal.add(
+                        aPairs.lanewise(ASHR, 16).add(aPairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
+                secondTotal = secondTotal.add(
+                        bPairs.lanewise(ASHR, 16).add(bPairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
                 first += STEP;
                 second += STEP;
                 weight += 4 * LANES;

@@ -19,7 +19,8 @@ final class BeamSearch extends SearchLoop<List<Nearest.Candidate>> {
 
     public static void main(String[] args) throws IOException {
         try (LmdbFile file = LmdbFile.open(Path.of(args[2]))) {
-            new BeamSearch(new BeamLoops(file), args[3].equals("own")).serve(Path.of(args[0]), Integer.parseInt(args[1]));
+            new BeamSearch(new BeamLoops(file), args[3].equals("own"))
+                    .serve(Path.of(args[0]), Integer.parseInt(args[1]));
         }
     }
 

@@ -49,7 +49,8 @@ public final class BeamLoops {
         Probe probe = probe(query);
         var scores = new DefaultSearchScoreProvider(new Scores(probe));
         var nearest = new Nearest(topK, (_, _) -> 0);
-        for (SearchResult.NodeScore found : searcher.search(scores, beam, Bits.ALL).getNodes()) {
+        for (SearchResult.NodeScore found :
+                searcher.search(scores, beam, Bits.ALL).getNodes()) {
             rerank(probe, found.node, 1 / found.score, nearest);
         }
         return nearest;
