@@ -70,7 +70,7 @@ s3:                           # the S3 Vectors API; the same meanings
 server:                       # past any of these bounds, a client is told to retry
   connections: 10000          # fewer if the open-file limit leaves no room for so many
   idle-timeout: 2m            # a connection that starts no request for this long is closed
-  request-timeout: 30s        # how long a body or a response may stall
+  request-timeout: 30s        # how long a body may stall; a response has this plus 1s for every 32KB
   request-memory: auto        # for bodies, batches and responses in progress; auto is a quarter of the heap
   memory-wait: 2s             # how long a large body waits, unread, for its share of that
   queued-requests: 8192       # waiting for each kind of worker, and held puts; one index may take half

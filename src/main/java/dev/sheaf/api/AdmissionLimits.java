@@ -7,7 +7,7 @@ import java.time.Duration;
  *
  * @param memoryBytes heap for request bodies, parsed batches and responses together
  * @param memoryWait how long a large body may wait, unread, for its share of that
- * @param requestTimeout how long a body or a response may make no progress
+ * @param requestTimeout how long a body may make no progress; a response has this plus an allowance for its size
  * @param queuedRequests requests that may wait for each pool of workers; one lane may take half
  * @param writeQps puts a second for each index, or 0 for no cap
  * @param writeWait how long a put may wait for its permit

@@ -2,12 +2,15 @@ package dev.sheaf.api;
 
 import io.vertx.core.buffer.Buffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /** Collects a body in blocks, so that an event loop never allocates or copies a large array. */
 final class BodyBytes {
     /** A body of up to this size is one block, and never waits for memory. */
     static final int SMALL = 128 << 10;
+
+    private static final int GROWTH = 4;
 
     private final long declaredLength;
     private final List<byte[]> blocks = new ArrayList<>(1);
@@ -22,13 +25,22 @@ final class BodyBytes {
         return length;
     }
 
+    /** The first block grows with what has arrived, so that a length that is only declared costs nothing. */
+    int firstBlockSize(long arrived) {
+        return (int) Math.min(GROWTH * arrived, declaredLength < 0 ? SMALL : Math.min(SMALL, declaredLength));
+    }
+
     void append(Buffer chunk) {
         for (int from = 0; from < chunk.length(); ) {
             int used = length % SMALL;
-            if (used == 0) {
-                blocks.add(new byte[declaredLength < 0 ? SMALL : (int) Math.min(SMALL, declaredLength - length)]);
-            }
             int count = Math.min(chunk.length() - from, SMALL - used);
+            if (length == 0) {
+                blocks.add(new byte[firstBlockSize(count)]);
+            } else if (used == 0) {
+                blocks.add(new byte[declaredLength < 0 ? SMALL : (int) Math.min(SMALL, declaredLength - length)]);
+            } else if (used + count > blocks.getLast().length) {
+                blocks.set(0, Arrays.copyOf(blocks.getFirst(), firstBlockSize(used + count)));
+            }
             chunk.getBytes(from, from + count, blocks.getLast(), used);
             from += count;
             length += count;

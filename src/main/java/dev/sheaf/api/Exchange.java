@@ -6,6 +6,7 @@ import io.vertx.core.net.HostAndPort;
 import io.vertx.core.net.SocketAddress;
 import java.time.Duration;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What is known about one request. Its dialect fills in the names as it learns them; those not known are empty. Logs
@@ -30,6 +31,7 @@ public final class Exchange {
     private int status = CLIENT_LEFT;
     private String errorCode = "";
     private String cause = "";
+    private @Nullable Throwable fault;
     private long responseBytes;
 
     Exchange(HttpServerRequest request, Dialect dialect, RequestMemory memory) {
@@ -126,6 +128,15 @@ public final class Exchange {
     /** The reason for an error, in words that are finer than the dialect's code where Sheaf knows more. */
     public String cause() {
         return cause;
+    }
+
+    /** What went wrong in the server or its storage, for the operator's eyes. */
+    public @Nullable Throwable fault() {
+        return fault;
+    }
+
+    void setFault(Throwable fault) {
+        this.fault = fault;
     }
 
     public long responseBytes() {

@@ -5,13 +5,9 @@ import dev.sheaf.auth.NotPermittedException;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import java.util.Locale;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** Turns whatever stopped a request into its dialect's error response, and logs what an operator must see. */
+/** Turns whatever stopped a request into its dialect's error response, and notes what an operator must see. */
 final class Failures {
-    private static final Logger LOG = LoggerFactory.getLogger("request");
-
     private Failures() {}
 
     static Reply reply(Exchange exchange, Throwable failure) {
@@ -24,12 +20,12 @@ final class Failures {
             case InvalidPolicyException _ -> refuse(exchange, Refusal.INVALID_POLICY, message);
             case SheafException e -> {
                 if (e.problem() == Problem.STORAGE_FAILURE || e.problem() == Problem.UNREADABLE_FILE) {
-                    LOG.error("{} {} failed: {}", exchange.id(), exchange.operation(), message);
+                    exchange.setFault(e);
                 }
                 yield render(exchange, dialect.codeFor(e.problem()), label(e.problem()), message);
             }
             default -> {
-                LOG.error("{} {} failed", exchange.id(), exchange.operation(), failure);
+                exchange.setFault(failure);
                 yield refuse(
                         exchange,
                         Refusal.INTERNAL,

@@ -68,7 +68,10 @@ final class Flight {
             declaredLength = declaredLength();
             Call call = exchange.dialect().open(exchange);
             requireAllowedLength(declaredLength, call);
-            long bytes = memoryFor(Math.max(declaredLength, 0));
+            if (exchange.keyId().isEmpty()) {
+                exchange.share().markUnverified();
+            }
+            long bytes = chargedAsItArrives() ? 0 : memoryFor(declaredLength);
             if (exchange.share().tryGrowTo(bytes)) {
                 read(call);
             } else if (declaredLength > BodyBytes.SMALL) {
@@ -101,11 +104,17 @@ final class Flight {
         }
     }
 
+    /** Whether there is no length to go by, or only the word of a caller who has proved nothing. */
+    private boolean chargedAsItArrives() {
+        return declaredLength < 0
+                || (declaredLength <= BodyBytes.SMALL && exchange.keyId().isEmpty());
+    }
+
     /** A large body is a put, so it takes now what it is likely to need later, and is not read in vain. */
     private long memoryFor(long length) {
         return length <= BodyBytes.SMALL
                 ? length
-                : Math.min(PUT_MEMORY_FACTOR * length, pipeline.memory.largestShare());
+                : Math.min(PUT_MEMORY_FACTOR * length, exchange.share().largest());
     }
 
     private void awaitMemory(long bytes, Call call) {
@@ -144,9 +153,12 @@ final class Flight {
     private void onChunk(Buffer chunk, Call call, BodyBytes bytes) {
         try {
             long length = (long) bytes.length() + chunk.length();
-            if (declaredLength < 0) {
+            if (length == declaredLength) {
+                exchange.share().bodyArrived();
+            }
+            if (chargedAsItArrives()) {
                 requireAllowedLength(length, call);
-                if (!exchange.share().tryGrowTo(memoryFor(Math.max(length, BodyBytes.SMALL)))) {
+                if (!exchange.share().tryGrowTo(memoryFor(Math.max(length, bytes.firstBlockSize(length))))) {
                     throw RequestMemory.full();
                 }
             }
@@ -158,7 +170,7 @@ final class Flight {
     }
 
     private void onBrokenBody() {
-        if (stage == Stage.READING) {
+        if (stage == Stage.READING || stage == Stage.ANSWERING) {
             hangUp();
         }
     }
@@ -169,14 +181,26 @@ final class Flight {
         }
         stage = Stage.WORKING;
         clock.stop();
-        Supplier<Step> action = () -> call.action().run(bytes.take());
+        exchange.share().bodyArrived();
         boolean small = bytes.length() <= BodyBytes.SMALL;
+        // An unverified caller's share may have been too small for both the text and what is parsed from it.
+        if (!small && !exchange.share().tryGrowTo(2L * bytes.length())) {
+            fail(RequestMemory.full());
+            return;
+        }
+        Supplier<Step> action = () -> call.action().run(bytes.take());
         // A query's bytes are mostly numbers, which are cheap. Other bodies can hold many items to validate.
         if (bytes.length() <= TINY_BODY || (small && exchange.operation().equals(Action.QUERY_VECTORS.ossName()))) {
             proceed(attempt(action));
         } else {
-            submit(pipeline.parsers, small ? "small" : exchange.operation(), action);
+            submit(pipeline.parsers, parseLane(small), action);
         }
+    }
+
+    /** The index is named in the body, so the key and the bucket are the most that is known before parsing. */
+    private String parseLane(boolean small) {
+        String caller = exchange.keyId().isEmpty() ? "unverified" : exchange.keyId() + "/" + exchange.bucket();
+        return caller + "/" + (small ? "small" : exchange.operation());
     }
 
     private Step attempt(Supplier<? extends Step> work) {
@@ -270,7 +294,11 @@ final class Flight {
         }
         if (bodyPending) {
             // Many clients read no response before they have sent all of the body, so let it flow until the deadline.
-            request.handler(null).endHandler(_ -> finishIfQuiet()).resume();
+            // Once the response has ended, only the request hears of a client that leaves.
+            request.handler(null)
+                    .endHandler(_ -> finishIfQuiet())
+                    .exceptionHandler(_ -> onBrokenBody())
+                    .resume();
         }
         (reply.body() == null ? response.end() : response.end(reply.body())).onComplete(written -> {
             answerWritten = true;

@@ -8,7 +8,8 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * The heap that requests in progress may hold between them. An eighth is kept for small shares, so that queries are
- * still admitted while large puts fill the rest.
+ * still admitted while large puts fill the rest. Bodies still to come from callers who have proved nothing get half,
+ * and small ones a sixteenth more, so that declaring a length and stalling cannot shut out the others.
  */
 final class RequestMemory {
     private static final long SMALL_SHARE = 1 << 20;
@@ -17,6 +18,7 @@ final class RequestMemory {
 
     private final long limit;
     private final AtomicLong used = new AtomicLong();
+    private final AtomicLong usedUnverified = new AtomicLong();
     private final Map<Share, Waiter> waiters = new LinkedHashMap<>();
     private volatile boolean anyWaiter;
 
@@ -48,6 +50,15 @@ final class RequestMemory {
                 + " Retry shortly, or send fewer large requests at once.");
     }
 
+    private static boolean tryAdd(AtomicLong total, long bytes, long ceiling) {
+        for (long before = total.get(); before + bytes <= ceiling; before = total.get()) {
+            if (total.compareAndSet(before, before + bytes)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Admits, oldest first, every waiter that now fits. */
     private void admitWaiters() {
         var admitted = new ArrayList<Runnable>();
@@ -67,27 +78,55 @@ final class RequestMemory {
     /** One request's part. A request is on one thread at a time, and so is its share. */
     final class Share {
         private long held;
+        private boolean unverified;
 
         long held() {
             return held;
         }
 
-        boolean tryGrowTo(long bytes) {
-            long ceiling = bytes <= SMALL_SHARE ? limit : largestShare();
-            while (bytes > held) {
-                long before = used.get();
-                if (before + bytes - held > ceiling) {
-                    return false;
-                }
-                if (used.compareAndSet(before, before + bytes - held)) {
-                    held = bytes;
-                }
-            }
-            return true;
+        /** The most that this share can grow to for now. */
+        long largest() {
+            return unverified ? limit / 2 : largestShare();
         }
 
-        /** Records what is held in fact, whether or not it fits. */
+        /** Counts this share, which must still be empty, against the unverified callers' part until its body is in. */
+        void markUnverified() {
+            unverified = true;
+        }
+
+        void bodyArrived() {
+            if (unverified) {
+                unverified = false;
+                if (held > 0) {
+                    usedUnverified.addAndGet(-held);
+                    if (anyWaiter) {
+                        admitWaiters();
+                    }
+                }
+            }
+        }
+
+        boolean tryGrowTo(long bytes) {
+            long more = bytes - held;
+            if (more <= 0) {
+                return true;
+            }
+            if (unverified && !tryAdd(usedUnverified, more, largest() + (bytes <= BodyBytes.SMALL ? limit / 16 : 0))) {
+                return false;
+            }
+            if (tryAdd(used, more, bytes <= SMALL_SHARE ? limit : largestShare())) {
+                held = bytes;
+                return true;
+            }
+            if (unverified) {
+                usedUnverified.addAndGet(-more);
+            }
+            return false;
+        }
+
+        /** Records what is held in fact, whether or not it fits, once no more of the body is awaited. */
         void set(long bytes) {
+            bodyArrived();
             long change = bytes - held;
             held = bytes;
             if (change != 0) {

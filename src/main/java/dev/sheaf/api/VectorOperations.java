@@ -14,9 +14,8 @@ import dev.sheaf.index.QueryResult.Hit;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.DoubleUnaryOperator;
 
 /**
@@ -27,11 +26,12 @@ import java.util.function.DoubleUnaryOperator;
  */
 public record VectorOperations(Limits limits, double targetRecall) {
     private static final int DEFAULT_PAGE = 500;
-    /** The most that one read takes from the catalog before it is held against request memory. */
-    private static final long BYTES_PER_READ = 16 << 20;
+    /** How much is read from the catalog before it is held against request memory. */
+    private static final long BYTES_PER_RESERVATION = 1 << 20;
 
     private static final int BYTES_PER_RECORD = 96;
     private static final int TEXT_BYTES_PER_FLOAT = 14;
+    private static final String SMALLER_REPLY = "Ask for fewer vectors at a time, or leave out their metadata";
 
     public Step put(VectorIndex index, RequestBody body, Reply done) {
         List<VectorRecord> vectors = body.vectors();
@@ -54,10 +54,7 @@ public record VectorOperations(Limits limits, double targetRecall) {
         List<String> keys = body.texts("keys");
         Projection projection = projection(body);
         return new Step.Read(index.id(), () -> {
-            // A list that is empty or too long goes to the catalog whole, to be refused there.
-            List<VectorRecord> vectors = keys.isEmpty() || keys.size() > limits.keysPerGet()
-                    ? index.get(keys, projection, limits)
-                    : readInParts(exchange, index, keys.stream().distinct().toList(), projection);
+            List<VectorRecord> vectors = index.get(keys, projection, limits, new Meter(exchange));
             return vectorsReply(exchange, vectors, projection, "");
         });
     }
@@ -93,16 +90,10 @@ public record VectorOperations(Limits limits, double targetRecall) {
         int topK = body.integer("topK", 0);
         boolean withDistance = body.flag("returnDistance");
         boolean withMetadata = body.flag("returnMetadata");
-        boolean metadataLater = withMetadata && (long) topK * limits.metadata().bytes() > BYTES_PER_READ;
-        var query = new Query(
-                body.vector("queryVector"),
-                topK,
-                body.filter(limits.filter()),
-                recall(body),
-                withMetadata && !metadataLater);
+        var query =
+                new Query(body.vector("queryVector"), topK, body.filter(limits.filter()), recall(body), withMetadata);
         return new Step.Read(index.id(), () -> {
-            List<Hit> found = index.query(query, limits).hits();
-            List<Hit> hits = metadataLater ? withMetadata(exchange, index, found) : found;
+            List<Hit> hits = index.query(query, limits, new Meter(exchange)).hits();
             long bytes = 0;
             for (Hit hit : hits) {
                 bytes += BYTES_PER_RECORD
@@ -137,35 +128,24 @@ public record VectorOperations(Limits limits, double targetRecall) {
         return body.flag("exact") ? Query.EXACT : recall;
     }
 
-    /** Fills in metadata that could be too much to read at once. A hit that has been deleted meanwhile is dropped. */
-    private List<Hit> withMetadata(Exchange exchange, VectorIndex index, List<Hit> hits) {
-        var metadata = new HashMap<String, Metadata>();
-        List<String> keys = hits.stream().map(Hit::key).toList();
-        for (VectorRecord vector : readInParts(exchange, index, keys, new Projection(false, true))) {
-            metadata.put(vector.key(), vector.metadata());
-        }
-        return hits.stream()
-                .filter(hit -> metadata.containsKey(hit.key()))
-                .map(hit -> new Hit(hit.key(), hit.distance(), metadata.getOrDefault(hit.key(), Metadata.EMPTY)))
-                .toList();
-    }
+    /** Holds memory for records as they are read, so that a reply that cannot fit is refused before it is all read. */
+    private static final class Meter implements Consumer<VectorRecord> {
+        private final Exchange exchange;
+        private long bytes;
+        private long reserved;
 
-    private List<VectorRecord> readInParts(
-            Exchange exchange, VectorIndex index, List<String> keys, Projection projection) {
-        long largestRecord =
-                limits.metadata().bytes() + (long) Float.BYTES * index.shape().dimension();
-        int keysPerRead = Math.clamp(BYTES_PER_READ / largestRecord, 1, limits.keysPerGet());
-        var vectors = new ArrayList<VectorRecord>();
-        long bytes = 0;
-        for (int from = 0; from < keys.size(); from += keysPerRead) {
-            List<String> part = keys.subList(from, Math.min(from + keysPerRead, keys.size()));
-            for (VectorRecord vector : index.get(part, projection, limits)) {
-                vectors.add(vector);
-                bytes += size(vector, TEXT_BYTES_PER_FLOAT);
-            }
-            reserveReply(exchange, bytes);
+        Meter(Exchange exchange) {
+            this.exchange = exchange;
         }
-        return vectors;
+
+        @Override
+        public void accept(VectorRecord vector) {
+            bytes += size(vector, TEXT_BYTES_PER_FLOAT);
+            if (bytes - reserved >= BYTES_PER_RESERVATION) {
+                exchange.reserve(2 * bytes, "The part of the response read so far", SMALLER_REPLY);
+                reserved = bytes;
+            }
+        }
     }
 
     private static Reply vectorsReply(
@@ -195,7 +175,7 @@ public record VectorOperations(Limits limits, double targetRecall) {
 
     /** Holds memory for the records and for their JSON, and returns the size of buffer to start with. */
     private static int reserveReply(Exchange exchange, long bytes) {
-        exchange.reserve(2 * bytes, "The response", "Ask for fewer vectors at a time, or leave out their metadata");
+        exchange.reserve(2 * bytes, "The response", SMALLER_REPLY);
         return (int) Math.min(bytes, Integer.MAX_VALUE / 2);
     }
 

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** An index in a bucket. Each operation checks its arguments against the calling API's limits. */
@@ -83,8 +84,14 @@ public final class VectorIndex extends Resource {
 
     /** Returns the vectors that exist, in the order asked for, each once. */
     public List<VectorRecord> get(List<String> keys, Projection projection, Limits limits) {
+        return get(keys, projection, limits, _ -> {});
+    }
+
+    /** Reads from one snapshot, and shows each record to {@code onRead}, which may throw to stop the reading. */
+    public List<VectorRecord> get(
+            List<String> keys, Projection projection, Limits limits, Consumer<VectorRecord> onRead) {
         checks(limits).checkGet(keys);
-        return storage().get(keys, projection);
+        return storage().get(keys, projection, onRead);
     }
 
     /** A page also ends at about 1 MB. */
@@ -94,8 +101,13 @@ public final class VectorIndex extends Resource {
     }
 
     public QueryResult query(Query query, Limits limits) {
+        return query(query, limits, _ -> {});
+    }
+
+    /** Searches one snapshot, and shows each hit's record to {@code onRead}, which may throw to stop the reading. */
+    public QueryResult query(Query query, Limits limits, Consumer<VectorRecord> onRead) {
         checks(limits).checkQuery(query);
-        return storage().query(query);
+        return storage().query(query, onRead);
     }
 
     public IndexStats stats() {

@@ -68,7 +68,8 @@ public final class FilterParser {
         var operands = new ArrayList<Filter>();
         for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
             parser.nextToken();
-            operands.add(
+            keep(
+                    operands,
                     switch (name) {
                         case "$and" -> new Filter.All(filters(name, depth + 1));
                         case "$or" -> new Filter.Any(filters(name, depth + 1));
@@ -104,7 +105,7 @@ public final class FilterParser {
         var operands = new ArrayList<Filter>();
         for (String operator = parser.nextFieldName(); operator != null; operator = parser.nextFieldName()) {
             parser.nextToken();
-            operands.add(condition(field, operator));
+            keep(operands, condition(field, operator));
         }
         if (operands.isEmpty()) {
             throw SheafException.invalid(
@@ -173,12 +174,19 @@ public final class FilterParser {
         }
         var items = new ArrayList<T>();
         while (parser.nextToken() != JsonToken.END_ARRAY) {
-            items.add(element.read());
+            keep(items, element.read());
         }
         if (items.isEmpty()) {
             throw SheafException.invalid(subject + " has an empty array. List one or more " + elements + ".");
         }
         return List.copyOf(items);
+    }
+
+    /** Past the limit the filter will be refused, so the rest is only counted. A first item shows that there was one. */
+    private <T> void keep(List<T> items, T item) {
+        if (items.isEmpty() || conditions <= limits.conditions()) {
+            items.add(item);
+        }
     }
 
     private SheafException expected(String subject, String wanted) {

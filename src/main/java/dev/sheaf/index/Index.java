@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -81,8 +82,12 @@ public final class Index {
     }
 
     public List<VectorRecord> get(List<String> keys, Projection projection) {
+        return get(keys, projection, _ -> {});
+    }
+
+    public List<VectorRecord> get(List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
         try (Snapshot snapshot = snapshot()) {
-            return Lookups.get(snapshot, keys, projection);
+            return Lookups.get(snapshot, keys, projection, onRead);
         }
     }
 
@@ -93,8 +98,12 @@ public final class Index {
     }
 
     public QueryResult query(Query query) {
+        return query(query, _ -> {});
+    }
+
+    public QueryResult query(Query query, Consumer<VectorRecord> onRead) {
         try (Snapshot snapshot = snapshot()) {
-            return Search.run(snapshot, query, shape.metric());
+            return Search.run(snapshot, query, shape.metric(), onRead);
         }
     }
 

@@ -10,6 +10,7 @@ import dev.sheaf.segment.VectorRecord;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.zip.CRC32;
 
 /** Reads by key, and in key order, from one snapshot. */
@@ -20,7 +21,8 @@ final class Lookups {
     private Lookups() {}
 
     /** Returns the vectors that exist, in the order asked for, each once. */
-    static List<VectorRecord> get(Snapshot snapshot, List<String> keys, Projection projection) {
+    static List<VectorRecord> get(
+            Snapshot snapshot, List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
         var vectors = new ArrayList<VectorRecord>();
         for (String key : keys.stream().distinct().toList()) {
             byte[] bytes = key.getBytes(UTF_8);
@@ -28,6 +30,7 @@ final class Lookups {
                 int row = part.find(bytes);
                 if (row >= 0) {
                     vectors.add(part.segment().records().read(row, projection));
+                    onRead.accept(vectors.getLast());
                     break;
                 }
             }

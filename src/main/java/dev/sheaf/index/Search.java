@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * One query over one snapshot. For each part it finds the live rows that pass the filter, and then:
@@ -40,12 +41,12 @@ final class Search {
         nearest = new Nearest(query.topK(), (first, second) -> Arrays.compareUnsigned(key(first), key(second)));
     }
 
-    static QueryResult run(Snapshot snapshot, Query query, Metric metric) {
+    static QueryResult run(Snapshot snapshot, Query query, Metric metric, Consumer<VectorRecord> onRead) {
         var search = new Search(snapshot.parts(), query, metric);
         for (int source = 0; source < search.parts.size(); source++) {
             search.searchPart(source);
         }
-        return search.result();
+        return search.result(onRead);
     }
 
     private void searchPart(int source) {
@@ -86,11 +87,12 @@ final class Search {
         return parts.get(candidate.source()).segment().records();
     }
 
-    private QueryResult result() {
+    private QueryResult result(Consumer<VectorRecord> onRead) {
         var projection = new Projection(false, query.returnMetadata());
         var hits = new ArrayList<QueryResult.Hit>();
         for (Nearest.Candidate candidate : nearest.nearestFirst()) {
             VectorRecord vector = records(candidate).read(candidate.row(), projection);
+            onRead.accept(vector);
             hits.add(new QueryResult.Hit(vector.key(), target.distance(candidate.gap()), vector.metadata()));
         }
         return new QueryResult(hits, graphWalks, scans);

@@ -2,6 +2,7 @@ package dev.sheaf.server;
 
 import dev.sheaf.api.Exchange;
 import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
 import java.math.BigDecimal;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
@@ -24,7 +25,7 @@ final class RequestLog implements Consumer<Exchange>, AutoCloseable {
     }
 
     private final Detail detail;
-    private final BlockingQueue<String> lines = new ArrayBlockingQueue<>(MOST_WAITING_LINES);
+    private final BlockingQueue<Runnable> lines = new ArrayBlockingQueue<>(MOST_WAITING_LINES);
     private final AtomicLong dropped = new AtomicLong();
     private final Thread writer =
             Thread.ofPlatform().name("sheaf-request-log").daemon().unstarted(this::write);
@@ -36,13 +37,28 @@ final class RequestLog implements Consumer<Exchange>, AutoCloseable {
 
     @Override
     public void accept(Exchange exchange) {
+        Throwable fault = exchange.fault();
+        if (fault != null) {
+            String request = exchange.id() + " " + exchange.operation();
+            enqueue(
+                    fault instanceof SheafException
+                            ? () -> LOG.error("{} failed: {}", request, fault.getMessage())
+                            : () -> LOG.error("{} failed", request, fault));
+        }
         int status = exchange.status();
         boolean wanted = switch (detail) {
             case FAULTS -> status >= 500 && status != 503;
             case ERRORS -> status >= 400;
             case ALL -> true;
         };
-        if (wanted && !lines.offer(line(exchange))) {
+        if (wanted) {
+            String line = line(exchange);
+            enqueue(() -> LOG.info(line));
+        }
+    }
+
+    private void enqueue(Runnable line) {
+        if (!lines.offer(line)) {
             dropped.incrementAndGet();
         }
     }
@@ -62,15 +78,15 @@ final class RequestLog implements Consumer<Exchange>, AutoCloseable {
     private void write() {
         try {
             while (true) {
-                LOG.info(lines.take());
+                lines.take().run();
                 long missed = dropped.getAndSet(0);
                 if (missed > 0) {
-                    LOG.warn("{} requests were not logged, because the log's reader fell behind.", missed);
+                    LOG.warn("{} request lines were dropped, because the log's reader fell behind.", missed);
                 }
             }
         } catch (InterruptedException _) {
-            for (String line = lines.poll(); line != null; line = lines.poll()) {
-                LOG.info(line);
+            for (Runnable line = lines.poll(); line != null; line = lines.poll()) {
+                line.run();
             }
         }
     }

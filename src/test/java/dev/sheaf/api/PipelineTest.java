@@ -39,7 +39,11 @@ class PipelineTest {
         @Override
         public Call open(Exchange exchange) {
             String path = exchange.request().path();
-            return new Call(1 << 20, _ -> switch (path) {
+            if (exchange.request().getHeader("Authorization") != null) {
+                exchange.setKeyId(exchange.request().getParam("key", "owner"));
+                exchange.setBucket(exchange.request().getParam("bucket", ""));
+            }
+            return new Call(path.equals("/large") ? 3 << 20 : 1 << 20, _ -> switch (path) {
                 case "/search" -> new Step.Read("index", this::held);
                 case "/parse" -> held();
                 case "/fault" -> throw new IllegalStateException("a private detail");
@@ -113,6 +117,11 @@ class PipelineTest {
         return connections.getLast().post(path, length, headers);
     }
 
+    private RawConnection anonymousHead(String path, int length) throws IOException {
+        connections.add(new RawConnection(port));
+        return connections.getLast().head("POST " + path + " HTTP/1.1", "Host: x", "Content-Length: " + length);
+    }
+
     private RawConnection post(String path, int length) throws IOException {
         return head(path, length).send("x".repeat(length));
     }
@@ -181,5 +190,48 @@ class PipelineTest {
         Response response = post("/fault", 0).response();
         assertThat(response.status()).isEqualTo(500);
         assertThat(response.body()).contains(response.header("id")).doesNotContain("private");
+    }
+
+    @Test
+    void aRequestRefusedBeforeItsBodyIsOverWhenItsClientLeaves() throws IOException {
+        RawConnection refused = head("/thread", 2 << 20);
+        assertThat(refused.response().body()).startsWith("TOO_LARGE");
+        refused.close();
+        Await.until("it is over", () -> statuses.size() == 1);
+    }
+
+    @Test
+    void unverifiedCallersThatStallLeaveMemoryForTheOthers() throws IOException {
+        RawConnection holder = anonymousHead("/thread", 1 << 20);
+        Await.until("one holds its share", () -> pipeline.memoryInUse() == 3 << 20);
+        RawConnection waiter = anonymousHead("/thread", 1 << 20);
+        RawConnection small = anonymousHead("/thread", BodyBytes.SMALL);
+        Await.until("all are in", () -> pipeline.requestsInProgress() == 3);
+        post("/thread", 1 << 20).response().ok();
+        Await.until("the verified one is over", () -> statuses.size() == 1);
+        assertThat(pipeline.memoryInUse()).isEqualTo(3 << 20);
+
+        small.send("x");
+        Await.until("its byte is charged", () -> pipeline.memoryInUse() > 3 << 20);
+        assertThat(pipeline.memoryInUse()).isLessThan((3 << 20) + 100);
+        small.send("x".repeat(BodyBytes.SMALL - 1)).response().ok();
+        holder.close();
+        waiter.send("x".repeat(1 << 20)).response().ok();
+    }
+
+    @Test
+    void anUnverifiedCallerMaySendAsLargeABodyAsAnyOther() throws IOException {
+        anonymousHead("/large", 3 << 20).send("x".repeat(3 << 20)).response().ok();
+    }
+
+    @Test
+    void oneCallersLargeBodiesDoNotQueueThoseOfOthers() throws IOException {
+        post("/parse", LARGE);
+        Await.until("it is being parsed", () -> started.get() == 1);
+        post("/parse", LARGE);
+        Await.until("the next waits", () -> pipeline.parsers.queued() == 1);
+        post("/thread?key=other", LARGE).response().ok();
+        post("/thread?bucket=other", LARGE).response().ok();
+        anonymousHead("/thread", LARGE).send("x".repeat(LARGE)).response().ok();
     }
 }

@@ -64,6 +64,7 @@ class FilterParserTest {
             {'a':'\\ud800'}                            | half of a surrogate pair
             {'a':                                      | not valid JSON
             {'a':{'$in':[1,2,3,4,5]}}                  | 5 conditions, and the limit is 4
+            {'a':{'$in':[1,2,3,4,5,6]},'$or':[{'b':{'$nin':[1,2],'$gt':0}},{}]} | 10 conditions, and the limit is 4
             {'$or':[{'$and':[{'$or':[{'a':1}]}]}]}     | 3 levels of $and and $or, and the limit is 2
             """)
     void aRefusalNamesItsCause(String json, String cause) {

@@ -1,14 +1,19 @@
 package dev.sheaf.server;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.net.http.HttpRequest.BodyPublishers;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -176,6 +181,60 @@ class AdmissionTest {
                     .response()
                     .refused(400, "InvalidRequest", "16,384");
             assertThat(connection.isClosedByServer()).isTrue();
+        }
+    }
+
+    @Test
+    void aLargeQueryReturnsTheMetadataOfKeysThatOnlyTheOtherDialectAllows() {
+        try (var server = TestServer.start(data)) {
+            TestClient client = server.client();
+            client.createBucket("demo");
+            client.createIndex("demo", "idx", 1, "euclidean");
+            String key = "語".repeat(500);
+            String put = "{'indexName':'idx','vectors':[{'key':'%s','data':{'float32':[1]},'metadata':{'a':'kept'}}]}";
+            client.call("demo", "putVectors", put.formatted(key)).ok();
+            String query = "{'vectorBucketName':'demo','indexName':'idx','queryVector':{'float32':[1]},"
+                    + "'topK':10000,'returnMetadata':true}";
+            assertThat(client.send("POST", "/QueryVectors", query.replace('\'', '"'))
+                            .ok()
+                            .body())
+                    .contains(key, "kept");
+        }
+    }
+
+    @Test
+    void aFaultIsAnsweredWhileTheLogIsBlockedAndLoggedAfterwards() throws IOException {
+        try (var server = TestServer.start(data)) {
+            server.client().createBucket("demo");
+            server.client().createIndex("demo", "idx", 1, "euclidean");
+        }
+        try (var files = Files.walk(data)) {
+            for (Path file : files.filter(each -> each.endsWith("index.info")).toList()) {
+                Files.writeString(file, "damaged");
+            }
+        }
+        var gate = new CompletableFuture<Void>();
+        var log = new ByteArrayOutputStream() {
+            @Override
+            public synchronized void write(byte[] bytes, int offset, int length) {
+                gate.join();
+                super.write(bytes, offset, length);
+            }
+        };
+        PrintStream original = System.err;
+        try (var server = TestServer.start(data)) {
+            System.setErr(new PrintStream(log, true, UTF_8));
+            try {
+                assertThat(server.client()
+                                .call("demo", "listVectors", "{'indexName':'idx'}")
+                                .status())
+                        .isEqualTo(500);
+            } finally {
+                gate.complete(null);
+            }
+            Await.until("it is logged", () -> log.toString(UTF_8).contains("ListVectors failed: "));
+        } finally {
+            System.setErr(original);
         }
     }
 }

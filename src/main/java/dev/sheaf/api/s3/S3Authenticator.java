@@ -56,6 +56,7 @@ record S3Authenticator(Gatekeeper gatekeeper, InstantSource clock, String defaul
                 throw SigV4.malformed(BODY_HASH + " must be the body's SHA-256 in hex: an unsigned body is refused");
             }
             verify(signed, key, head, statedHash);
+            exchange.setKeyId(key.id());
         }
         return new Claim(false, signed.region(), body -> {
             String hash = SigV4.hash(body);
