@@ -15,6 +15,7 @@ import io.vertx.json.schema.Validator;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -31,6 +32,7 @@ public final class BodySchema {
     private final JsonObject schema;
     private final Validator validator;
     private final Validator reporter;
+    private final Set<String> namedFields = new HashSet<>();
     /** Queries differ mostly in their numbers and filters, which the validator does not see, so its verdict is reused. */
     private final Set<String> validOutlines = ConcurrentHashMap.newKeySet();
 
@@ -38,6 +40,21 @@ public final class BodySchema {
         this.schema = schema;
         this.validator = validator(schema, OutputFormat.Flag);
         this.reporter = validator(schema, OutputFormat.Basic);
+        collectNames(schema, namedFields);
+    }
+
+    private static void collectNames(@Nullable Object node, Set<String> names) {
+        if (node instanceof JsonArray array) {
+            array.forEach(item -> collectNames(item, names));
+        } else if (node instanceof JsonObject object) {
+            if (object.getValue("properties") instanceof JsonObject properties) {
+                names.addAll(properties.fieldNames());
+            }
+            if (object.getValue("required") instanceof JsonArray required) {
+                required.forEach(name -> names.add(String.valueOf(name)));
+            }
+            object.forEach(field -> collectNames(field.getValue(), names));
+        }
     }
 
     private static Validator validator(JsonObject schema, OutputFormat format) {
@@ -88,8 +105,8 @@ public final class BodySchema {
         }
     }
 
-    /** Copies a tree with only the first items of each array and object. */
-    private static Object shortened(Object node, int kept) {
+    /** Copies a tree with only the first items of each array and object, and every field that the schema names. */
+    private Object shortened(Object node, int kept) {
         if (node instanceof JsonArray array) {
             var copy = new JsonArray();
             array.stream().limit(kept).forEach(item -> copy.add(item == null ? null : shortened(item, kept)));
@@ -97,7 +114,12 @@ public final class BodySchema {
         }
         if (node instanceof JsonObject object) {
             var copy = new JsonObject();
-            object.stream().limit(kept).forEach(field -> copy.put(field.getKey(), shortened(field.getValue(), kept)));
+            for (String name : object.fieldNames()) {
+                if (copy.size() < kept || namedFields.contains(name)) {
+                    Object value = object.getValue(name);
+                    copy.put(name, value == null ? null : shortened(value, kept));
+                }
+            }
             return copy;
         }
         return node;

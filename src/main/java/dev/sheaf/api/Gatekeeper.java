@@ -8,6 +8,7 @@ import dev.sheaf.auth.Action;
 import dev.sheaf.auth.BucketFacts;
 import dev.sheaf.auth.Caller;
 import dev.sheaf.auth.KeyStore;
+import dev.sheaf.auth.NotPermittedException;
 import dev.sheaf.auth.Owner;
 import dev.sheaf.catalog.Bucket;
 import dev.sheaf.catalog.Catalog;
@@ -15,7 +16,6 @@ import dev.sheaf.error.Quote;
 import dev.sheaf.index.Page;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Map;
@@ -23,7 +23,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Who is calling, and what they may do: the part of that which both dialects share. Nothing here blocks. */
+/** Who is calling, and what they may do: the part of that which both dialects share. Nothing here waits. */
 public final class Gatekeeper {
     private static final String BASIC = "Basic ";
     private static final int BUCKETS_PER_SCAN = 1_000;
@@ -124,10 +124,10 @@ public final class Gatekeeper {
     }
 
     /** Returns the bucket. An anonymous caller is not told whether one that it cannot use exists. */
-    public Bucket bucket(Caller caller, Action action, String name) {
+    public Bucket bucket(Caller caller, String name) {
         Optional<Bucket> bucket = catalog.findBucket(name);
-        if (bucket.isEmpty() && caller.key() == null) {
-            access.checkBeforeBody(caller, action, new BucketFacts(name, Instant.EPOCH, Map.of()));
+        if (caller.key() == null && (bucket.isEmpty() || !bucket.get().isReadable())) {
+            throw anonymousRefusal();
         }
         return bucket.orElseGet(() -> catalog.bucket(name));
     }
@@ -141,8 +141,23 @@ public final class Gatekeeper {
     public void check(Caller caller, Action action, Bucket bucket, @Nullable String index) {
         // The owner can always remove a bucket whose descriptor, and with it any policy, is damaged.
         if (action != Action.DELETE_BUCKET || !caller.isOwner() || bucket.isReadable()) {
-            access.check(caller, action, facts(bucket), index);
+            try {
+                access.check(caller, action, facts(bucket), index);
+            } catch (NotPermittedException e) {
+                throw caller.key() == null ? anonymousRefusal() : e;
+            }
         }
+    }
+
+    /** Putting an empty logging status deletes the logging, so a Deny of that action refuses it too. */
+    public void checkMayStopLogging(Caller caller, Bucket bucket) {
+        access.checkNotDenied(caller, Action.DELETE_LOGGING, facts(bucket));
+    }
+
+    /** The same words whatever the cause, so that they tell nothing about the bucket. */
+    private static RuntimeException anonymousRefusal() {
+        return Refusal.ACCESS_DENIED.because(
+                "A request without credentials may not do this. Sign the request with an access key.");
     }
 
     /** Checks an action on an index, and also the right to its content if the body filters by it or asks for it. */
@@ -156,10 +171,14 @@ public final class Gatekeeper {
 
     /** Turns away a caller that could not do this to any index of the bucket. */
     public void checkBeforeBody(Caller caller, Action action, Bucket bucket) {
-        access.checkBeforeBody(caller, action, facts(bucket));
+        try {
+            access.checkBeforeBody(caller, action, facts(bucket));
+        } catch (NotPermittedException e) {
+            throw caller.key() == null ? anonymousRefusal() : e;
+        }
     }
 
-    /** Lists the buckets that the caller may see and that are wanted. */
+    /** Lists the buckets that the caller may see and that are wanted. It may parse every policy: call it on a worker. */
     public Page<Bucket> visibleBuckets(Caller caller, String prefix, String after, int max, Predicate<Bucket> wanted) {
         var visible = new ArrayList<Bucket>();
         for (String last = after; ; ) {

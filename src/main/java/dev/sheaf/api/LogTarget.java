@@ -43,7 +43,8 @@ public record LogTarget(String bucket, String prefix, String role, String dateSo
     }
 
     public void storeIn(Map<String, String> attributes) {
-        int length = asPath(prefix).length();
+        // Repeated slashes drop out of the path, but are stored.
+        int length = Math.max(prefix.length(), asPath(prefix).length());
         if (length > LONGEST_ENCODED_PREFIX) {
             throw SheafException.invalid("The target prefix " + Quote.text(prefix) + " takes " + length
                     + " characters in a file's path, and the limit is " + LONGEST_ENCODED_PREFIX + ". Shorten it.");

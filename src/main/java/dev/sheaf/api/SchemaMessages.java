@@ -3,7 +3,6 @@ package dev.sheaf.api;
 import dev.sheaf.error.Quote;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-import io.vertx.core.json.pointer.JsonPointer;
 import io.vertx.json.schema.OutputUnit;
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
@@ -28,13 +27,14 @@ final class SchemaMessages {
                 .orElse(errors.getLast());
         String keyword = keyword(error);
         String rulePointer = pointer(error.getKeywordLocation());
-        String at = pointer(error.getInstanceLocation());
-        Object found = JsonPointer.from(at).queryJson(body);
-        JsonObject rules = JsonPointer.from(rulePointer.substring(0, rulePointer.lastIndexOf('/')))
-                                .queryJson(schema)
-                        instanceof JsonObject object
-                ? object
-                : new JsonObject();
+        // The validator leaves a name's own percent signs as they are, so decoding could change the name.
+        String literal = error.getInstanceLocation().substring(1);
+        String at = valueAt(literal, body) != null ? literal : pointer(error.getInstanceLocation());
+        Object found = valueAt(at, body);
+        JsonObject rules =
+                valueAt(rulePointer.substring(0, rulePointer.lastIndexOf('/')), schema) instanceof JsonObject object
+                        ? object
+                        : new JsonObject();
         if (keyword.equals("required") && found instanceof JsonObject object) {
             String name = rules.getJsonArray("required").stream()
                     .map(String.class::cast)
@@ -56,11 +56,33 @@ final class SchemaMessages {
             if (step.matches("\\d{1,9}")) {
                 path.append('[').append(step).append(']');
             } else if (!step.isEmpty()) {
-                String name = step.replace("~1", "/").replace("~0", "~");
+                String name = unescaped(step);
                 path.append(path.isEmpty() ? "" : ".").append(name.matches("[\\w$-]{1,64}") ? name : Quote.text(name));
             }
         }
         return path.isEmpty() ? "The request body" : path.toString();
+    }
+
+    /** Vert.x's JsonPointer checks its text with a pattern that overflows the stack on a long name. */
+    private static @Nullable Object valueAt(String pointer, JsonObject root) {
+        String[] steps = pointer.split("/", -1);
+        Object node = root;
+        for (int i = 1; i < steps.length; i++) {
+            if (node instanceof JsonObject object) {
+                node = object.getValue(unescaped(steps[i]));
+            } else if (node instanceof JsonArray array
+                    && steps[i].matches("\\d{1,9}")
+                    && Integer.parseInt(steps[i]) < array.size()) {
+                node = array.getValue(Integer.parseInt(steps[i]));
+            } else {
+                return null;
+            }
+        }
+        return node;
+    }
+
+    private static String unescaped(String step) {
+        return step.replace("~1", "/").replace("~0", "~");
     }
 
     private static String keyword(OutputUnit error) {
@@ -81,7 +103,7 @@ final class SchemaMessages {
     private static String owner(String pointer, JsonObject body) {
         String[] steps = pointer.split("/", 4);
         boolean inVector = steps.length >= 3 && steps[1].equals("vectors");
-        return inVector && JsonPointer.from("/vectors/" + steps[2] + "/key").queryJson(body) instanceof String key
+        return inVector && valueAt("/vectors/" + steps[2] + "/key", body) instanceof String key
                 ? " (in the vector with key " + Quote.text(key) + ")"
                 : "";
     }

@@ -21,6 +21,7 @@ public final class AccessControl {
     public static final String POLICY_ATTRIBUTE = "policy";
 
     private static final int MOST_CACHED_POLICIES = 10_000;
+    private static final int LONGEST_INDEX_NAME = 63;
 
     private enum Verdict {
         PERMITTED,
@@ -69,6 +70,13 @@ public final class AccessControl {
         }
     }
 
+    /** For a request that is permitted as one action on a bucket, and has the effect of this other one. */
+    public void checkNotDenied(Caller caller, Action action, BucketFacts bucket) {
+        if (decide(caller, action, bucket, null) == Verdict.DENIED_BY_POLICY) {
+            throw refusal(Verdict.DENIED_BY_POLICY, caller, action, bucket, null);
+        }
+    }
+
     public boolean permits(Caller caller, Action action, BucketFacts bucket, @Nullable String index) {
         return decide(caller, action, bucket, index) == Verdict.PERMITTED;
     }
@@ -100,7 +108,11 @@ public final class AccessControl {
     }
 
     private Policy.Request request(Caller caller, Action action, BucketFacts bucket, @Nullable String index) {
-        return new Policy.Request(owner, caller, action, bucket.name(), index, clock);
+        // Matching takes time by the name's length. What is left of a name that is too long still names no index.
+        String bounded = index != null && index.length() > LONGEST_INDEX_NAME
+                ? index.substring(0, LONGEST_INDEX_NAME + 1)
+                : index;
+        return new Policy.Request(owner, caller, action, bucket.name(), bounded, clock);
     }
 
     private static boolean isGranted(Caller caller, Action action, BucketFacts bucket) {

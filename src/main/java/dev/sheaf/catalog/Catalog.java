@@ -107,10 +107,13 @@ public final class Catalog implements AutoCloseable {
         return bucket;
     }
 
-    /** The bucket must hold no index. */
-    public synchronized void deleteBucket(String name) {
-        bucket(name).delete();
-        buckets.remove(name);
+    /** The bucket must hold no index. A later bucket of the same name is another bucket, and is left alone. */
+    public synchronized void deleteBucket(Bucket bucket) {
+        if (!bucket.equals(buckets.get(bucket.name()))) {
+            throw Bucket.missing(bucket.name());
+        }
+        bucket.delete();
+        buckets.remove(bucket.name());
     }
 
     public EngineStats stats() {

@@ -88,6 +88,11 @@ public final class Settings {
                     + hint(name, setting) + " conf/sheaf.yaml shows them all.");
         }
         if (texts.putIfAbsent(name, text.strip()) == null) {
+            // Later messages quote the value, and this one may be a private key.
+            if (text.contains("-----BEGIN") || text.contains("PRIVATE KEY-----")) {
+                throw SheafException.invalid("The setting " + name + " (" + where + ") holds PEM text."
+                        + " Save the text in a file, and give the file's path.");
+            }
             try {
                 var _ = get(setting);
             } catch (IllegalArgumentException e) {

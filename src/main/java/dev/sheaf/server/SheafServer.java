@@ -131,7 +131,7 @@ public final class SheafServer implements AutoCloseable {
     }
 
     private HttpServerOptions httpOptions(InetAddress address) {
-        return new HttpServerOptions()
+        var options = new HttpServerOptions()
                 .setHost(address.getHostAddress())
                 .setPort(settings.get(SettingList.PORT))
                 .setAcceptBacklog(4_096)
@@ -143,6 +143,8 @@ public final class SheafServer implements AutoCloseable {
                 .setMaxInitialLineLength(MOST_HEADER_BYTES)
                 .setMaxHeaderSize(MOST_HEADER_BYTES)
                 .setMaxChunkSize(64 << 10);
+        options.getInitialSettings().setMaxHeaderListSize(MOST_HEADER_BYTES);
+        return options;
     }
 
     private List<Listener> listen(Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections) {

@@ -43,7 +43,7 @@ final class Welcome {
         }
         showKeyIfNew(settings, keys);
         if (keys.ownerIsNew()) {
-            System.out.printf("  %s%n%n", curlLine(settings, keys.owner().key(), endpoint));
+            System.out.printf("  %s%n%n", firstCommand(settings, keys.owner().key(), endpoint, address));
         }
         LOG.info(
                 "Listening on {}{}, console at {}/-/console/",
@@ -72,10 +72,21 @@ final class Welcome {
         }
     }
 
-    private static String curlLine(Settings settings, AccessKey key, URI endpoint) {
+    /** A command to try: curl where this server takes Basic credentials from it, and otherwise one that signs. */
+    static String firstCommand(Settings settings, AccessKey key, URI endpoint, InetAddress address) {
+        boolean takesBasic = switch (settings.get(SettingList.BASIC_AUTH)) {
+            case ALWAYS -> true;
+            case NEVER -> false;
+            case SECURE ->
+                endpoint.getScheme().equals("https") || address.isLoopbackAddress() || address.isAnyLocalAddress();
+        };
         String trust = settings.get(SettingList.TLS_CERTIFICATE)
-                .map(certificate -> " --cacert '" + certificate.toString().replace("'", "'\\''") + "'")
+                .map(certificate -> (takesBasic ? " --cacert '" : " --ca-cert '")
+                        + certificate.toString().replace("'", "'\\''") + "'")
                 .orElse("");
+        if (!takesBasic) {
+            return "sheaf vectors-api list-vector-buckets --endpoint '" + endpoint + "'" + trust;
+        }
         String request = settings.get(SettingList.DEMO)
                 ? "'" + endpoint + "/" + Demo.BUCKET + "/?queryVectors' -d '" + Demo.QUERY + "'"
                 : endpoint + "/";

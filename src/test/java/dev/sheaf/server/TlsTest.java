@@ -60,6 +60,11 @@ class TlsTest {
                             .body())
                     .isEqualTo("{\"indexes\":[]}");
 
+            var padded = HttpRequest.newBuilder(server.endpoint().resolve("/-/healthy"));
+            assertThat(send(http, padded.header("x-padding", "p".repeat(12_000)))
+                            .statusCode())
+                    .isEqualTo(200);
+
             var metrics = HttpRequest.newBuilder(server.endpoint().resolve("/-/metrics"))
                     .header("Authorization", server.client().authorization());
             assertThat(send(http, metrics).body()).contains("operation=\"PutVectorBucket\",status=\"200\"");
@@ -67,6 +72,16 @@ class TlsTest {
                     .containsEntry("endpoint", "https://127.0.0.1:" + server.port())
                     .containsEntry("certificate", pair.certificate().toString());
         }
+    }
+
+    @Test
+    void aKeyGivenInPlaceOfItsPathIsNotShown() {
+        assertThatThrownBy(() -> TestServer.start(
+                        data,
+                        "tls.certificate=" + ec.certificate(),
+                        "tls.key=-----BEGIN PRIVATE KEY-----\nc2VjcmV0\n-----END PRIVATE KEY-----"))
+                .hasMessageContainingAll("tls.key", "PEM text")
+                .hasMessageNotContaining("c2VjcmV0");
     }
 
     private static HttpRequest.Builder signedWithHost(TestServer server) {

@@ -36,7 +36,12 @@ record BucketOperations(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
         return List.of(
                 new OssRoute(PUT, "", Action.CREATE_BUCKET, OssRoute.NO_BODY, (request, _) -> create(request)),
                 new OssRoute(GET, "bucketInfo", Action.GET_BUCKET, OssRoute.NO_BODY, (request, _) -> get(request)),
-                new OssRoute(GET, "", Action.LIST_BUCKETS, OssRoute.NO_BODY, (request, _) -> list(request)),
+                new OssRoute(
+                        GET,
+                        "",
+                        Action.LIST_BUCKETS,
+                        OssRoute.NO_BODY,
+                        (request, _) -> new Step.Read("", () -> list(request))),
                 new OssRoute(DELETE, "", Action.DELETE_BUCKET, OssRoute.NO_BODY, (request, _) -> delete(request)));
     }
 
@@ -65,7 +70,7 @@ record BucketOperations(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
         });
     }
 
-    private Step list(OssRequest request) {
+    private Reply list(OssRequest request) {
         String prefix = request.target().parameter("prefix");
         String marker = request.target().parameter("marker");
         int maxKeys = maxKeys(request.target().parameter("max-keys"));
@@ -92,7 +97,7 @@ record BucketOperations(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
 
     private Step delete(OssRequest request) {
         return new Step.Write("", () -> {
-            catalog.deleteBucket(request.bucket().name());
+            catalog.deleteBucket(request.bucket());
             return Reply.NO_CONTENT;
         });
     }

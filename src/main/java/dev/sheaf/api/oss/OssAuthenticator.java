@@ -17,6 +17,7 @@ import java.util.Base64;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** Finds out who sent an OSS request, from its headers alone, and later that its body is the one they sent. */
 final class OssAuthenticator {
@@ -120,16 +121,35 @@ final class OssAuthenticator {
                 expected.getBytes(UTF_8), credential.signature().getBytes(UTF_8));
     }
 
-    /** The signature covers these headers, not the body, so they are all that binds the two. */
+    /**
+     * The signature covers these headers, not the body, so they are all that binds the two. A blank one can be added
+     * without breaking the signature, and must not hide the real one.
+     */
     static void checkDigests(MultiMap headers, byte[] body) {
-        String md5 = headers.get(HttpHeaders.CONTENT_MD5);
-        if (md5 != null && !md5.isEmpty()) {
+        String md5 = claimedDigest(headers, HttpHeaders.CONTENT_MD5);
+        if (md5 != null) {
             requireDigest("Content-MD5", md5, Base64.getEncoder().encodeToString(Digests.md5(body)));
         }
-        String sha256 = headers.get(PAYLOAD_HASH);
+        String sha256 = claimedDigest(headers, PAYLOAD_HASH);
         if (sha256 != null && !sha256.equals(OssSignature.UNSIGNED_PAYLOAD)) {
             requireDigest(OssSignature.PAYLOAD_HASH, sha256, HexFormat.of().formatHex(Digests.sha256(body)));
         }
+    }
+
+    private static @Nullable String claimedDigest(MultiMap headers, CharSequence name) {
+        if (!headers.contains(name)) {
+            return null;
+        }
+        String claimed = null;
+        for (String value : headers.getAll(name)) {
+            if (!value.isBlank()) {
+                if (claimed != null && !claimed.equals(value)) {
+                    throw OssErrors.INVALID_DIGEST.because(name + " is given with two values. Send it once.");
+                }
+                claimed = value;
+            }
+        }
+        return claimed;
     }
 
     private static void requireDigest(String header, String claimed, String actual) {

@@ -27,6 +27,7 @@ record OssCredential(
         String signature) {
     private static final long LONGEST_LIFETIME_SECONDS = 604_800;
     private static final int LONGEST_REGION = 64;
+    private static final int MOST_ADDITIONAL_HEADERS = 32;
 
     static OssCredential fromHeader(String authorization, @Nullable String time) {
         if (!authorization.startsWith(OssSignature.ALGORITHM + " ")) {
@@ -89,9 +90,12 @@ record OssCredential(
         }
         List<String> names = additional.isEmpty()
                 ? List.of()
-                : Arrays.stream(additional.toLowerCase(Locale.ROOT).split(";", -1))
+                : Arrays.stream(additional.toLowerCase(Locale.ROOT).split(";", MOST_ADDITIONAL_HEADERS + 1))
                         .sorted()
                         .toList();
+        if (names.size() > MOST_ADDITIONAL_HEADERS) {
+            throw malformed("It may name at most " + MOST_ADDITIONAL_HEADERS + " additional headers");
+        }
         return new OssCredential(parts[0], parts[2], time, instant, lifetime, names, signature);
     }
 

@@ -42,7 +42,7 @@ public final class OssDialect implements Dialect {
         var routes = new ArrayList<OssRoute>();
         routes.addAll(new BucketOperations(catalog, gatekeeper, options.limits()).routes());
         routes.addAll(new IndexOperations(gatekeeper, options).routes());
-        routes.addAll(PolicyAndLoggingOperations.routes());
+        routes.addAll(PolicyAndLoggingOperations.routes(gatekeeper));
         this.routesByMarker = routes.stream().collect(Collectors.groupingBy(OssRoute::marker));
     }
 
@@ -78,7 +78,7 @@ public final class OssDialect implements Dialect {
             gatekeeper.check(caller, action);
             return null;
         }
-        Bucket bucket = gatekeeper.bucket(caller, action, bucketName);
+        Bucket bucket = gatekeeper.bucket(caller, bucketName);
         if (action.scope() == Action.Scope.BUCKET && action != Action.LIST_INDEXES) {
             gatekeeper.check(caller, action, bucket, null);
         } else {

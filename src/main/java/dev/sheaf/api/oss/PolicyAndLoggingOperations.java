@@ -8,6 +8,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sheaf.api.BodySchema;
 import dev.sheaf.api.BucketSettings;
 import dev.sheaf.api.ErrorCode;
+import dev.sheaf.api.Gatekeeper;
 import dev.sheaf.api.LogTarget;
 import dev.sheaf.api.Refusal;
 import dev.sheaf.api.Reply;
@@ -31,7 +32,7 @@ final class PolicyAndLoggingOperations {
 
     private PolicyAndLoggingOperations() {}
 
-    static List<OssRoute> routes() {
+    static List<OssRoute> routes(Gatekeeper gatekeeper) {
         return List.of(
                 route(PUT, "policy", Action.PUT_POLICY, PolicyAndLoggingOperations::putPolicy),
                 route(GET, "policy", Action.GET_POLICY, (bucket, _) -> getPolicy(bucket)),
@@ -40,7 +41,12 @@ final class PolicyAndLoggingOperations {
                         "policy",
                         Action.DELETE_POLICY,
                         (bucket, _) -> BucketSettings.deletePolicy(bucket, Reply.NO_CONTENT)),
-                route(PUT, "logging", Action.PUT_LOGGING, PolicyAndLoggingOperations::putLogging),
+                new OssRoute(
+                        PUT,
+                        "logging",
+                        Action.PUT_LOGGING,
+                        MOST_BODY_BYTES,
+                        (request, body) -> putLogging(gatekeeper, request, body)),
                 route(GET, "logging", Action.GET_LOGGING, (bucket, _) -> getLogging(bucket)),
                 route(
                         DELETE,
@@ -71,11 +77,13 @@ final class PolicyAndLoggingOperations {
                         "Bucket " + Quote.text(bucket.name()) + " has no policy. Set one with PutBucketPolicy.")));
     }
 
-    private static Step putLogging(Bucket bucket, byte[] bytes) {
+    private static Step putLogging(Gatekeeper gatekeeper, OssRequest request, byte[] bytes) {
+        Bucket bucket = request.bucket();
         RequestBody body = RequestBody.parse(bytes, Limits.OSS);
         LOGGING.check(body);
         RequestBody status = body.object("BucketLoggingStatus");
         if (!status.has("LoggingEnabled")) {
+            gatekeeper.checkMayStopLogging(request.caller(), bucket);
             return BucketSettings.stopLogging(bucket, Reply.OK);
         }
         RequestBody enabled = status.object("LoggingEnabled");

@@ -25,7 +25,7 @@ record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
         return List.of(
                 post(Action.CREATE_BUCKET, this::create),
                 post(Action.GET_BUCKET, S3Buckets::get),
-                post(Action.LIST_BUCKETS, this::list),
+                post(Action.LIST_BUCKETS, request -> new Step.Read("", () -> list(request))),
                 post(Action.DELETE_BUCKET, this::delete),
                 // The schema admits only the mode that every bucket already has.
                 post(Action.PUT_DEFAULT_INDEX_MODE, _ -> S3Replies.empty()),
@@ -35,7 +35,7 @@ record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
                                 request.bucket(), request.body().text("policy"), S3Replies.empty())),
                 post(Action.GET_POLICY, S3Buckets::getPolicy),
                 post(Action.DELETE_POLICY, request -> BucketSettings.deletePolicy(request.bucket(), S3Replies.empty())),
-                post(Action.PUT_LOGGING, S3Buckets::putLogging),
+                post(Action.PUT_LOGGING, this::putLogging),
                 post(Action.GET_LOGGING, S3Buckets::getLogging));
     }
 
@@ -57,7 +57,7 @@ record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
         });
     }
 
-    private Step list(S3Request request) {
+    private Reply list(S3Request request) {
         RequestBody body = request.body();
         Page<Bucket> page = gatekeeper.visibleBuckets(
                 request.caller(),
@@ -70,7 +70,7 @@ record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
 
     private Step delete(S3Request request) {
         return new Step.Write("", () -> {
-            catalog.deleteBucket(request.bucket().name());
+            catalog.deleteBucket(request.bucket());
             return S3Replies.empty();
         });
     }
@@ -90,9 +90,10 @@ record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
         return Reply.json(json -> json.writeStringField("policy", policy));
     }
 
-    private static Step putLogging(S3Request request) {
+    private Step putLogging(S3Request request) {
         RequestBody status = request.body().object("vectorBucketLoggingStatus");
         if (!status.has("loggingEnabled")) {
+            gatekeeper.checkMayStopLogging(request.caller(), request.bucket());
             return BucketSettings.stopLogging(request.bucket(), S3Replies.empty());
         }
         RequestBody enabled = status.object("loggingEnabled");

@@ -148,7 +148,7 @@ public final class S3Dialect implements Dialect {
         String index = resource.index();
         gatekeeper.address(exchange, resource.bucket());
         exchange.setIndex(index == null ? "" : index);
-        Bucket bucket = gatekeeper.bucket(caller, action, resource.bucket());
+        Bucket bucket = gatekeeper.bucket(caller, resource.bucket());
         if (index == null) {
             gatekeeper.check(caller, action, bucket, null);
         } else {

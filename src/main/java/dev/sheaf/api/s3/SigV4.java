@@ -27,6 +27,7 @@ record SigV4(String keyId, String region, String time, Instant instant, List<Str
 
     private static final String SERVICE = "s3vectors";
     private static final String TERMINATOR = "aws4_request";
+    private static final int MOST_SIGNED_HEADERS = 64;
     private static final Pattern SPACES = Pattern.compile("[ \\t]+");
     private static final Pattern HEADER = Pattern.compile(ALGORITHM
             + " ++Credential=([^/]++)/([0-9]{8})/([-a-z0-9]{1,64}+)/([^/]++)/" + TERMINATOR
@@ -45,7 +46,10 @@ record SigV4(String keyId, String region, String time, Instant instant, List<Str
         if (time == null || instant == null || !time.startsWith(parts.group(2))) {
             throw malformed("x-amz-date must be a UTC time such as 20260102T030405Z, on the credential's day");
         }
-        List<String> signedHeaders = List.of(parts.group(5).split(";", -1));
+        List<String> signedHeaders = List.of(parts.group(5).split(";", MOST_SIGNED_HEADERS + 1));
+        if (signedHeaders.size() > MOST_SIGNED_HEADERS) {
+            throw malformed("SignedHeaders may name at most " + MOST_SIGNED_HEADERS + " headers");
+        }
         // A name given many times would multiply the text to be hashed.
         if (!signedHeaders.contains("host")
                 || !signedHeaders.equals(
