@@ -87,7 +87,7 @@ engine:
   unindexed-rows: 500000      # an index's backlog: puts slow down from half of it, then are refused
   build-threads: auto         # the cores, shared by all indexes
   build-memory: auto          # half of the heap, shared by all indexes
-  build-niceness: 10          # 0 to 19: how far builds give way to queries (Linux)
+  build-niceness: 5           # 0 to 19: how far builds give way to queries (Linux)
   open-indexes: 128           # indexes kept open while not in use
   idle-close: 10m             # how long an unused index stays open
   disk-reserve: 8MB           # free space below which puts are refused

@@ -40,7 +40,7 @@ public record EngineOptions(
                 500_000,
                 runtime.availableProcessors(),
                 runtime.maxMemory() / 2,
-                10,
+                5,
                 128,
                 Duration.ofMinutes(10),
                 8 << 20);

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
     private static final int SIZE_RATIO = 4;
+    private static final int GRAPHS_WHILE_BUSY = 12;
     private static final long MOST_BYTES = 16L << 30;
 
     private static final double DEAD_WHEN_IDLE = 0.2;
@@ -72,7 +73,38 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
         if (plan == null) {
             plan = reclaim(segments, situation);
         }
-        return plan != null ? plan : grow(segments, situation);
+        if (plan == null) {
+            plan = situation.idle() ? grow(segments, situation) : keepUp(segments, situation);
+        }
+        return plan;
+    }
+
+    /**
+     * While writes go on, jobs must be short: rows that are sealed meanwhile are scanned by every query, which takes
+     * the CPU that builds need. So new rows join at most one graph, and graphs are joined only in pairs, when many.
+     */
+    private @Nullable Plan keepUp(List<SegmentInfo> segments, Situation situation) {
+        List<SegmentInfo> graphs = segments.stream()
+                .filter(SegmentInfo::hasGraph)
+                .sorted(Comparator.comparingInt(SegmentInfo::liveRows))
+                .toList();
+        Plan sealed = grow(segments.stream().filter(each -> !each.hasGraph()).toList(), situation);
+        if (sealed != null) {
+            if (!sealed.withGraph() || graphs.isEmpty() || graphs.getFirst().liveRows() > SIZE_RATIO * sealed.rows()) {
+                return sealed;
+            }
+            var group = new ArrayList<>(sealed.segments());
+            group.add(graphs.getFirst());
+            return fits(group, situation.roomBytes()) ? new Plan(group, true) : sealed;
+        }
+        boolean many = graphs.stream().filter(each -> each.liveRows() <= mostRows / 2).count() > GRAPHS_WHILE_BUSY;
+        for (int first = 0; first < graphs.size(); first++) {
+            Plan plan = grow(graphs.subList(first, Math.min(graphs.size(), first + (many ? 2 : 1))), situation);
+            if (plan != null) {
+                return plan;
+            }
+        }
+        return null;
     }
 
     /** Quick work that keeps the file count down while a graph build has the index waiting. */

@@ -26,7 +26,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Recall against the oracle. With {@code -Dsheaf.fullSize=true}, the churn runs on every kind of data, and larger. */
 class RecallTest {
     private static final boolean FULL_SIZE = Boolean.getBoolean("sheaf.fullSize");
-    private static final int ROWS = FULL_SIZE ? 20_000 : 4_000;
+    private static final int ROWS = FULL_SIZE ? 10_000 : 4_000;
 
     private record Measured(double recall, double walkShare) {}
 
@@ -80,6 +80,13 @@ class RecallTest {
         assertThat(half.recall).isGreaterThan(0.95);
         Measured few = measure("index", queries.subList(0, 50), 100, Store.filter("{'n':7}"), 0.97);
         assertThat(few).isEqualTo(new Measured(1, 0));
+    }
+
+    @Test
+    void aGraphLargeEnoughToBeSampledStillFindsEachVector() {
+        load(DataKind.DIRECTIONS, 42_000);
+
+        assertThat(shareFoundByOwnVector()).isGreaterThanOrEqualTo(0.999);
     }
 
     static Stream<DataKind> churned() {

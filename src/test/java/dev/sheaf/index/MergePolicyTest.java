@@ -42,6 +42,22 @@ class MergePolicyTest {
     }
 
     @Test
+    void underWritesThatNeverPauseNoJobInsertsMuchAndGraphsStayFew() {
+        var busy = new Situation(false, 0, Long.MAX_VALUE, Long.MAX_VALUE);
+        var segments = new ArrayList<SegmentInfo>();
+        long number = 0;
+        for (int seal = 0; seal < 300; seal++) {
+            segments.add(segment(number++, 10_000, 10_000, false));
+            for (Plan plan; (plan = POLICY.plan(segments, busy)) != null; ) {
+                assertThat(plan.segments()).hasSizeLessThanOrEqualTo(2);
+                segments.removeAll(plan.segments());
+                segments.add(segment(number++, (int) plan.rows(), (int) plan.rows(), plan.withGraph()));
+            }
+            assertThat(segments).hasSizeLessThanOrEqualTo(14).allMatch(SegmentInfo::hasGraph);
+        }
+    }
+
+    @Test
     void onlyABulkLoadPaysForJoiningASmallSegmentToALargeOne() {
         var segments = List.of(segment(1, 95_000, 95_000, true), segment(2, 5_000, 5_000, true));
 

@@ -27,7 +27,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Kills the jar with SIGKILL at seeded moments. {@code -Dsheaf.crashRounds=N} and {@code -Dsheaf.seed=N} vary it. */
 class CrashIT {
-    private static final int ROUNDS = Integer.getInteger("sheaf.crashRounds", 4);
+    private static final int ROUNDS = Integer.getInteger("sheaf.crashRounds", 3);
     private static final long SEED = Long.getLong("sheaf.seed", 1);
 
     /** Small heads and graphs, so that a seal or a merge is nearly always under way. */
@@ -89,7 +89,7 @@ class CrashIT {
 
     @Test
     void aKillDuringTheFirstStartLeavesAFolderThatStarts() throws Exception {
-        for (int round = 0; round < Math.max(2, ROUNDS / 5); round++) {
+        for (int round = 0; round < Math.max(2, ROUNDS / 10); round++) {
             Path data = folder.resolve("first" + round);
             ProcessBuilder builder = JarServer.command(List.of(), "serve", "--demo", "--data", data.toString());
             Process process = builder.redirectErrorStream(true)

@@ -85,6 +85,13 @@ class FullDiskIT {
         return response;
     }
 
+    /** A merge that is under way may have the room for a moment. */
+    private void putBatches(int count) {
+        for (int batch = 0; batch < count; batch++) {
+            Store.await("room for a put", () -> putBatch().status() == 200);
+        }
+    }
+
     private void deleteFirst(int count) {
         index.delete(stored.subList(0, count));
         stored.subList(0, count).clear();
@@ -96,7 +103,7 @@ class FullDiskIT {
     }
 
     private void assertRecoversWithNoRestart() {
-        Store.await("room for a put", () -> putBatch().status() == 200);
+        putBatches(1);
         index.settle();
         assertServesAllThatWasStored();
         server.kill();
@@ -130,11 +137,9 @@ class FullDiskIT {
 
     @Test
     void somethingElseFillsItToTheLastByteDuringAMerge() throws IOException {
-        for (int batch = 0; batch < 16; batch++) {
-            putBatch().ok();
-        }
+        putBatches(16);
         Store.await("a seal", () -> index.stats().getInteger("segmentCount") > 0);
-        putBatch().ok();
+        putBatches(1);
         Path filler = fill();
 
         assertThat(putBatch().message()).contains("disk is full");
@@ -154,13 +159,11 @@ class FullDiskIT {
 
     @Test
     void deletesGoOnBehindALogThatCannotBeSealedAndFreeTheDisk() throws IOException {
-        for (int batch = 0; batch < 30; batch++) {
-            putBatch().ok();
-        }
+        putBatches(30);
         index.settle();
         server.kill();
         launch("1h");
-        IntStream.range(0, 6).forEach(_ -> putBatch().ok());
+        putBatches(6);
         server.kill();
         fill();
         launch("1ms");
@@ -181,9 +184,7 @@ class FullDiskIT {
 
     @Test
     void deletingAnIndexMakesRoomOnADiskWithNone() throws IOException {
-        while (data.toFile().getUsableSpace() > data.toFile().getTotalSpace() / 2) {
-            putBatch().ok();
-        }
+        putBatches(30);
         index.settle();
         fill();
 
