@@ -97,7 +97,8 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
             group.add(graphs.getFirst());
             return fits(group, situation.roomBytes()) ? new Plan(group, true) : sealed;
         }
-        boolean many = graphs.stream().filter(each -> each.liveRows() <= mostRows / 2).count() > GRAPHS_WHILE_BUSY;
+        boolean many =
+                graphs.stream().filter(each -> each.liveRows() <= mostRows / 2).count() > GRAPHS_WHILE_BUSY;
         for (int first = 0; first < graphs.size(); first++) {
             Plan plan = grow(graphs.subList(first, Math.min(graphs.size(), first + (many ? 2 : 1))), situation);
             if (plan != null) {

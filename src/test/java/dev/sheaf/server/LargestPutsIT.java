@@ -23,10 +23,10 @@ import org.junit.jupiter.api.io.TempDir;
  * The largest legal put, 500 vectors of 4,096 numbers with 40 KB of metadata each, from many clients at once under a
  * 1 GiB heap. Each client retries until it is stored, while another queries. For the full run:
  *
- * <pre>mvn verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dit.test=LargestPutsIT -Dtests.clients=50</pre>
+ * <pre>mvn verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dit.test=LargestPutsIT -Dsheaf.clients=50</pre>
  */
 class LargestPutsIT {
-    private static final int CLIENTS = Integer.getInteger("tests.clients", 3);
+    private static final int CLIENTS = Integer.getInteger("sheaf.clients", 3);
     private static final int VECTORS = 500;
     private static final int DIMENSION = 4_096;
     private static final String METADATA = "{\"text\":\"" + "x".repeat(40 * 1_024 - 11) + "\"}";
