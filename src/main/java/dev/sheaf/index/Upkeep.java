@@ -2,6 +2,7 @@ package dev.sheaf.index;
 
 import dev.sheaf.segment.SegmentWriter;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -116,15 +117,27 @@ final class Upkeep {
         return plan != null && merging.mayTry() ? claim(tree, plan, 0) : null;
     }
 
-    /** All frozen heads if their live rows fit on the disk. If not, those that have none, which frees some space. */
+    /**
+     * The oldest frozen heads, as many as make a segment, if their live rows fit on the disk. If not, those that have
+     * none, which frees some space.
+     */
     private List<IndexFile> headsToSeal(Tree tree, long freeBytes) {
-        List<IndexFile> heads = tree.frozenHeads();
         Snapshot snapshot = tree.current();
+        var heads = new ArrayList<IndexFile>();
+        long rows = 0;
+        for (IndexFile head : tree.frozenHeads()) {
+            rows += Snapshot.liveRows(snapshot.partsOf(head));
+            if (heads.isEmpty() || rows <= policy.mostRows()) {
+                heads.add(head);
+            }
+        }
         if (heads.stream().mapToLong(snapshot::liveBytes).sum() <= freeBytes) {
             return heads;
         }
         alarm.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
-        return heads.stream().filter(head -> snapshot.liveBytes(head) == 0).toList();
+        return tree.frozenHeads().stream()
+                .filter(head -> snapshot.liveBytes(head) == 0)
+                .toList();
     }
 
     private void requestBuild() {

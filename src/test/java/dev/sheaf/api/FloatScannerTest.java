@@ -15,8 +15,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FloatScannerTest {
-    private static final long SEED = Long.getLong("tests.seed", 1);
-    private static final int ROUNDS = Integer.getInteger("tests.rounds", 10_000);
+    private static final long SEED = Long.getLong("sheaf.seed", 1);
+    private static final int ROUNDS = Integer.getInteger("sheaf.rounds", 10_000);
 
     private static float[] scan(String numbers) {
         return new FloatScanner((numbers + "]").getBytes(UTF_8), 0).scan();

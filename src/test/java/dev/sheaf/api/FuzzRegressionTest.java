@@ -20,7 +20,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Replays the fuzzer's seeds and past findings, then seeded mutations of them. {@code src/test/fuzz/run} goes deeper. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class FuzzRegressionTest {
-    private static final long SEED = Long.getLong("tests.seed", 1);
+    private static final long SEED = Long.getLong("sheaf.seed", 1);
     private static final int MUTATIONS = 1_000;
 
     private static FuzzTarget target;
