@@ -45,6 +45,11 @@ class ScaleIT {
                 .toList();
     }
 
+    /** A hundred to a bucket, starting with the store's own. */
+    private static String bucketOf(int index) {
+        return index < 100 ? "bucket" : "bucket" + index / 100;
+    }
+
     private JarServer startConfined(String what, String heap) {
         ProcessBuilder builder = JarServer.command(List.of(heap), "serve", "--data", folder.toString());
         builder.command().addAll(0, List.of("sh", "-c", "ulimit -n 1024 && exec \"$@\"", "sh"));
@@ -60,11 +65,11 @@ class ScaleIT {
         int count = FULL_SIZE ? 10_000 : 2_000;
         try (var store = new Store(folder, Store.eager())) {
             for (int i = 0; i < count; i++) {
-                if (i % 100 == 0) {
-                    store.catalog().createBucket("bucket" + i / 100, Map.of(), Limits.OSS);
+                if (i % 100 == 0 && i > 0) {
+                    store.catalog().createBucket(bucketOf(i), Map.of(), Limits.OSS);
                 }
                 var index = store.catalog()
-                        .bucket("bucket" + i / 100)
+                        .bucket(bucketOf(i))
                         .createIndex("index" + i, new Shape(8, Metric.COSINE, List.of()), Map.of(), Limits.OSS);
                 index.put(index.check(rows(3 * i, 3 * i + 3, 8), Limits.OSS));
             }
@@ -75,9 +80,9 @@ class ScaleIT {
                 String put =
                         "{'indexName':'index" + i + "','vectors':[{'key':'new','data':{'float32':[1,2,3,4,5,6,7,8]}}]}";
                 if (i % 4 == 0) {
-                    server.client().call("bucket" + i / 100, "putVectors", put).ok();
+                    server.client().call(bucketOf(i), "putVectors", put).ok();
                 }
-                var listed = server.client().call("bucket" + i / 100, "listVectors", "{'indexName':'index" + i + "'}");
+                var listed = server.client().call(bucketOf(i), "listVectors", "{'indexName':'index" + i + "'}");
                 assertThat(keys(Remote.vectors(listed.ok().json())))
                         .hasSize(i % 4 == 0 ? 4 : 3)
                         .contains("row" + 3 * i);
