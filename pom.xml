@@ -160,6 +160,8 @@
         <version>3.3.0</version>
         <executions>
           <execution>
+            <!-- Maven shows the id when no such JDK is found. -->
+            <id>Sheaf needs JDK 25: install it, or set JAVA_HOME to it</id>
             <goals>
               <goal>select-jdk-toolchain</goal>
             </goals>
