@@ -67,7 +67,9 @@ def _parse() -> tuple[Run, list[str]]:
         "--jvm-option", action="append", default=[], metavar="X", help="as in --jvm-option=-XX:UseAVX=2"
     )
     parser.add_argument("--hnswlib-march", metavar="CPU", help="default: native, or haswell beside -XX:UseAVX=2")
-    parser.add_argument("--reuse", action="store_true", help="accept data folders that another build of the jar loaded")
+    parser.add_argument(
+        "--reuse", action="store_true", help="accept data folders that another jar or other settings loaded"
+    )
     parser.add_argument(
         "--jar", type=Path, default=HOME.parent / "target" / "sheaf.jar", help="default: target/sheaf.jar"
     )
@@ -82,7 +84,8 @@ def _parse() -> tuple[Run, list[str]]:
     variant = [
         "full" if options.scale == 1 else f"scale-{options.scale:g}",
         options.set,
-        None if march == "native" else march,
+        "".join(filter(str.isalnum, "".join(options.jvm_option))).lower(),
+        options.hnswlib_march,
     ]
     run = Run(
         cache=Path(cache).resolve(),

@@ -5,11 +5,10 @@ import statistics
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from harness.data.dataset import Answers, Dataset
+from harness.data.dataset import TOP_K, Answers, Dataset
 from harness.tools import HarnessError
 
 RECALL = 0.97
-TOP_K = 10
 BEAMS = [*range(10, 64), *range(64, 128, 2), *range(128, 1025, 8)]
 """The settings of an HNSW search's `ef`."""
 

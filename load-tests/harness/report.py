@@ -25,8 +25,7 @@ def _machine() -> str:
 
 
 def store(run: Run, stage: str, outcome: Outcome, seconds: float) -> None:
-    settings = [f"{name}={value}" for name, value in os.environ.items() if re.match("SHEAF_(?!ACC)", name)]
-    options = [*run.jvm_options, *settings, *(["--reuse"] if run.reuse_any_jar else [])]
+    options = [*run.variation(), *(["--reuse"] if run.reuse_any_jar else [])]
     outcome.provenance = (
         f"{time.strftime('%Y-%m-%d %H:%M')}, {seconds:.0f} s, jar {run.jar_digest} {' '.join(options)}".strip()
     )

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import os
 import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -33,6 +34,11 @@ class Run:
 
     def seconds(self, at_full_scale: float, at_least: float = 1) -> int:
         return round(max(at_least, at_full_scale * self.scale))
+
+    def variation(self) -> list[str]:
+        """The JVM options and server settings that the caller chose. Credentials are left out."""
+        chosen = [name for name in sorted(os.environ) if name.startswith("SHEAF_") and not name.startswith("SHEAF_ACC")]
+        return [*self.jvm_options, *(f"{name}={os.environ[name]}" for name in chosen)]
 
     def log(self, name: str) -> Path:
         return self.results / "logs" / f"{name}.log"

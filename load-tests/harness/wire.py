@@ -2,6 +2,7 @@
 
 import http.client
 import socket
+import threading
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,8 @@ from harness.tools import LOOPBACK, HarnessError
 
 NO_RESPONSE = 0
 """The status of a paced request whose connection failed."""
+
+_GRACE_SECONDS = 30
 
 
 def to_json(value: object) -> bytes:
@@ -100,20 +103,30 @@ def failures_at_once(port: int, requests: list[bytes]) -> int:
 def send_paced(
     port: int, nth: Callable[[int], bytes], count: int, per_second: float, connections: int
 ) -> list[Response]:
-    """Sends on a fixed schedule however slow the answers are. Time spent waiting for a busy connection is latency."""
+    """Sends on a fixed schedule. A request whose connection is still busy goes late, and that wait counts as latency.
+
+    It gives up, and counts the rest as failed, soon after the schedule ends or once the server is gone.
+    """
     start = time.perf_counter() + 0.1
+    deadline = start + count / per_second + _GRACE_SECONDS
+    server_gone = threading.Event()
 
     def lane(first: int) -> list[Response]:
         responses = []
         free_since = start
         with closing(Connection(port)) as connection:
             for number in range(first, count, connections):
+                if time.perf_counter() > deadline or server_gone.is_set():
+                    responses.append(Response(NO_RESPONSE, b"Never sent", _GRACE_SECONDS))
+                    continue
                 raw, due = nth(number), start + number / per_second
-                time.sleep(max(0, due - time.perf_counter()))
+                server_gone.wait(max(0, due - time.perf_counter()))
                 try:
                     response = connection.send(raw)
                 except OSError as failure:
                     response = Response(NO_RESPONSE, str(failure).encode(), time.perf_counter() - due)
+                    if isinstance(failure, ConnectionRefusedError):
+                        server_gone.set()
                 responses.append(response._replace(seconds=response.seconds + max(0, free_since - due)))
                 free_since = time.perf_counter()
         return responses

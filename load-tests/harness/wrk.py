@@ -32,7 +32,7 @@ def storm(port: int, requests: list[bytes], seconds: int, connections: int = CON
             "-t1",
             f"-c{connections}",
             f"-d{seconds}s",
-            "--timeout=10s",
+            "--timeout=2s",
             f"-s{Path(__file__).with_name('replay.lua')}",
         ]
         output = call(

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -19,6 +20,7 @@ Answers = list[list[int]]
 Mask = NDArray[np.bool_]
 Distances = NDArray[np.float32]
 
+TOP_K = 10
 DEEPEST_TOP_K = 100
 _PREPARERS: dict[str, Callable[[Path], None]] = {
     "text": text.prepare,
@@ -51,7 +53,9 @@ class Dataset:
         self.base = base[: round(len(base) * scale)]
         self.queries = np.ascontiguousarray(queries[: max(200, round(len(queries) * scale))])
         self.dimension: int = base.shape[1]
-        self.label = f"{name}-{len(self.base)}"
+        # It names whatever is cached about the set, so it must change when the set is prepared differently.
+        fingerprint = zlib.crc32(self.base[:: len(self.base) // 100].tobytes() + self.queries.tobytes())
+        self.label = f"{name}-{len(self.base)}-{fingerprint:08x}"
         self._cache = cache
 
     @functools.cached_property

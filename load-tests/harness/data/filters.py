@@ -10,9 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from harness.data.dataset import Answers, Dataset, Mask
-
-TOP_K = 10
+from harness.data.dataset import TOP_K, Answers, Dataset, Mask
+from harness.tools import HarnessError
 
 
 @dataclass(frozen=True)
@@ -34,11 +33,10 @@ class FilterCase:
         return float(np.mean([np.count_nonzero(each.matches) / len(each.matches) for each in self.conditions]))
 
     def recall(self, data: Dataset, answers: Answers) -> float:
-        """A hit that fails its filter does not count."""
-        passing = [
-            [row for row in hits if each.matches[row]] for hits, each in zip(answers, self.conditions, strict=True)
-        ]
-        return data.recall(passing, TOP_K, self.truth)
+        for hits, each in zip(answers, self.conditions, strict=True):
+            if not each.matches[hits].all():
+                raise HarnessError(f"A query on {data.title} returned a row that fails its filter, {each.json}.")
+        return data.recall(answers, TOP_K, self.truth)
 
 
 def _cases(data: Dataset) -> list[FilterCase]:

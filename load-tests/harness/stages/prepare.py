@@ -1,7 +1,7 @@
 """Work that later stages would otherwise do on first need."""
 
 from harness.data.hardness import around_queries, around_rows
-from harness.outcome import Outcome, table
+from harness.outcome import Outcome, Target, table
 from harness.run import Run
 from harness.systems import chroma, hnsw, jvm
 
@@ -21,14 +21,21 @@ def peers(run: Run) -> Outcome:
 
 def hardness(run: Run) -> Outcome:
     """Prepares the million and compares its neighbourhoods with the real ones."""
-    rows = [
-        [data.title, probes, *(f"{value:.2f}" for value in measure(data))]
+    found = {
+        (probes, name): measure(run.dataset(name))
         for probes, measure in (("held-out queries", around_queries), ("its own rows", around_rows))
-        for data in (run.dataset("text"), run.dataset("million"))
-    ]
+        for name in ("text", "million")
+    }
+    rows = [[name.capitalize(), probes, *(f"{value:.2f}" for value in each)] for (probes, name), each in found.items()]
     header = ["Set", "Around", "Distance to the nearest", "Relative contrast at 10", "Local intrinsic dimension at 100"]
     note = (
         "Medians of 200 probes. Lower contrast and higher dimension are harder. Ten times the rows from one "
         "distribution of intrinsic dimension d would raise the contrast by a factor of 10^(1/d)."
     )
-    return Outcome(details=[table(header, rows), note])
+    outcome = Outcome(details=[table(header, rows), note])
+    text, million = found["held-out queries", "text"], found["held-out queries", "million"]
+    pair = (million.intrinsic_dimension, text.intrinsic_dimension)
+    outcome.at_least(Target.MILLION, "intrinsic dimension against Text", pair, "dimensions", 1)
+    pair = (million.relative_contrast, text.relative_contrast * 10 ** (1 / text.intrinsic_dimension))
+    outcome.at_most(Target.MILLION, "contrast against ten times as much real text", pair, "times", 1)
+    return outcome

@@ -125,5 +125,10 @@ def recall(run: Run) -> Outcome:
         (target, top_k), found = min(grid.items(), key=lambda cell: cell[1] - cell[0][0])
         worst = f"target {target}, topK {top_k}"
         outcome.recall(Target.RECALL, f"{data.title}, the worst of nine", worst, found, round(target - 0.01, 2))
+        with sheaf.serve(run, folders.settled(run, data), target_recall=0.99) as server:
+            by_server = server.answers(data, server.api.queries(data))
+            by_query = server.answers(data, server.api.queries(data, targetRecall=0.99))
+        differing = sum(first != second for first, second in zip(by_server, by_query, strict=True))
+        outcome.none(Target.RECALL, f"{data.title}, 0.99 for the server or the query", "differing answers", differing)
     outcome.details.append(table(["Set", "targetRecall", *(f"topK {top_k}" for top_k in top_ks)], rows))
     return outcome

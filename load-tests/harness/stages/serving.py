@@ -4,6 +4,7 @@ import statistics
 from functools import partial
 
 from harness import wire, wrk
+from harness.data.dataset import TOP_K
 from harness.data.filters import filter_cases
 from harness.measure import in_turns
 from harness.outcome import Outcome, Target, table
@@ -23,7 +24,7 @@ def filters(run: Run) -> Outcome:
             requests |= {name: server.filtered_queries(data, case) for name, case in cases.items()}
             server.warm_up(run, [raw for mixed in zip(*requests.values(), strict=True) for raw in mixed])
             recalls = {name: case.recall(data, server.answers(data, requests[name])) for name, case in cases.items()}
-            recalls["none"] = data.recall(server.answers(data, requests["none"]), 10)
+            recalls["none"] = data.recall(server.answers(data, requests["none"]), TOP_K)
             trials = {name: partial(wrk.rate, server.port, each, 1) for name, each in requests.items()}
             rates = in_turns(trials, min(3, run.repeats))
         plain = rates["none"].median

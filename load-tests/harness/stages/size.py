@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness import wire
 from harness.data.dataset import Dataset
-from harness.measure import in_turns
+from harness.measure import in_turns, point_at
 from harness.outcome import Outcome, Target, table
 from harness.run import Run
 from harness.stages.search import compare
@@ -49,6 +49,8 @@ def million(run: Run) -> Outcome:
     small, large = run.dataset("text"), run.dataset("million")
     with jvm.sheaf_in_process(run, large) as on_large, jvm.sheaf_in_process(run, small) as on_small:
         rates = compare(run, outcome, [(on_large, large), (on_small, small)], 0.5)
+        by_default = point_at(on_large, large, sheaf.DEFAULT_RECALL).recall
+    outcome.recall(Target.MILLION, "recall@10", "at the default targetRecall", by_default, sheaf.LEAST_DEFAULT_RECALL)
     outcome.at_most(Target.MILLION, "a query in process", (1e6 / rates[0], 1e6 / rates[1]), "µs", 3)
 
     with sheaf.serve(run, folders.settled(run, large)) as big, sheaf.serve(run, folders.settled(run, small)) as little:
@@ -123,9 +125,9 @@ def cold(run: Run) -> Outcome:
             response.json()
             millis.append(response.seconds * 1e3)
             pages.append(_pages_read(server) - before)
-    if at_start + sum(pages) == 0:
+    if sum(pages) == 0:
         raise HarnessError(
-            f"The server read nothing from disk, so {folder} was not evicted. Put the cache on a real disk."
+            f"The queries read nothing from disk, so {folder} was not evicted. Put the cache on a real disk."
         )
     spans = {"1": slice(1), "2 to 10": slice(1, 10), "11 to 100": slice(10, 100), "101 to 200": slice(100, 200)}
     rows = (

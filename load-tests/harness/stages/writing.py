@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 
 from harness import plots, wire
+from harness.data.dataset import Dataset
 from harness.data.million import DERIVED_MARK
 from harness.outcome import Outcome, Target, table
 from harness.run import Run
@@ -14,8 +15,8 @@ from harness.systems import folders, hnsw, sheaf
 
 PUTS_PER_SECOND = 5
 QUERIES_PER_SECOND = 200
-DRAINED_SECONDS = 20
-"""A backlog counts as bounded if, in the last third, it still falls to this many seconds of writes."""
+MOST_BACKLOG_SECONDS = 20
+"""A backlog counts as bounded if it never holds more than this many seconds of writes."""
 
 
 def loadings_table(loadings: dict[str, sheaf.Loading]) -> str:
@@ -49,6 +50,15 @@ def _paced_queries(port: int, requests: list[bytes], seconds: int) -> list[wire.
     )
 
 
+def _recall_against_exact(server: sheaf.Server, data: Dataset) -> float:
+    """The plain queries go first, while the index is still as the writes left it."""
+    plain, exact = (
+        [{hit["key"] for hit in response.json()["vectors"]} for response in wire.send_each(server.port, requests[:300])]
+        for requests in [server.api.queries(data), server.api.queries(data, exact=True)]
+    )
+    return sum(len(found & nearest) for found, nearest in zip(plain, exact, strict=True)) / sum(map(len, exact))
+
+
 def cap(run: Run) -> Outcome:
     """5 x 500 new vectors a second into Text for 5 minutes, beside 200 queries/s."""
     data, source = run.dataset("text"), run.dataset("million")
@@ -58,10 +68,11 @@ def cap(run: Run) -> Outcome:
     times, backlog = [], []
     # Queries go out from another process, where encoding a put cannot hold them up.
     querier = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    # The server stops first, which ends the senders if the run is interrupted.
     with (
         querier,
-        sheaf.serve(run, folders.writable_copy(run, data), capped=True) as server,
         ThreadPoolExecutor(1) as writer,
+        sheaf.serve(run, folders.writable_copy(run, data), capped=True) as server,
     ):
 
         def put(number: int) -> bytes:
@@ -80,6 +91,7 @@ def cap(run: Run) -> Outcome:
             times.append(time.monotonic() - started)
             backlog.append(server.stats(data.name)["unindexedCount"])
         written, busy = writing.result(), querying.result()
+        recall = _recall_against_exact(server, data)
         accepted = sum(response.status == 200 for response in written)
         segments = server.require_count(data.name, len(data.base) + accepted * sheaf.BATCH)["segmentCount"]
 
@@ -100,14 +112,19 @@ def cap(run: Run) -> Outcome:
     outcome.none(
         Target.CAP, "refusals", f"{puts:,} puts and {len(busy):,} queries in {seconds} s", sum(failed.values())
     )
-    lowest, bound = min(backlog[len(backlog) * 2 // 3 :]), DRAINED_SECONDS * PUTS_PER_SECOND * sheaf.BATCH
+    bound = MOST_BACKLOG_SECONDS * PUTS_PER_SECOND * sheaf.BATCH
     # Back-pressure could keep the backlog low by letting the writers fall behind.
     kept_pace = times[-1] <= seconds + 5
-    measured = f"peak {max(backlog):,}; writers done after {times[-1]:.0f} s"
-    goal = f"at most {bound:,}, on schedule"
+    peaks = ", ".join(f"{third.max():,}" for third in np.array_split(backlog, 3))
     outcome.judge(
-        Target.CAP, "lowest backlog in the last third", measured, f"{lowest:,}", goal, met=lowest <= bound and kept_pace
+        Target.CAP,
+        "largest backlog",
+        f"by thirds {peaks}; writers done after {times[-1]:.0f} s",
+        f"{max(backlog):,}",
+        f"at most {bound:,}, on schedule",
+        met=max(backlog) <= bound and kept_pace,
     )
+    outcome.recall(Target.CAP, "recall@10 as the writes end", "against `exact`", recall, sheaf.LEAST_DEFAULT_RECALL)
     pair = (millis["queries, beside writes"][1], millis["queries, idle"][0])
     outcome.at_most(Target.CAP, "query p99 against the idle median", pair, "ms", 25)
     return outcome

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from harness import wire, wrk
-from harness.data.dataset import Answers, Dataset
+from harness.data.dataset import TOP_K, Answers, Dataset
 from harness.data.files import replacing
-from harness.measure import BEAMS, TOP_K
+from harness.measure import BEAMS
 from harness.run import Run
 from harness.systems import hnsw
 from harness.tools import LOOPBACK, Daemon, free_port, say
@@ -88,6 +88,7 @@ class Chroma:
             self.stop()
             self.start()
             wire.send_each(self._port, requests[:20])
+            wrk.storm(self._port, requests, self._run.seconds(3))
         return requests
 
     def _request(self, method: str, path: str, body: object) -> bytes:

@@ -16,8 +16,12 @@ def _folder(run: Run, data: Dataset) -> Path:
 
 
 def _stamp(run: Run, data: Dataset) -> Path:
-    """Names the jar that loaded the folder. It is written last."""
+    """Names the jar and the settings that loaded the folder. It is written last."""
     return _folder(run, data).with_suffix(".loaded-by")
+
+
+def _loader(run: Run) -> str:
+    return " ".join([run.jar_digest, *run.variation()])
 
 
 def timed_load(run: Run, data: Dataset) -> Loading:
@@ -29,14 +33,14 @@ def timed_load(run: Run, data: Dataset) -> Loading:
         with serve(run, _folder(run, data)) as server:
             server.create_bucket()
             _loaded_in_this_run[data.label] = server.load(data)
-        _stamp(run, data).write_text(run.jar_digest)
+        _stamp(run, data).write_text(_loader(run))
     return _loaded_in_this_run[data.label]
 
 
 def settled(run: Run, data: Dataset) -> Path:
     """A folder for reading only."""
     stamp = _stamp(run, data)
-    if not stamp.exists() or not (run.reuse_any_jar or stamp.read_text() == run.jar_digest):
+    if not stamp.exists() or not (run.reuse_any_jar or stamp.read_text() == _loader(run)):
         timed_load(run, data)
     return _folder(run, data)
 

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import subprocess
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,7 @@ from harness.systems.sheaf import HEAP, TARGET_RECALLS
 from harness.tools import HOME, HarnessError, call, java, maven, say
 
 _TARGET = HOME / "target"
+_REPLY_SECONDS = 300
 _RUNTIME_OPTIONS = [
     "--add-modules=jdk.incubator.vector",
     "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
@@ -68,7 +70,6 @@ class JvmSearcher:
 
 @contextmanager
 def _conversation(command: list[str], log: Path) -> Iterator[Callable[[str], str]]:
-    """The worker ends when its input is closed."""
     log.parent.mkdir(parents=True, exist_ok=True)
     pipe = subprocess.PIPE
     with (
@@ -79,13 +80,22 @@ def _conversation(command: list[str], log: Path) -> Iterator[Callable[[str], str
         def ask(line: str) -> str:
             assert worker.stdin and worker.stdout
             print(line, file=worker.stdin, flush=True)
-            # JVM options such as -XX:StartFlightRecording print lines of their own.
-            for reply in worker.stdout:
-                if reply.startswith("= "):
-                    return str(reply[2:])
-            raise HarnessError(f"The search worker ended. See {log}")
+            watchdog = threading.Timer(_REPLY_SECONDS, worker.kill)
+            watchdog.start()
+            try:
+                # JVM options such as -XX:StartFlightRecording print lines of their own.
+                for reply in worker.stdout:
+                    if reply.startswith("= "):
+                        return str(reply[2:])
+            finally:
+                watchdog.cancel()
+            raise HarnessError(f"The search worker ended, or was silent for {_REPLY_SECONDS} s. See {log}")
 
-        yield ask
+        try:
+            yield ask
+        except BaseException:
+            worker.kill()  # Otherwise it ends when its input is closed.
+            raise
 
 
 @contextmanager

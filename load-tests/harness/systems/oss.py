@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from harness import wire
-from harness.data.dataset import Dataset
+from harness.data.dataset import TOP_K, Dataset
 
 REGION = "cn-hangzhou"
 BUCKET = "bench"
@@ -52,7 +52,7 @@ class OssApi:
         )
 
     def query(self, data: Dataset, number: int, options: Mapping[str, object]) -> bytes:
-        fields = {"queryVector": {"float32": data.queries[number]}, "topK": 10, "returnDistance": True, **options}
+        fields = {"queryVector": {"float32": data.queries[number]}, "topK": TOP_K, "returnDistance": True, **options}
         return self.post("queryVectors", data.name, fields)
 
     def queries(self, data: Dataset, **options: object) -> list[bytes]:

@@ -1,6 +1,7 @@
 """Sheaf as its users run it: the built jar, over HTTP."""
 
 import secrets
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +18,8 @@ from harness.tools import LOOPBACK, Daemon, HarnessError, free_port, java, wait_
 
 HEAP = "-Xmx1g"
 DEFAULT_RECALL = 0.97
+LEAST_DEFAULT_RECALL = 0.96
+"""Measured recall may fall 0.01 short of its target."""
 TARGET_RECALLS = [thousandths / 1000 for thousandths in (*range(500, 900, 10), *range(900, 1000))]
 BATCH = 500
 WRITERS = 2
@@ -62,23 +65,28 @@ class Server:
         count = len(data.rows)
         started = time.monotonic()
 
+        abandoned = threading.Event()
+
         def write(lane: int) -> int:
             refusals = 0
             with closing(wire.Connection(self.port)) as connection:
-                for first in range(lane * BATCH, count, WRITERS * BATCH):
+                first = lane * BATCH
+                while first < count and not abandoned.is_set():
                     rows = range(first, min(first + BATCH, count))
-                    while (
-                        response := connection.send(self.api.put_vectors(data.name, data, rows))
-                    ).status in _RETRYABLE:
-                        if time.monotonic() > started + PATIENCE_SECONDS:
-                            break
+                    response = connection.send(self.api.put_vectors(data.name, data, rows))
+                    if response.status in _RETRYABLE and time.monotonic() < started + PATIENCE_SECONDS:
                         refusals += 1
                         time.sleep(0.5)
-                    response.json()
+                    else:
+                        response.json()
+                        first += WRITERS * BATCH
             return refusals
 
         with ThreadPoolExecutor(WRITERS) as pool:
-            refusals = sum(pool.map(write, range(WRITERS)))
+            try:
+                refusals = sum(pool.map(write, range(WRITERS)))
+            finally:
+                abandoned.set()
         acknowledged = time.monotonic() - started
         wait_until(lambda: self.stats(data.name)["settled"], f"{data.name} to settle", PATIENCE_SECONDS, pause=0.2)
         settled = time.monotonic() - started
@@ -113,7 +121,9 @@ def rows_in(data: Dataset, responses: list[wire.Response]) -> Answers:
 
 
 @contextmanager
-def serve(run: Run, folder: Path, *, capped: bool = False, heap: Sequence[str] = (HEAP,)) -> Iterator[Server]:
+def serve(
+    run: Run, folder: Path, *, capped: bool = False, heap: Sequence[str] = (HEAP,), target_recall: float | None = None
+) -> Iterator[Server]:
     """Other settings come from the caller's SHEAF_* variables."""
     api = OssApi(free_port(), "1234567890123456", "load-tests", secrets.token_hex(16))
     identity = {
@@ -131,7 +141,8 @@ def serve(run: Run, folder: Path, *, capped: bool = False, heap: Sequence[str] =
         str(api.port),
         *([] if capped else ["--write-qps", "0"]),
     ]
-    daemon = Daemon(command, identity, run.log(f"sheaf-{folder.name}"))
+    settings = {} if target_recall is None else {"SHEAF_TARGET_RECALL": str(target_recall)}
+    daemon = Daemon(command, identity | settings, run.log(f"sheaf-{folder.name}"))
     try:
         ready = wire.request("GET", api.port, "/-/ready", {}, b"")
         daemon.wait_until_ready(lambda: wire.send_each(api.port, [ready])[0].status == 200)

@@ -18,7 +18,7 @@ public final class MixedReadWrite extends Simulation {
         var readers = scenario("readers").exec(Oss.query("query", "{}"));
         var writers = scenario("writers")
                 .exec(
-                        Oss.putBatch("put"),
+                        Oss.put("put", 4 * Oss.BATCH),
                         Oss.getBatch("get what was put").check(Oss.vectorCount(Oss.BATCH)),
                         Oss.queryBatch("find what was put")
                                 .check(jmesPath("vectors[0].key").is(user -> Oss.key(user, 0))),

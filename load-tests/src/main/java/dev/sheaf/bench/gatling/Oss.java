@@ -31,6 +31,7 @@ final class Oss {
     static final Duration DURATION = Duration.ofSeconds(Long.parseLong(setting("seconds")));
     static final int TOP_K = 10;
     static final int BATCH = 50;
+    static final int LARGEST_PUT = 500;
 
     private static final String BUCKET = setting("bucket");
     private static final String INDEX = setting("index");
@@ -54,7 +55,7 @@ final class Oss {
     static PopulationBuilder warmUp() {
         return scenario("warm-up")
                 .repeat(5)
-                .on(putBatch("warm-up"), repeat(50).on(query("warm-up", "{}")), deleteBatch("warm-up"))
+                .on(put("warm-up", BATCH), repeat(50).on(query("warm-up", "{}")), deleteBatch("warm-up"))
                 .injectOpen(atOnceUsers(2));
     }
 
@@ -69,8 +70,9 @@ final class Oss {
         return post(name, "queryVectors", user -> queryFields(vector(user, 0), metadata(user)));
     }
 
-    static HttpRequestActionBuilder putBatch(String name) {
-        return post(name, "putVectors", user -> "\"vectors\":" + each(position -> record(user, position)));
+    /** The first {@link #BATCH} vectors are the user's batch. Any more stay in the index, so that it grows. */
+    static HttpRequestActionBuilder put(String name, int vectors) {
+        return post(name, "putVectors", user -> "\"vectors\":" + each(vectors, position -> record(user, position)));
     }
 
     static HttpRequestActionBuilder getBatch(String name) {
@@ -101,20 +103,20 @@ final class Oss {
     }
 
     private static String keys(Session user) {
-        return "\"keys\":" + each(position -> '"' + key(user, position) + '"');
+        return "\"keys\":" + each(BATCH, position -> '"' + key(user, position) + '"');
     }
 
     private static String record(Session user, int position) {
         return "{\"key\":\"" + key(user, position) + "\",\"data\":" + vector(user, position) + ",\"metadata\":"
-                + metadata(user) + "}";
+                + (position < BATCH ? metadata(user) : "{}") + "}";
     }
 
     private static String metadata(Session user) {
         return "{\"writer\":" + user.userId() + "}";
     }
 
-    private static String each(IntFunction<String> element) {
-        return IntStream.range(0, BATCH).mapToObj(element).collect(joining(",", "[", "]"));
+    private static String each(int count, IntFunction<String> element) {
+        return IntStream.range(0, count).mapToObj(element).collect(joining(",", "[", "]"));
     }
 
     private static String vector(Session user, int position) {

@@ -13,8 +13,8 @@ import io.gatling.javaapi.core.Simulation;
 import java.time.Duration;
 
 /**
- * Puts at the default cap, of which none is refused, and then at four times the cap. Of those, the cap's rate gets
- * through and the rest are refused, soon, with a hint to retry, and without writing anything.
+ * Full puts at the default cap, of which none is refused, and then small ones at four times the cap. Of those, the
+ * cap's rate gets through and the rest are refused, soon, with a hint to retry, and without writing anything.
  */
 public final class WriteCap extends Simulation {
     private static final int CAP = 5;
@@ -22,9 +22,9 @@ public final class WriteCap extends Simulation {
 
     public WriteCap() {
         Duration phase = Oss.DURATION.dividedBy(2);
-        var within = scenario("within the cap").exec(Oss.putBatch("put within the cap"));
+        var within = scenario("within the cap").exec(Oss.put("put within the cap", Oss.LARGEST_PUT));
         var over = scenario("over the cap")
-                .exec(Oss.putBatch("put over the cap")
+                .exec(Oss.put("put over the cap", Oss.BATCH)
                         .check(status().in(200, 429).saveAs("status"))
                         .checkIf(WriteCap::wasRefused)
                         .then(
