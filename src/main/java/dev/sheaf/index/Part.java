@@ -35,10 +35,10 @@ record Part(IndexFile file, Segment segment, BitSet live, int liveCount) {
         return rows;
     }
 
-    Part withoutKeys(List<byte[]> keys) {
+    Part withoutKeys(List<byte[]> sortedKeys) {
         return liveCount == 0
                 ? this
-                : withoutRows(keys.stream().mapToInt(this::find).filter(row -> row >= 0));
+                : withoutRows(segment.records().findAll(sortedKeys).filter(live::get));
     }
 
     Part withoutRows(IntStream rows) {

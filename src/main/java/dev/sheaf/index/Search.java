@@ -24,9 +24,6 @@ import java.util.function.Consumer;
  * </ul>
  */
 final class Search {
-    /** Expanding one node costs about as much as scanning this many codes. */
-    private static final int ROWS_PER_EXPANSION = 24;
-
     private final List<Part> parts;
     private final Query query;
     private final Target target;
@@ -69,8 +66,8 @@ final class Search {
     }
 
     private boolean walk(Segment segment, BitSet rows, int count, int source) {
-        int beam = segment.beam(query.topK(), query.targetRecall());
-        int affordable = count / ROWS_PER_EXPANSION;
+        int beam = segment.beam(query.topK(), query.targetRecall(), count);
+        int affordable = segment.scanCost(count);
         // To fill its beam with matches, a walk passes the other rows in between as well.
         double expected = (double) beam * segment.rowCount() / count;
         return expected <= affordable

@@ -54,6 +54,8 @@ public final class Launcher {
         List<String> options = new ArrayList<>(Arrays.asList(
                 "--add-modules=jdk.incubator.vector",
                 "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
+                // The schema validator's main method is past the size at which the JIT would leave it interpreted.
+                "-XX:-DontCompileHugeMethods",
                 "--add-opens=java.base/java.nio=ALL-UNNAMED",
                 "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED"));
         if (!usersOptions.matches("(?s).*-XX:[+-]Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC.*")) {

@@ -71,9 +71,10 @@ public final class Batch {
         var out = new Sections.Writer(shape, sink);
         var deleted =
                 new ByteStrings.Writer(out.get(SectionKind.DELETED_KEY_ENDS), out.get(SectionKind.DELETED_KEY_BYTES));
-        keys.forEach(deleted::add);
+        List<byte[]> sorted = keys.stream().sorted(Arrays::compareUnsigned).toList();
+        sorted.forEach(deleted::add);
         out.finish();
-        return new Batch(keys, sink.pieces());
+        return new Batch(sorted, sink.pieces());
     }
 
     private static void addTerms(Shape shape, Metadata metadata, int row, SortedMap<byte[], TermSorter> sorters) {
@@ -89,7 +90,7 @@ public final class Batch {
         }
     }
 
-    /** The keys whose earlier rows this batch ends. */
+    /** The keys whose earlier rows this batch ends, in order. */
     public List<byte[]> keys() {
         return keys;
     }

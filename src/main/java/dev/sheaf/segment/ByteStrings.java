@@ -1,6 +1,9 @@
 package dev.sheaf.segment;
 
+import dev.sheaf.storage.Memory;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongConsumer;
 
 /** A list of byte strings: their bytes end to end in one section, and where each ends in another. */
 record ByteStrings(Section ends, Section bytes) {
@@ -10,18 +13,58 @@ record ByteStrings(Section ends, Section bytes) {
     }
 
     byte[] get(long index) {
-        return bytes.getBytes(index == 0 ? 0 : ends.getLong(index - 1), ends.getLong(index));
+        return bytes.getBytes(start(index), ends.getLong(index));
     }
 
     /** In a sorted list, the index of the first string that is not less than the given one. */
     long ceiling(byte[] wanted) {
-        return Bisect.first(0, count(), index -> Arrays.compareUnsigned(get(index), wanted) >= 0);
+        return ceiling(wanted, 0, count());
     }
 
     /** In a sorted list, the index of the given string, or -1. */
     long indexOf(byte[] wanted) {
         long index = ceiling(wanted);
-        return index < count() && Arrays.equals(get(index), wanted) ? index : -1;
+        return index < count() && compare(index, wanted) == 0 ? index : -1;
+    }
+
+    /** In a sorted list, visits the index of each wanted string that it has. Those must be sorted too. */
+    void findAll(List<byte[]> wanted, LongConsumer found) {
+        findAll(wanted, 0, count(), found);
+    }
+
+    /** The middle string's place halves the search for all the others. */
+    private void findAll(List<byte[]> wanted, long from, long to, LongConsumer found) {
+        if (wanted.isEmpty() || from == to) {
+            return;
+        }
+        int middle = wanted.size() / 2;
+        long index = ceiling(wanted.get(middle), from, to);
+        if (index < to && compare(index, wanted.get(middle)) == 0) {
+            found.accept(index);
+        }
+        findAll(wanted.subList(0, middle), from, index, found);
+        findAll(wanted.subList(middle + 1, wanted.size()), index, to, found);
+    }
+
+    private long ceiling(byte[] wanted, long from, long to) {
+        return Bisect.first(from, to, index -> compare(index, wanted) >= 0);
+    }
+
+    /** Compares in place, since most strings differ early. */
+    private int compare(long index, byte[] other) {
+        long start = start(index);
+        long length = ends.getLong(index) - start;
+        for (int i = 0; i < Math.min(length, other.length); i++) {
+            int order = Byte.compareUnsigned(Memory.getByte(bytes.address(start + i)), other[i]);
+            if (order != 0) {
+                return order;
+            }
+        }
+        return Long.compare(length, other.length);
+    }
+
+    private long start(long index) {
+        return index == 0 ? 0 : ends.getLong(index - 1);
     }
 
     boolean isStrictlySorted() {

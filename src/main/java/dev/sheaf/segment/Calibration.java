@@ -5,13 +5,14 @@ import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /** Measures a graph's {@link RecallCurve} by searching for vectors that are not in it yet, as real queries are not. */
 final class Calibration {
     private static final int MOST_QUERIES = 1_000;
     private static final int WIDEST = 2_048;
     private static final int QUERIES_PER_PASS = 8;
-    private static final int WORDS_PER_STRETCH = 15;
+    private static final int WORDS_PER_STRETCH = 64;
 
     /** The curve keeps the mean less this many standard errors, so that sampling luck seldom makes it promise too much. */
     private static final double STANDARD_ERRORS = 3;
@@ -32,8 +33,9 @@ final class Calibration {
         var present = new BitSet();
         present.set(0, graph.nodeCount());
         Arrays.stream(heldOut).forEach(present::clear);
-        // Past a few per cent of the nodes, a scan is quicker than a walk.
-        int[] widths = RecallCurve.widthsUpTo(Math.clamp(graph.nodeCount() / 24, RecallCurve.NARROWEST, WIDEST));
+        // No query walks further than a scan would cost.
+        int widest = Scan.cost(graph.nodeCount(), graph.nodeCount());
+        int[] widths = RecallCurve.widthsUpTo(Math.clamp(widest, RecallCurve.NARROWEST, WIDEST));
         float[][][] byQuery = new float[heldOut.length][][];
         long[] words = present.toLongArray();
         crew.forEach(Math.ceilDiv(heldOut.length, QUERIES_PER_PASS), pass -> {
@@ -41,7 +43,7 @@ final class Calibration {
             List<Probe> queries = Arrays.stream(heldOut, first, Math.min(heldOut.length, first + QUERIES_PER_PASS))
                     .mapToObj(probes)
                     .toList();
-            List<Nearest> truths = trueNeighbours(queries, words, crew);
+            List<Nearest> truths = trueNeighbours(graph, queries, words, crew);
             for (int i = 0; i < queries.size(); i++) {
                 byQuery[first + i] =
                         recalls(graph, queries.get(i), truths.get(i).nearestFirst(), widths);
@@ -58,17 +60,34 @@ final class Calibration {
     }
 
     /** Scans a stretch of codes for all the queries while it is in the cache. */
-    private static List<Nearest> trueNeighbours(List<Probe> queries, long[] words, Crew crew) {
+    private static List<Nearest> trueNeighbours(Graph graph, List<Probe> queries, long[] words, Crew crew) {
         List<Nearest> truths = queries.stream()
-                .map(_ -> new Nearest(DEEPEST, Comparator.comparingInt(Nearest.Candidate::row)))
+                .map(query ->
+                        new Nearest(DEEPEST, Comparator.comparingInt(Nearest.Candidate::row), firstBound(graph, query)))
+                .toList();
+        List<Scan> scans = IntStream.range(0, queries.size())
+                .mapToObj(i -> new Scan(queries.get(i), 0, truths.get(i)))
                 .toList();
         for (int word = 0; word < words.length; word += WORDS_PER_STRETCH) {
             crew.checkWanted();
-            for (int i = 0; i < queries.size(); i++) {
-                queries.get(i).scan(words, word, Math.min(words.length, word + WORDS_PER_STRETCH), 0, truths.get(i));
+            for (Scan scan : scans) {
+                scan.over(words, word, Math.min(words.length, word + WORDS_PER_STRETCH));
             }
         }
         return truths;
+    }
+
+    /** Any nodes bound the gap to the same number of nearest. A walk's are near, which spares the scan most reads. */
+    private static double firstBound(Graph graph, Probe probe) {
+        Walk walk = Walk.enter(graph, probe, DEEPEST, null).descendTo(0);
+        walk.expand(RecallCurve.NARROWEST);
+        if (walk.size() < DEEPEST) {
+            return Double.POSITIVE_INFINITY;
+        }
+        return IntStream.range(0, DEEPEST)
+                .mapToDouble(position -> probe.exactGap(walk.node(position)))
+                .max()
+                .orElseThrow();
     }
 
     /** One query's recall at each depth and width, from a single widening walk. */

@@ -9,8 +9,11 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Each row's compressed vector. The factors, a float32 length and gain, lie apart so that codes fill cache lines. */
-record Codes(Quantizer quantizer, Section nibbles, Section factors) {
+/**
+ * Each row's compressed vector. The factors, a float32 length and gain, lie apart so that codes fill cache lines. Only
+ * scans read the sketches.
+ */
+record Codes(Quantizer quantizer, Section nibbles, Section factors, Sketches sketches) {
     /** With fewer rows than this, comparing full vectors is quicker than preparing a query for codes. */
     static final int FEWEST_ROWS = 64;
 
@@ -22,7 +25,11 @@ record Codes(Quantizer quantizer, Section nibbles, Section factors) {
         double[] centre = new double[sections.header().dimension()];
         Arrays.setAll(centre, i -> Double.longBitsToDouble(parameters.getLong(i)));
         var quantizer = new Quantizer(centre, Double.longBitsToDouble(parameters.getLong(centre.length)));
-        return new Codes(quantizer, sections.get(SectionKind.CODES), sections.get(SectionKind.CODE_FACTORS));
+        return new Codes(
+                quantizer,
+                sections.get(SectionKind.CODES),
+                sections.get(SectionKind.CODE_FACTORS),
+                new Sketches(sections.get(SectionKind.SKETCHES)));
     }
 
     /** Compresses rows straight into a segment, if there are enough of them to need codes. */
@@ -32,12 +39,15 @@ record Codes(Quantizer quantizer, Section nibbles, Section factors) {
         }
         Quantizer quantizer = fit(rows, vectors);
         writeQuantizer(out, quantizer);
+        var sketchesOut = new Sketches.Writer(out);
         for (int row = 0; row < rows; row++) {
             Quantizer.Code code = quantizer.encode(vectors.apply(row));
             out.get(SectionKind.CODES).putBytes(code.nibbles());
             out.get(SectionKind.CODE_FACTORS).putFloat(code.length());
             out.get(SectionKind.CODE_FACTORS).putFloat(code.gain());
+            sketchesOut.add(code.sketch());
         }
+        sketchesOut.flush();
     }
 
     /** Compresses rows into memory, for a graph build. */
@@ -45,12 +55,14 @@ record Codes(Quantizer quantizer, Section nibbles, Section factors) {
         var codes = new Codes(
                 fit(rows, vectors),
                 Section.allocate(arena, SectionKind.CODES.stride(dimension), rows),
-                Section.allocate(arena, SectionKind.CODE_FACTORS.stride(dimension), rows));
+                Section.allocate(arena, SectionKind.CODE_FACTORS.stride(dimension), rows),
+                Sketches.allocate(arena, dimension, rows));
         crew.forEach(rows, row -> {
             Quantizer.Code code = codes.quantizer.encode(vectors.apply(row));
             Memory.putBytes(codes.nibbles.address(row), code.nibbles());
             Memory.putFloat(codes.factors.address(row), code.length());
             Memory.putFloat(codes.factors.address(row) + Float.BYTES, code.gain());
+            codes.sketches.put(row, code.sketch());
         });
         return codes;
     }
@@ -58,14 +70,23 @@ record Codes(Quantizer quantizer, Section nibbles, Section factors) {
     /** Writes the codes of the given rows, in that order. */
     void writeTo(Sections.Writer out, int[] rows) {
         writeQuantizer(out, quantizer);
+        var sketchesOut = new Sketches.Writer(out);
         for (int row : rows) {
             out.get(SectionKind.CODES).putItem(nibbles.address(row));
             out.get(SectionKind.CODE_FACTORS).putItem(factors.address(row));
+            sketchesOut.add(sketches.get(row));
         }
+        sketchesOut.flush();
     }
 
     int count() {
         return (int) nibbles.count();
+    }
+
+    boolean coverExactly(int rows) {
+        return nibbles.count() == rows
+                && factors.count() == rows
+                && sketches.blocks().count() == Sketches.blocksFor(rows);
     }
 
     float length(int row) {

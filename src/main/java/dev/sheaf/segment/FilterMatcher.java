@@ -48,7 +48,7 @@ record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadata> meta
         for (Scalar value : values) {
             long term = postings.terms().indexOf(terms.of(value));
             if (term >= 0) {
-                mark(term, term + 1, words);
+                postings.mark(term, term + 1, words);
             }
         }
         return BitSet.valueOf(words);
@@ -120,15 +120,11 @@ record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadata> meta
 
     private BitSet between(byte[] first, byte[] end) {
         long[] words = emptyWords();
-        mark(postings.terms().ceiling(first), postings.terms().ceiling(end), words);
+        postings.mark(postings.terms().ceiling(first), postings.terms().ceiling(end), words);
         return BitSet.valueOf(words);
     }
 
     private long[] emptyWords() {
         return new long[Math.ceilDiv(rowCount, Long.SIZE)];
-    }
-
-    private void mark(long firstTerm, long endTerm, long[] words) {
-        postings.forEachRow(firstTerm, endTerm, row -> words[row >>> 6] |= 1L << row);
     }
 }

@@ -13,10 +13,16 @@ public final class Nearest {
     private final int wanted;
     private final Comparator<Candidate> order;
     private final PriorityQueue<Candidate> worstFirst;
-    private double bound = Double.POSITIVE_INFINITY;
+    private double bound;
 
     public Nearest(int wanted, Comparator<Candidate> tieBreak) {
+        this(wanted, tieBreak, Double.POSITIVE_INFINITY);
+    }
+
+    /** For when enough candidates are known to lie within a bound. */
+    Nearest(int wanted, Comparator<Candidate> tieBreak, double bound) {
         this.wanted = wanted;
+        this.bound = bound;
         order = (first, second) ->
                 first.gap == second.gap ? tieBreak.compare(first, second) : Double.compare(first.gap, second.gap);
         worstFirst = new PriorityQueue<>((first, second) -> order.compare(second, first));

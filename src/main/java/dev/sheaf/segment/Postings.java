@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.function.Consumer;
 import java.util.function.IntConsumer;
+import org.roaringbitmap.BitSetUtil;
 import org.roaringbitmap.RoaringBitmap;
 
 /**
@@ -34,10 +36,28 @@ final class Postings {
 
     /** Visits the rows of the terms from one index up to another, in no order and maybe more than once. */
     void forEachRow(long from, long to, IntConsumer action) {
+        visit(from, to, action, rows -> rows.forEach((org.roaringbitmap.IntConsumer) action::accept));
+    }
+
+    /** Sets the bits of the same rows. */
+    void mark(long from, long to, long[] words) {
+        visit(from, to, row -> words[row >>> 6] |= 1L << row, rows -> {
+            if (rows.cardinalityExceeds(words.length)) {
+                long[] dense = BitSetUtil.toLongArray(rows);
+                for (int word = 0; word < dense.length; word++) {
+                    words[word] |= dense[word];
+                }
+            } else {
+                rows.forEach((org.roaringbitmap.IntConsumer) row -> words[row >>> 6] |= 1L << row);
+            }
+        });
+    }
+
+    private void visit(long from, long to, IntConsumer onListedRow, Consumer<RoaringBitmap> onBitmap) {
         if (from >= to) {
             return;
         }
-        listRows.forEachInt(from == 0 ? 0 : listEnds.getLong(from - 1), listEnds.getLong(to - 1), action);
+        listRows.forEachInt(from == 0 ? 0 : listEnds.getLong(from - 1), listEnds.getLong(to - 1), onListedRow);
         long first = Bisect.first(0, bitmapTerms.count(), bitmap -> bitmapTerms.getLong(bitmap) >= from);
         for (long bitmap = first; bitmap < bitmapTerms.count() && bitmapTerms.getLong(bitmap) < to; bitmap++) {
             var rows = new RoaringBitmap();
@@ -46,7 +66,7 @@ final class Postings {
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
-            rows.forEach((org.roaringbitmap.IntConsumer) action::accept);
+            onBitmap.accept(rows);
         }
     }
 

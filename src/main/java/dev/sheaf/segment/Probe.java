@@ -2,17 +2,14 @@ package dev.sheaf.segment;
 
 import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.Estimator;
+import dev.sheaf.vector.Sieve;
 import dev.sheaf.vector.Target;
-import java.util.BitSet;
 import java.util.function.IntToLongFunction;
 
 /** One query against one segment's codes, with its full vectors at hand for when codes cannot decide. */
 final class Probe {
     /** The most rows that are estimated together. */
     static final int GROUP = Walk.TOGETHER * GraphBuilder.SLOTS;
-
-    /** A scan rules a row out only when its estimate is this many standard deviations too far. */
-    private static final float SCAN_DEVIATIONS = 5;
 
     /** Covers the float rounding of an estimate. */
     private static final float ROUNDING = 1.00001f;
@@ -46,7 +43,7 @@ final class Probe {
 
     /** Gaps, never negative, that are good enough to steer a walk: exact ones where an estimate is too coarse. */
     void steeringGaps(int[] rows, int count, float[] gaps) {
-        load(rows, count, true);
+        load(rows, count);
         for (int i = 0; i < count; i++) {
             float estimate = estimate(i);
             gaps[i] =
@@ -63,65 +60,50 @@ final class Probe {
         fetched += Memory.getInt(address);
     }
 
+    Codes codes() {
+        return codes;
+    }
+
+    Sieve sieve() {
+        return estimator.sieve();
+    }
+
+    /** A bound on the gap, in the units of estimates. */
+    float limit(double bound) {
+        return codes.quantizer().inUnits(bound) * ROUNDING;
+    }
+
     /** Whether a row with this estimate could be within the bound, allowing so many standard deviations. */
     boolean couldBeWithin(double bound, int row, float estimate, float deviations) {
-        float limit = codes.quantizer().inUnits(bound);
-        return estimate - codes.length(row) * deviations * estimator.errorWithin(limit) <= limit * ROUNDING;
+        float limit = limit(bound);
+        return estimate - codes.length(row) * deviations * estimator.errorWithin(limit) <= limit;
     }
 
-    /** Offers every row in the set that its code does not rule out. */
-    void scan(BitSet rows, int source, Nearest nearest) {
-        long[] words = rows.toLongArray();
-        scan(words, 0, words.length, source, nearest);
-    }
-
-    /** The same for one stretch of a set, given as its 64-bit words. */
-    void scan(long[] words, int fromWord, int toWord, int source, Nearest nearest) {
-        int[] group = new int[GROUP + Long.SIZE];
-        int count = 0;
-        for (int word = fromWord; word < toWord; word++) {
-            for (long bits = words[word]; bits != 0; bits &= bits - 1) {
-                group[count++] = word * Long.SIZE + Long.numberOfTrailingZeros(bits);
-            }
-            if (count >= GROUP) {
-                scanGroup(group, GROUP, source, nearest);
-                count -= GROUP;
-                System.arraycopy(group, GROUP, group, 0, count);
-            }
-        }
-        if (count > 0) {
-            scanGroup(group, count, source, nearest);
-        }
-    }
-
-    private void scanGroup(int[] rows, int count, int source, Nearest nearest) {
-        // The processor fetches neighbouring rows early by itself.
-        load(rows, count, rows[count - 1] - rows[0] >= count + count / 2);
-        float limit = codes.quantizer().inUnits(nearest.bound());
-        float slack = SCAN_DEVIATIONS * estimator.errorWithin(limit);
+    /** Offers those of the rows that could get in, allowing their estimates so many standard deviations. */
+    void offer(int[] rows, int count, float deviations, int source, Nearest nearest) {
+        load(rows, count);
+        float limit = limit(nearest.bound());
+        float slack = deviations * estimator.errorWithin(limit);
         for (int i = 0; i < count; i++) {
-            if (estimate(i) - length(i) * slack <= limit * ROUNDING
-                    && nearest.offer(exactGap(rows[i]), source, rows[i])) {
-                limit = codes.quantizer().inUnits(nearest.bound());
+            if (estimate(i) - length(i) * slack <= limit && nearest.offer(exactGap(rows[i]), source, rows[i])) {
+                limit = limit(nearest.bound());
             }
         }
     }
 
-    private void load(int[] rows, int count, boolean scattered) {
+    private void load(int[] rows, int count) {
         for (int i = 0; i < count; i++) {
             addresses[i] = nibbles.address(rows[i]);
             factorBits[i] = factors.address(rows[i]);
         }
-        if (scattered) {
-            // Reading a word of each line lets the misses overlap, where the kernel would meet them one by one.
-            int sum = 0;
-            for (int offset = 0; offset < nibbles.stride(); offset += CACHE_LINE) {
-                for (int i = 0; i < count; i++) {
-                    sum += Memory.getInt(addresses[i] + offset);
-                }
+        // Reading a word of each line lets the misses overlap, where the kernel would meet them one by one.
+        int sum = 0;
+        for (int offset = 0; offset < nibbles.stride(); offset += CACHE_LINE) {
+            for (int i = 0; i < count; i++) {
+                sum += Memory.getInt(addresses[i] + offset);
             }
-            fetched += sum;
         }
+        fetched += sum;
         for (int i = 0; i < count; i++) {
             factorBits[i] = Memory.getLong(factorBits[i]);
         }

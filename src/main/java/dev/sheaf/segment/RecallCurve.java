@@ -69,6 +69,19 @@ final class RecallCurve {
         return width < UNREACHABLE ? Math.max(topK, (int) Math.ceil(width)) : UNREACHABLE;
     }
 
+    /**
+     * The same when only a share of the rows count towards the beam. Their nearest lie among the nearest {@code topK /
+     * share} of all, and a deep search needs less width for each hit than a shallow one.
+     */
+    int beam(int topK, double recall, double share) {
+        int unfiltered = beam(topK, recall);
+        int deep = beam((int) Math.min(topK / share, Integer.MAX_VALUE), recall);
+        if (deep == UNREACHABLE) {
+            return unfiltered;
+        }
+        return Math.min(unfiltered, Math.max(Math.max(NARROWEST, topK), (int) Math.ceil(deep * share)));
+    }
+
     private double width(int depth, double recall) {
         float[] curve = recalls[depth];
         for (int point = 0; point < widths.length; point++) {

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.storage.Memory;
+import java.util.List;
+import java.util.stream.IntStream;
 
 /** What users wrote into one segment. Keys and metadata lie by rank (key order), vectors by row (graph order). */
 public final class Records {
@@ -31,6 +33,13 @@ public final class Records {
     public int find(byte[] key) {
         long rank = keys.indexOf(key);
         return rank < 0 ? -1 : rowOfRank.getInt(rank);
+    }
+
+    /** The rows that have any of these UTF-8 keys, which must be in unsigned byte order. */
+    public IntStream findAll(List<byte[]> sortedKeys) {
+        IntStream.Builder rows = IntStream.builder();
+        keys.findAll(sortedKeys, rank -> rows.add(rowOfRank.getInt(rank)));
+        return rows.build();
     }
 
     /** The rank of the first key after the given one. */

@@ -1,6 +1,7 @@
 package dev.sheaf.segment;
 
 import dev.sheaf.vector.Quantizer;
+import dev.sheaf.vector.Sieve;
 
 /**
  * The sections of a segment, in stored order: only append. A <em>row</em> is a position in graph order, a
@@ -31,7 +32,8 @@ enum SectionKind {
     TWIN_NODES,
     RECALL_CURVE,
     DELETED_KEY_ENDS,
-    DELETED_KEY_BYTES;
+    DELETED_KEY_BYTES,
+    SKETCHES;
 
     /** The size of one item. */
     int stride(int dimension) {
@@ -42,6 +44,7 @@ enum SectionKind {
             case QUANTIZER, CODE_FACTORS, BITMAP_TERMS, UPPER_NODES -> Long.BYTES;
             case VECTORS -> dimension * Float.BYTES;
             case CODES -> Quantizer.codeBytes(dimension);
+            case SKETCHES -> Quantizer.sketchBytes(dimension) * Sieve.BLOCK;
             case EDGES, UPPER_EDGES -> Graph.DEGREE * Integer.BYTES;
         };
     }

@@ -4,6 +4,7 @@ import dev.sheaf.filter.Filter;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.vector.Target;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntPredicate;
@@ -83,12 +84,13 @@ public final class Segment {
         }
     }
 
-    /** For a logged batch, the keys whose earlier rows it ends: those that it puts and those that it deletes. */
+    /** For a logged batch, the keys whose earlier rows it ends: those that it puts or deletes, in order. */
     public List<byte[]> touchedKeys() {
         var deleted = new ByteStrings(
                 sections.get(SectionKind.DELETED_KEY_ENDS), sections.get(SectionKind.DELETED_KEY_BYTES));
         return LongStream.range(0, rowCount() + deleted.count())
                 .mapToObj(i -> i < rowCount() ? records.keyAt((int) i) : deleted.get(i - rowCount()))
+                .sorted(Arrays::compareUnsigned)
                 .toList();
     }
 
@@ -97,9 +99,14 @@ public final class Segment {
         return new FilterMatcher(postings, rowCount(), row -> records.metadataAt(records.rankOf(row))).match(filter);
     }
 
-    /** The beam width that gave this recall when the graph was built, or {@link #NO_BEAM}. */
-    public int beam(int topK, double recall) {
-        return recallCurve.beam(topK, recall);
+    /** The beam for this recall among {@code count} of the rows, as measured in the build, or {@link #NO_BEAM}. */
+    public int beam(int topK, double recall, int count) {
+        return recallCurve.beam(topK, recall, (double) count / rowCount());
+    }
+
+    /** What a scan of so many of the rows costs, in the expansions that a walk could make for the same. */
+    public int scanCost(int count) {
+        return Scan.cost(count, rowCount());
     }
 
     /** Offers the rows, comparing each at full precision. */
@@ -120,9 +127,11 @@ public final class Segment {
             return;
         }
         if (count > rowCount() / 16) {
+            codes.sketches().blocks().checkAll();
             codes.nibbles().checkAll();
         }
-        new Probe(target, codes, records.vectors()::address).scan(rows, source, nearest);
+        long[] words = rows.toLongArray();
+        new Scan(new Probe(target, codes, records.vectors()::address), source, nearest).over(words, 0, words.length);
     }
 
     /**

@@ -38,9 +38,9 @@ public final class SegmentWriter {
         return Math.max(HEAP_BYTES_PER_ROW, indexBytesPerRow(dimension));
     }
 
-    /** What codes and edges add to each row on disk. */
+    /** What codes, sketches and edges add to each row on disk. */
     public static int indexBytesPerRow(int dimension) {
-        return Quantizer.codeBytes(dimension) + (Graph.DEGREE + 4) * Integer.BYTES;
+        return Quantizer.codeBytes(dimension) + Quantizer.sketchBytes(dimension) + (Graph.DEGREE + 4) * Integer.BYTES;
     }
 
     /**

@@ -16,7 +16,7 @@ record StructureCheck(
         require(records.isConsistent(), "its keys, rows and vectors do not agree");
         require(postings.terms().isStrictlySorted(), "its terms are out of order");
         postings.forEachRow(0, postings.terms().count(), row -> require(row >= 0 && row < rows, "a term names no row"));
-        require(codes == null || (codes.count() == rows && codes.factors().count() == rows), "rows lack codes");
+        require(codes == null || codes.coverExactly(rows), "rows lack codes");
         if (graph != null) {
             checkGraph(graph, rows);
         }

@@ -20,6 +20,10 @@ public final class Memory {
 
     private Memory() {}
 
+    public static byte getByte(long address) {
+        return ALL.get(ValueLayout.JAVA_BYTE, address);
+    }
+
     public static int getInt(long address) {
         return ALL.get(INT, address);
     }

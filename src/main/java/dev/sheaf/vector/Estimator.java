@@ -5,6 +5,7 @@ public final class Estimator {
     /** An estimate is too coarse to rank by when its error passes this share of it. */
     private static final float COARSE_ERROR = 0.04f;
 
+    private final float[] direction;
     private final short[] weights;
     private final int weightOffset;
     private final float weightScale;
@@ -14,6 +15,7 @@ public final class Estimator {
     private final float coarseBelow;
 
     Estimator(float[] direction, float length) {
+        this.direction = direction;
         float largest = Float.MIN_NORMAL * Nibbles.LARGEST_WEIGHT;
         for (float value : direction) {
             largest = Math.max(largest, Math.abs(value));
@@ -35,6 +37,11 @@ public final class Estimator {
         codeError = 2 * Quantizer.ROUNDING_ERROR / (float) Math.sqrt(direction.length);
         weightError = weightScale / (float) Math.sqrt(12);
         coarseBelow = (codeError / COARSE_ERROR) * (codeError / COARSE_ERROR);
+    }
+
+    /** The same query, prepared for sketches. */
+    public Sieve sieve() {
+        return new Sieve(direction, queryLength);
     }
 
     /** The first step of an estimate, for the codes at several addresses. An odd count needs a spare slot in dots. */

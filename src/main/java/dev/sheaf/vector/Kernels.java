@@ -32,13 +32,17 @@ public final class Kernels {
                     .address();
             long code = arena.allocate(Quantizer.codeBytes(DIMENSION)).address();
             Memory.putBytes(code, quantizer.encode(other).nibbles());
+            long sketches = arena.allocate((long) Sieve.BLOCK * Quantizer.sketchBytes(DIMENSION))
+                    .address();
             long[] codes = {code, code, code, code};
             int[] dots = new int[codes.length];
             for (int query = 0; query < CALLS / CALLS_PER_QUERY; query++) {
                 Estimator estimator = quantizer.estimator(target);
+                Sieve sieve = estimator.sieve();
                 for (int call = 0; call < CALLS_PER_QUERY; call++) {
                     estimator.dots(codes, 1 + call % codes.length, dots);
                     quantizer.agreement(code, code, 0);
+                    sieve.ruledOut(sketches, call, 0);
                     target.gap(stored);
                 }
             }

@@ -30,7 +30,7 @@ public final class Quantizer {
 
     /** One compressed vector. */
     @SuppressWarnings("ArrayRecordComponent")
-    public record Code(byte[] nibbles, float length, float gain) {}
+    public record Code(byte[] nibbles, float length, float gain, int[] sketch) {}
 
     private final double[] centre;
     private final double unit;
@@ -47,6 +47,10 @@ public final class Quantizer {
     /** Codes are whole cache lines. */
     public static int codeBytes(int dimension) {
         return Math.ceilDiv(dimension, 128) * 64;
+    }
+
+    public static int sketchBytes(int dimension) {
+        return Sieve.sketchWords(2 * codeBytes(dimension)) * Integer.BYTES;
     }
 
     /** Centres on the mean of the sample, leaving out vectors far from a first, median-based guess. */
@@ -115,7 +119,7 @@ public final class Quantizer {
                 agreement += value * (2 * nibble - 15);
             }
         }
-        return new Code(nibbles, length, agreement > 0 ? length / agreement : 0);
+        return new Code(nibbles, length, agreement > 0 ? length / agreement : 0, Sieve.sketch(direction, length));
     }
 
     public Estimator estimator(Target query) {

@@ -33,9 +33,9 @@ class QuantizerTest {
         return arena.allocateFrom(ValueLayout.JAVA_FLOAT, vector).address();
     }
 
-    private long place(byte[] nibbles) {
-        long address = arena.allocate(nibbles.length).address();
-        Memory.putBytes(address, nibbles);
+    private long place(byte[] bytes) {
+        long address = arena.allocate(bytes.length).address();
+        Memory.putBytes(address, bytes);
         return address;
     }
 
@@ -71,6 +71,48 @@ class QuantizerTest {
         assertThat(deviations.getAverage()).isBetween(-0.3, 0.3);
         assertThat(deviations.getMin()).isGreaterThan(-5);
         assertThat(deviations.getMax()).isBetween(0.0, 5.0);
+    }
+
+    /** Queries run from each vector itself to its opposite, and the vector takes every lane of a block in turn. */
+    @ParameterizedTest
+    @CsvSource({"1,1,1", "3,3,1e-30", "128,1,1", "129,129,1e30", "384,2,1", "784,784,255", "4096,3,1", "65536,65536,1"})
+    void sketchesEstimateAGapWithinFiveDeviations(int dimension, int nonZero, double scale) {
+        var quantizer = new Quantizer(new double[dimension], scale);
+
+        for (int pair = 0; pair < (dimension > 5_000 ? 3 : 100); pair++) {
+            float[] vector = vector(dimension, nonZero, scale);
+            float[] other = vector(dimension, nonZero, scale);
+            int lane = pair % Sieve.BLOCK;
+            long block = blockWith(quantizer.encode(new Target(vector, Metric.EUCLIDEAN)), lane);
+            long stored = place(vector);
+            for (int degrees = 0; degrees <= 180; degrees += 15) {
+                var query = new Target(turned(vector, other, degrees), Metric.EUCLIDEAN);
+                Sieve sieve = quantizer.estimator(query).sieve();
+                float gap = quantizer.inUnits(query.gap(stored));
+                float slack = 5 * sieve.errorWithin(gap);
+
+                assertThat(sieve.ruledOut(block, gap, slack) & (1 << lane)).isZero();
+                assertThat(sieve.ruledOut(block, gap, -slack) & (1 << lane)).isNotZero();
+            }
+        }
+    }
+
+    private long blockWith(Quantizer.Code code, int lane) {
+        long block =
+                arena.allocate((long) code.sketch().length * Sieve.WORD_STRIDE).address();
+        for (int word = 0; word < code.sketch().length; word++) {
+            Memory.putInt(block + (long) word * Sieve.WORD_STRIDE + (long) lane * Integer.BYTES, code.sketch()[word]);
+        }
+        return block;
+    }
+
+    private static float[] turned(float[] from, float[] towards, int degrees) {
+        float[] turned = new float[from.length];
+        for (int i = 0; i < turned.length; i++) {
+            turned[i] = (float)
+                    (Math.cos(Math.toRadians(degrees)) * from[i] + Math.sin(Math.toRadians(degrees)) * towards[i]);
+        }
+        return turned;
     }
 
     @ParameterizedTest

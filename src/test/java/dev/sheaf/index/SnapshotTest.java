@@ -1,0 +1,52 @@
+package dev.sheaf.index;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sheaf.catalog.Limits;
+import dev.sheaf.filter.Filter;
+import dev.sheaf.filter.FilterParser;
+import dev.sheaf.filter.Metadata;
+import dev.sheaf.segment.Batch;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.vector.Metric;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SnapshotTest {
+    private static final Shape SHAPE = new Shape(1, Metric.EUCLIDEAN, List.of());
+
+    /** One stored batch stands for most of the parts, so the rows are counted and searched but take no disk. */
+    @Test
+    void aRowPastTwoToTheThirtyFirstIsCountedAndFound(@TempDir Path folder) {
+        var head = new Head(folder, 1);
+        Part filler = head.append(Batch.put(
+                SHAPE,
+                IntStream.range(0, 50_000)
+                        .mapToObj(row -> new VectorRecord("filler-" + row, new float[] {row}, Metadata.EMPTY))
+                        .toList()));
+        var last = new VectorRecord("last", new float[] {-1}, Metadata.parse("{\"wanted\":true}"));
+        var parts = new ArrayList<>(Collections.nCopies(43_000, filler));
+        parts.add(head.append(Batch.put(SHAPE, List.of(last))));
+        Filter wanted = FilterParser.parse("{\"wanted\":true}", Limits.OSS.filter());
+
+        try (var snapshot = new Snapshot(parts, List.of(head.file()))) {
+            var query = new Query(new float[] {2}, 5, wanted, Query.DEFAULT_RECALL, false);
+
+            assertThat(snapshot.vectorCount()).isEqualTo(2_150_000_001L);
+            assertThat(Search.run(snapshot, query, SHAPE.metric(), _ -> {}).hits())
+                    .containsExactly(new QueryResult.Hit("last", 3, Metadata.EMPTY));
+            assertThat(Lookups.get(snapshot, List.of("last"), Projection.KEYS, _ -> {}))
+                    .extracting(VectorRecord::key)
+                    .containsExactly("last");
+        } finally {
+            head.file().release();
+        }
+    }
+}
