@@ -18,7 +18,11 @@ from harness.tools import HOME, HarnessError, call, java, maven, say
 
 _TARGET = HOME / "target"
 _REPLY_SECONDS = 300
+# What the jar's manifest and launcher would set.
 _RUNTIME_OPTIONS = [
+    "-XX:+UseG1GC",
+    "-XX:MaxGCPauseMillis=20",
+    "-XX:-DontCompileHugeMethods",
     "--add-modules=jdk.incubator.vector",
     "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
     "--enable-native-access=ALL-UNNAMED",

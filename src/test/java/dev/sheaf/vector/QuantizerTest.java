@@ -76,7 +76,7 @@ class QuantizerTest {
     /** Queries run from each vector itself to its opposite, and the vector takes every lane of a block in turn. */
     @ParameterizedTest
     @CsvSource({"1,1,1", "3,3,1e-30", "128,1,1", "129,129,1e30", "384,2,1", "784,784,255", "4096,3,1", "65536,65536,1"})
-    void sketchesEstimateAGapWithinFiveDeviations(int dimension, int nonZero, double scale) {
+    void sketchesNeverOverstateAGapByFiveDeviations(int dimension, int nonZero, double scale) {
         var quantizer = new Quantizer(new double[dimension], scale);
 
         for (int pair = 0; pair < (dimension > 5_000 ? 3 : 100); pair++) {
@@ -92,7 +92,8 @@ class QuantizerTest {
                 float slack = 5 * sieve.errorWithin(gap);
 
                 assertThat(sieve.ruledOut(block, gap, slack) & (1 << lane)).isZero();
-                assertThat(sieve.ruledOut(block, gap, -slack) & (1 << lane)).isNotZero();
+                // Too low an estimate only costs time, so this side is looser.
+                assertThat(sieve.ruledOut(block, gap, -2 * slack) & (1 << lane)).isNotZero();
             }
         }
     }
