@@ -81,6 +81,7 @@ def _cases(data: Dataset) -> list[FilterCase]:
         fixed("range of sizes", Condition({"size": {"$gt": low, "$lte": high}}, (size > low) & (size <= high)))
     )
 
+    cases.append(FilterCase("the category of the nearest", [in_category(category[each[0]]) for each in data.truth]))
     near = [frozenset(category[nearest[:TOP_K]].tolist()) for nearest in data.truth]
     cases.append(FilterCase("not the categories of the 10 nearest", [categories("$nin", each) for each in near]))
     far = [next((name for name in largest if name not in category[nearest]), largest[-1]) for nearest in data.truth]

@@ -1,6 +1,7 @@
 package dev.sheaf.index;
 
 import dev.sheaf.filter.Filter;
+import dev.sheaf.segment.Beam;
 import dev.sheaf.segment.Nearest;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Records;
@@ -66,10 +67,10 @@ final class Search {
     }
 
     private boolean walk(Segment segment, BitSet rows, int count, int source) {
-        int beam = segment.beam(query.topK(), query.targetRecall(), count);
+        Beam beam = segment.beam(query.topK(), query.targetRecall(), count);
         int affordable = segment.scanCost(count);
         // To fill its beam with matches, a walk passes the other rows in between as well.
-        double expected = (double) beam * segment.rowCount() / count;
+        double expected = (double) beam.fewestMatches() * segment.rowCount() / count;
         return expected <= affordable
                 && segment.walk(
                         target, count == segment.rowCount() ? null : rows, beam, 2 * affordable, source, nearest);

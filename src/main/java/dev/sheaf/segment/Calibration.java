@@ -79,7 +79,7 @@ final class Calibration {
 
     /** Any nodes bound the gap to the same number of nearest. A walk's are near, which spares the scan most reads. */
     private static double firstBound(Graph graph, Probe probe) {
-        Walk walk = Walk.enter(graph, probe, DEEPEST, null).descendTo(0);
+        Walk walk = Walk.enter(graph, probe, DEEPEST).descendTo(0);
         walk.expand(RecallCurve.NARROWEST);
         if (walk.size() < DEEPEST) {
             return Double.POSITIVE_INFINITY;
@@ -100,7 +100,7 @@ final class Calibration {
         }
 
         float[][] recalls = new float[RecallCurve.DEPTHS.length][widths.length];
-        Walk walk = Walk.enter(graph, probe, widths[widths.length - 1], null).descendTo(0);
+        Walk walk = Walk.enter(graph, probe, widths[widths.length - 1]).descendTo(0);
         int[] found = new int[RecallCurve.DEPTHS.length];
         for (int point = 0; point < widths.length; point++) {
             if (found[found.length - 1] < truth.size()) {

@@ -176,7 +176,7 @@ final class GraphBuilder implements AutoCloseable {
         if (flat.entry() == Graph.NONE) {
             return;
         }
-        Walk walk = Walk.enter(flat, scores.probe(node), BEAM, null);
+        Walk walk = Walk.enter(flat, scores.probe(node), BEAM);
         NodeArray[] candidates = new NodeArray[Math.min(levels[node], flat.topLevel()) + 1];
         for (int level = candidates.length - 1; level >= 0; level--) {
             walk.descendTo(level).expand(BEAM);

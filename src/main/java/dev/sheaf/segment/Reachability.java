@@ -68,7 +68,7 @@ final class Reachability {
     }
 
     private void seek(int node, Probe probe) {
-        Walk walk = Walk.enter(graph, probe, RecallCurve.NARROWEST, null).descendTo(0);
+        Walk walk = Walk.enter(graph, probe, RecallCurve.NARROWEST).descendTo(0);
         if (!walk.reach(node) && walk.gap(0) > 0) {
             link(walk, node);
         }

@@ -66,20 +66,20 @@ final class RecallCurve {
                     Math.log((double) topK / DEPTHS[above - 1]) / Math.log((double) DEPTHS[above] / DEPTHS[above - 1]);
             width = Math.pow(width(above - 1, recall), 1 - share) * Math.pow(width(above, recall), share);
         }
-        return width < UNREACHABLE ? Math.max(topK, (int) Math.ceil(width)) : UNREACHABLE;
+        return width < UNREACHABLE ? Math.max(Math.max(NARROWEST, topK), (int) Math.ceil(width)) : UNREACHABLE;
     }
 
     /**
-     * The same when only a share of the rows count towards the beam. Their nearest lie among the nearest {@code topK /
-     * share} of all, and a deep search needs less width for each hit than a shallow one.
+     * The same when only a share of the rows match. If they are spread evenly, their nearest lie among the nearest
+     * {@code topK / share} of all, and so deep a search needs less width for each hit than a shallow one.
      */
-    int beam(int topK, double recall, double share) {
-        int unfiltered = beam(topK, recall);
-        int deep = beam((int) Math.min(topK / share, Integer.MAX_VALUE), recall);
-        if (deep == UNREACHABLE) {
-            return unfiltered;
+    Beam beam(int topK, double recall, double share) {
+        int width = beam(topK, recall);
+        int depth = beam((int) Math.ceil(topK / share), recall);
+        if (depth == UNREACHABLE) {
+            return Beam.of(width);
         }
-        return Math.min(unfiltered, Math.max(Math.max(NARROWEST, topK), (int) Math.ceil(deep * share)));
+        return new Beam(width, Math.clamp((int) Math.ceil(depth * share), Math.max(NARROWEST, topK), width), depth);
     }
 
     private double width(int depth, double recall) {

@@ -16,9 +16,6 @@ import org.jspecify.annotations.Nullable;
  * used by many threads, for as long as its {@link LmdbFile} is open. Which rows are still alive is not its concern.
  */
 public final class Segment {
-    /** What {@link #beam} answers when a walk cannot give the recall. */
-    public static final int NO_BEAM = RecallCurve.UNREACHABLE;
-
     /** Re-ranking skips a candidate whose estimate is this many standard deviations too far. */
     static final float RERANK_DEVIATIONS = 3;
 
@@ -99,8 +96,8 @@ public final class Segment {
         return new FilterMatcher(postings, rowCount(), row -> records.metadataAt(records.rankOf(row))).match(filter);
     }
 
-    /** The beam for this recall among {@code count} of the rows, as measured in the build, or {@link #NO_BEAM}. */
-    public int beam(int topK, double recall, int count) {
+    /** The beam for this recall among {@code count} of the rows, as measured in the build. It may be endless. */
+    public Beam beam(int topK, double recall, int count) {
         return recallCurve.beam(topK, recall, (double) count / rowCount());
     }
 
@@ -141,7 +138,7 @@ public final class Segment {
      * @return false, having offered nothing, when the walk ran out of expansions or met fewer rows than are wanted
      */
     public boolean walk(
-            Target target, @Nullable BitSet rows, int beam, int mostExpansions, int source, Nearest nearest) {
+            Target target, @Nullable BitSet rows, Beam beam, int mostExpansions, int source, Nearest nearest) {
         Graph graph = this.graph;
         if (graph == null || codes == null) {
             return false;
@@ -149,7 +146,7 @@ public final class Segment {
         var probe = new Probe(target, codes, records.vectors()::address);
         IntPredicate accepts = rows == null ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
         Walk walk = Walk.enter(graph, probe, beam, accepts).descendTo(0);
-        if (!walk.finish(mostExpansions) || walk.acceptedCount() < beam) {
+        if (!walk.finish(mostExpansions) || !walk.isFull()) {
             return false;
         }
         if (nearest.bound() == Double.POSITIVE_INFINITY) {

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * A best-first search of one graph. Each thread reuses one, so a result holds until that thread starts another.
  *
  * <p>The beam is one sorted array. Nodes that a filter refuses stay in it, since the way to a match leads through
- * them, but only accepted nodes count towards its capacity.
+ * them. The {@link Beam} says when it is full.
  */
 final class Walk {
     private static final ThreadLocal<Walk> PER_THREAD = new ThreadLocal<>();
@@ -35,7 +35,8 @@ final class Walk {
     private long[] beam = new long[256];
     private int size;
     private int accepted;
-    private int capacity;
+    private Beam bounds = Beam.of(0);
+    private boolean full;
     private int firstUnexpanded;
     private Graph graph;
     private Probe probe;
@@ -47,14 +48,18 @@ final class Walk {
         this.probe = probe;
     }
 
+    static Walk enter(Graph graph, Probe probe, int width) {
+        return enter(graph, probe, Beam.of(width), null);
+    }
+
     /** Starts at the entry, on the top level. */
-    static Walk enter(Graph graph, Probe probe, int capacity, @Nullable IntPredicate accepts) {
+    static Walk enter(Graph graph, Probe probe, Beam bounds, @Nullable IntPredicate accepts) {
         Walk walk = PER_THREAD.get();
         if (walk == null) {
             walk = new Walk(graph, probe);
             PER_THREAD.set(walk);
         }
-        walk.reset(graph, probe, capacity, accepts);
+        walk.reset(graph, probe, bounds, accepts);
         walk.fresh[0] = graph.entry();
         walk.markSeen(graph.entry());
         walk.remember(1);
@@ -109,8 +114,8 @@ final class Walk {
         return size;
     }
 
-    int acceptedCount() {
-        return accepted;
+    boolean isFull() {
+        return full;
     }
 
     int node(int position) {
@@ -125,7 +130,7 @@ final class Walk {
         return (beam[position] & REFUSED) == 0;
     }
 
-    private void reset(Graph graph, Probe probe, int capacity, @Nullable IntPredicate accepts) {
+    private void reset(Graph graph, Probe probe, Beam bounds, @Nullable IntPredicate accepts) {
         int nodeCount = graph.nodeCount();
         if (seen.length <= nodeCount >>> 6) {
             seen = new long[(nodeCount >>> 6) + 1];
@@ -138,7 +143,8 @@ final class Walk {
         size = 0;
         accepted = 0;
         firstUnexpanded = 0;
-        this.capacity = capacity;
+        full = false;
+        this.bounds = bounds;
         this.graph = graph;
         this.probe = probe;
         this.accepts = accepts;
@@ -160,7 +166,7 @@ final class Walk {
         remember(count);
         probe.steeringGaps(fresh, count, gaps);
         for (int i = 0; i < count; i++) {
-            if (accepted < capacity || gaps[i] < gap(size - 1)) {
+            if (!full || gaps[i] < gap(size - 1)) {
                 insert(gaps[i], fresh[i]);
             }
         }
@@ -224,15 +230,20 @@ final class Walk {
         beam[position] = entry;
         size++;
         firstUnexpanded = Math.min(firstUnexpanded, position);
-        if (isAccepted && ++accepted >= capacity) {
-            // A full beam always ends with an accepted node, whose gap is the price of entry.
-            if (accepted > capacity) {
-                accepted--;
-                size--;
+        accepted += isAccepted ? 1 : 0;
+        full = bounds.isFull(size, accepted);
+        trim();
+    }
+
+    /** Drops the last entries while the beam stays full. The gap of the last one left is the price of entry. */
+    private void trim() {
+        while (full) {
+            int acceptedBeforeLast = isAccepted(size - 1) ? accepted - 1 : accepted;
+            if (!bounds.isFull(size - 1, acceptedBeforeLast)) {
+                return;
             }
-            while (!isAccepted(size - 1)) {
-                size--;
-            }
+            accepted = acceptedBeforeLast;
+            size--;
         }
     }
 

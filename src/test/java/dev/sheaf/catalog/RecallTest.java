@@ -82,6 +82,27 @@ class RecallTest {
         assertThat(few).isEqualTo(new Measured(1, 0));
     }
 
+    /** Where matches surround the query, a beam narrowed for their share of the whole would stop too soon. */
+    @Test
+    void aFilterForTheQuerysOwnRegionCostsNoRecall() {
+        load(DataKind.PLAIN, 6_000);
+        List<VectorRecord> otherTenant = newKeys(12_000).stream()
+                .map(key -> {
+                    float[] far = kind.next(random);
+                    far[0] += 20;
+                    return new VectorRecord(key, far, Metadata.parse("{\"n\":-1}"));
+                })
+                .toList();
+        store.put("index", otherTenant);
+        store.settle("index");
+        List<float[]> queries = queries(200);
+
+        Measured filtered = measure("index", queries, 10, Store.filter("{'n':{'$gte':0}}"), 0.99);
+
+        assertThat(filtered).isEqualTo(measure("index", queries, 10, Filter.EVERYTHING, 0.99));
+        assertThat(filtered.walkShare).isEqualTo(1);
+    }
+
     @Test
     void aGraphLargeEnoughToBeSampledStillFindsEachVector() {
         load(DataKind.DIRECTIONS, 42_000);

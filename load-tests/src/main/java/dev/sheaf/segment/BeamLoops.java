@@ -36,7 +36,7 @@ public final class BeamLoops {
 
     public Nearest own(float[] query, int topK, int beam) {
         Probe probe = probe(query);
-        Walk walk = Walk.enter(graph, probe, beam, null).descendTo(0);
+        Walk walk = Walk.enter(graph, probe, beam).descendTo(0);
         walk.expand(beam);
         var nearest = new Nearest(topK, (_, _) -> 0);
         for (int position = 0; position < walk.size(); position++) {
