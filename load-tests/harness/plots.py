@@ -38,10 +38,14 @@ def recall_against_throughput(curves: list[Curve], path: Path) -> None:
     figure.savefig(path, dpi=130)
 
 
-def backlog(seconds: list[float], rows: list[int], path: Path) -> None:
-    figure = Figure(figsize=(8, 3), layout="constrained")
-    axes = figure.subplots()
-    axes.plot(seconds, rows, color=_COLOURS["Sheaf"])
-    axes.set(xlabel="seconds at the cap's full rate", ylabel="unindexed vectors", ylim=(0, None))
-    axes.grid(alpha=0.25)
+def backlog(seconds: list[float], rows: list[int], slowest_millis: list[float], path: Path) -> None:
+    """Beside the backlog, the slowest query of each second."""
+    figure = Figure(figsize=(8, 4.5), layout="constrained")
+    above, below = figure.subplots(2, sharex=True)
+    above.plot(seconds, rows, color=_COLOURS["Sheaf"])
+    above.set(ylabel="unindexed vectors", ylim=(0, None))
+    below.plot(slowest_millis, color=_COLOURS["Sheaf"])
+    below.set(xlabel="seconds at the cap's full rate", ylabel="slowest query, ms", ylim=(0, None))
+    for axes in (above, below):
+        axes.grid(alpha=0.25)
     figure.savefig(path, dpi=130)

@@ -132,4 +132,5 @@ def send_paced(
         return responses
 
     with ThreadPoolExecutor(connections) as pool:
-        return [response for responses in pool.map(lane, range(connections)) for response in responses]
+        lanes = list(pool.map(lane, range(connections)))
+    return [lanes[number % connections][number // connections] for number in range(count)]

@@ -101,7 +101,8 @@ def cap(run: Run) -> Outcome:
     rows = (
         [name, f"{len(each):,}", failed[name], *(f"{ms:.2f}" for ms in millis[name])] for name, each in phases.items()
     )
-    plots.backlog(times, backlog, run.results / "backlog.png")
+    slowest = np.reshape([one.seconds * 1e3 for one in busy], (-1, QUERIES_PER_SECOND)).max(axis=1)
+    plots.backlog(times, backlog, slowest.tolist(), run.results / "backlog.png")
     outcome = Outcome(
         details=[
             table(["Requests", "Sent", "Failed", "Median, ms", "p99, ms", "Slowest, ms"], rows),

@@ -102,6 +102,7 @@ public final class Index {
     }
 
     public QueryResult query(Query query, Consumer<VectorRecord> onRead) {
+        upkeep.queried();
         try (Snapshot snapshot = snapshot()) {
             return Search.run(snapshot, query, shape.metric(), onRead);
         }

@@ -33,16 +33,33 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
 
     private static final long SHORT_JOB_BYTES = 128 << 20;
 
+    /** While serving, new rows join a graph only up to this size. The rows that it has add to the job's time. */
+    private static final int JOINED_ROWS_WHILE_SERVING = 40_000;
+
+    enum Pace {
+        /** Writes have paused. */
+        IDLE,
+
+        /** Writes go on. */
+        LOADING,
+
+        /** Writes go on, and so do queries, which pay for every row that waits for a graph. */
+        SERVING,
+    }
+
     /**
      * What else bears on the choice.
      *
-     * @param idle writes have paused
      * @param recentRows rows put since the index last settled, and not spent yet. They pay for a bulk load's last merge.
      * @param roomBytes disk space that a merge may take without crowding out puts
      * @param freeBytes all free space, which a rewrite that frees more may take
      */
-    record Situation(boolean idle, long recentRows, long roomBytes, long freeBytes) {
-        static final Situation AT_REST = new Situation(true, 0, Long.MAX_VALUE, Long.MAX_VALUE);
+    record Situation(Pace pace, long recentRows, long roomBytes, long freeBytes) {
+        static final Situation AT_REST = new Situation(Pace.IDLE, 0, Long.MAX_VALUE, Long.MAX_VALUE);
+
+        boolean idle() {
+            return pace == Pace.IDLE;
+        }
     }
 
     record Plan(List<SegmentInfo> segments, boolean withGraph) {
@@ -95,7 +112,8 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
             }
             var group = new ArrayList<>(sealed.segments());
             group.add(graphs.getFirst());
-            return fits(group, situation.roomBytes()) ? new Plan(group, true) : sealed;
+            boolean quick = situation.pace() != Pace.SERVING || liveRows(group) <= JOINED_ROWS_WHILE_SERVING;
+            return quick && fits(group, situation.roomBytes()) ? new Plan(group, true) : sealed;
         }
         boolean many =
                 graphs.stream().filter(each -> each.liveRows() <= mostRows / 2).count() > GRAPHS_WHILE_BUSY;

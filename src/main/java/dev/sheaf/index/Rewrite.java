@@ -1,6 +1,7 @@
 package dev.sheaf.index;
 
 import dev.sheaf.segment.Crew;
+import dev.sheaf.segment.GraphEffort;
 import dev.sheaf.segment.Segment;
 import dev.sheaf.segment.SegmentWriter;
 import dev.sheaf.storage.DurableFiles;
@@ -20,17 +21,17 @@ final class Rewrite {
     private final Engine engine;
     private final List<IndexFile> files;
     private final List<Part> parts;
-    private final boolean withGraph;
+    private final GraphEffort effort;
     private final long memory;
     private final long promisedBytes;
     private final long number;
 
     /** Call under the index's lock, having taken the build memory, and then {@link #run} it, which gives all back. */
-    Rewrite(Index index, Engine engine, Tree tree, List<IndexFile> files, boolean withGraph, long memory) {
+    Rewrite(Index index, Engine engine, Tree tree, List<IndexFile> files, GraphEffort effort, long memory) {
         this.index = index;
         this.engine = engine;
         this.files = List.copyOf(files);
-        this.withGraph = withGraph;
+        this.effort = effort;
         this.memory = memory;
         parts = tree.current().parts().stream()
                 .filter(part -> files.contains(part.file()) && part.liveCount() > 0)
@@ -79,7 +80,7 @@ final class Rewrite {
             List<SegmentWriter.Source> sources = parts.stream()
                     .map(part -> new SegmentWriter.Source(part.segment(), part.live()))
                     .toList();
-            IntBinaryOperator newRows = SegmentWriter.write(path, index.shape(), sources, withGraph, crew);
+            IntBinaryOperator newRows = SegmentWriter.write(path, index.shape(), sources, effort, crew);
             // The long sync belongs here, not under the lock that holds up writes.
             DurableFiles.sync(path);
             crew.checkWanted();

@@ -1,5 +1,6 @@
 package dev.sheaf.index;
 
+import dev.sheaf.segment.GraphEffort;
 import dev.sheaf.segment.SegmentWriter;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -36,6 +37,9 @@ final class Upkeep {
     private long idleAt = System.nanoTime();
     private long recentRows;
 
+    /** Whether a query has come since the last build began. */
+    private volatile boolean queried;
+
     Upkeep(Index index, Engine engine, MergePolicy policy) {
         this.index = index;
         this.engine = engine;
@@ -50,6 +54,13 @@ final class Upkeep {
         recentRows += rows;
         idleAt = System.nanoTime() + engine.options.sealDelay().toNanos();
         alarm.ringBy(headIsFull ? System.nanoTime() : idleAt);
+    }
+
+    void queried() {
+        // Reading first keeps queries from fighting over the cache line.
+        if (!queried) {
+            queried = true;
+        }
     }
 
     void wake() {
@@ -106,7 +117,7 @@ final class Upkeep {
             plan = policy.tidy(segments, situation);
         }
         if (!heads.isEmpty()) {
-            return claim(tree, heads, false, 0);
+            return claim(tree, heads, GraphEffort.NONE, 0);
         }
         if (plan == null && idle && !building.get()) {
             recentRows = 0;
@@ -114,7 +125,7 @@ final class Upkeep {
                 alarm.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
             }
         }
-        return plan != null && merging.mayTry() ? claim(tree, plan, 0) : null;
+        return plan != null && merging.mayTry() ? claim(tree, plan, GraphEffort.NONE, 0) : null;
     }
 
     /**
@@ -156,14 +167,17 @@ final class Upkeep {
      */
     private @Nullable Rewrite nextBuild(Tree tree) {
         long bytesPerRow = SegmentWriter.buildBytesPerRow(index.shape().dimension());
-        MergePolicy.Plan plan = policy.withAtMost(engine.builds.freeMemory() / bytesPerRow)
-                .plan(unclaimedSegments(tree), situation(isIdle()));
+        MergePolicy.Situation situation = situation(isIdle());
+        MergePolicy.Plan plan =
+                policy.withAtMost(engine.builds.freeMemory() / bytesPerRow).plan(unclaimedSegments(tree), situation);
         long memory = plan != null && plan.withGraph() ? plan.rows() * bytesPerRow : 0;
         if (plan == null || !engine.builds.tryTakeMemory(memory)) {
             merging.pause(MEMORY_RETRY);
             return null;
         }
-        return claim(tree, plan, memory);
+        queried = false;
+        GraphEffort effort = situation.pace() == MergePolicy.Pace.SERVING ? GraphEffort.HURRIED : GraphEffort.FULL;
+        return claim(tree, plan, plan.withGraph() ? effort : GraphEffort.NONE, memory);
     }
 
     private boolean isIdle() {
@@ -172,7 +186,9 @@ final class Upkeep {
 
     /** A merge may take half of the room, so that puts can go on beside it. */
     private MergePolicy.Situation situation(boolean idle) {
-        return new MergePolicy.Situation(idle, recentRows, engine.disk.roomBytes() / 2, engine.disk.freeBytes());
+        MergePolicy.Pace busy = queried ? MergePolicy.Pace.SERVING : MergePolicy.Pace.LOADING;
+        return new MergePolicy.Situation(
+                idle ? MergePolicy.Pace.IDLE : busy, recentRows, engine.disk.roomBytes() / 2, engine.disk.freeBytes());
     }
 
     private List<SegmentInfo> unclaimedSegments(Tree tree) {
@@ -182,7 +198,7 @@ final class Upkeep {
                 .toList();
     }
 
-    private Rewrite claim(Tree tree, MergePolicy.Plan plan, long memory) {
+    private Rewrite claim(Tree tree, MergePolicy.Plan plan, GraphEffort effort, long memory) {
         if (isIdle()) {
             // Spent, or a trickle that never lets the index settle would rewrite its largest segment for ever.
             recentRows = Math.max(0, recentRows - plan.rows());
@@ -191,11 +207,11 @@ final class Upkeep {
                 .filter(part -> plan.segments().contains(part.info()))
                 .map(Part::file)
                 .toList();
-        return claim(tree, files, plan.withGraph(), memory);
+        return claim(tree, files, effort, memory);
     }
 
-    private Rewrite claim(Tree tree, List<IndexFile> files, boolean withGraph, long memory) {
+    private Rewrite claim(Tree tree, List<IndexFile> files, GraphEffort effort, long memory) {
         claimed.addAll(files);
-        return new Rewrite(index, engine, tree, files, withGraph, memory);
+        return new Rewrite(index, engine, tree, files, effort, memory);
     }
 }

@@ -29,12 +29,12 @@ final class GraphBuilder implements AutoCloseable {
     static final int SLOTS = 40;
 
     private static final float OVERFLOW = (float) SLOTS / Graph.DEGREE;
-    private static final int BEAM = 80;
 
     /** A reused node gets new edges once it has lost one in this many. */
     private static final int REPAIR_ONE_IN = 8;
 
     private final BuildScores scores;
+    private final int beam;
     private final Crew crew;
     private final GraphIndexBuilder builder;
     private final OnHeapGraphIndex vamana;
@@ -42,13 +42,14 @@ final class GraphBuilder implements AutoCloseable {
     private Graph flat;
 
     @SuppressWarnings("deprecation") // The successor takes the choice of levels from a process-wide JMX setting.
-    GraphBuilder(BuildScores scores, int dimension, @Nullable BaseGraph base, Arena arena, Crew crew) {
+    GraphBuilder(BuildScores scores, int dimension, int beam, @Nullable BaseGraph base, Arena arena, Crew crew) {
         this.scores = scores;
+        this.beam = beam;
         this.crew = crew;
         // Alpha is in the scores. The pools serve only calls that are never made: all work runs on the crew.
         ForkJoinPool unused = ForkJoinPool.commonPool();
         builder =
-                new GraphIndexBuilder(scores, dimension, Graph.DEGREE, BEAM, OVERFLOW, 1, true, false, unused, unused);
+                new GraphIndexBuilder(scores, dimension, Graph.DEGREE, beam, OVERFLOW, 1, true, false, unused, unused);
         vamana = (OnHeapGraphIndex) builder.getGraph();
         levels = levels(scores.codes().count(), base);
         flat = emptyGraph(arena, base == null ? 0 : base.wear());
@@ -132,7 +133,7 @@ final class GraphBuilder implements AutoCloseable {
                     .flatMap(gone -> Arrays.stream(Graph.neighbours(base.graph().list(level, gone))))
                     .toArray();
             NodeArray candidates = scored(base.kept()[old], standIns, base.kept());
-            while (candidates.size() > BEAM) {
+            while (candidates.size() > beam) {
                 candidates.removeLast();
             }
             link(level, base.kept()[old], candidates);
@@ -176,10 +177,10 @@ final class GraphBuilder implements AutoCloseable {
         if (flat.entry() == Graph.NONE) {
             return;
         }
-        Walk walk = Walk.enter(flat, scores.probe(node), BEAM);
+        Walk walk = Walk.enter(flat, scores.probe(node), beam);
         NodeArray[] candidates = new NodeArray[Math.min(levels[node], flat.topLevel()) + 1];
         for (int level = candidates.length - 1; level >= 0; level--) {
-            walk.descendTo(level).expand(BEAM);
+            walk.descendTo(level).expand(beam);
             candidates[level] = new NodeArray(walk.size());
             for (int position = 0; position < walk.size(); position++) {
                 candidates[level].addInOrder(walk.node(position), BuildScores.score(walk.gap(position)));

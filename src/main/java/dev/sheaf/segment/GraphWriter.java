@@ -26,13 +26,15 @@ final class GraphWriter {
 
     private final LiveRows rows;
     private final Nodes nodes;
+    private final GraphEffort effort;
     private final Arena arena;
     private final Crew crew;
     private final BuildScores scores;
 
-    GraphWriter(LiveRows rows, Nodes nodes, Arena arena, Crew crew) {
+    GraphWriter(LiveRows rows, Nodes nodes, GraphEffort effort, Arena arena, Crew crew) {
         this.rows = rows;
         this.nodes = nodes;
+        this.effort = effort;
         this.arena = arena;
         this.crew = crew;
         scores = new BuildScores(rows, nodes, arena, crew);
@@ -70,7 +72,7 @@ final class GraphWriter {
         var placed = new BitSet();
         Arrays.stream(heldOut).forEach(placed::set);
         BaseGraph base = bestBase(placed);
-        try (var builder = new GraphBuilder(scores, rows.shape().dimension(), base, arena, crew)) {
+        try (var builder = new GraphBuilder(scores, rows.shape().dimension(), effort.beam, base, arena, crew)) {
             if (base != null) {
                 Arrays.stream(base.kept()).filter(node -> node != Graph.NONE).forEach(placed::set);
             }

@@ -7,10 +7,10 @@ import java.util.function.IntFunction;
 
 /** Makes each node findable by its own vector. Pruning leaves a few outliers with no edge that a search would take. */
 final class Reachability {
-    /** A new edge can turn other searches aside, so nodes are tried again until few are missed. */
+    /** Now and then a new edge turns another search aside, so after many repairs the nodes are tried again. */
     private static final int MOST_PASSES = 4;
 
-    private static final int TOLERATED_ONE_IN = 1_000;
+    private static final int TOLERATED_ONE_IN = 200;
 
     private static final int FEW_EDGES = 10;
     private static final int SAMPLE = 20_000;

@@ -76,6 +76,7 @@ final class Section {
     static Section allocate(Arena arena, int stride, long count) {
         var layout = new Layout(stride, count);
         long base = arena.allocate(Math.max(1, stride * count), 64).address();
+        Posix.useHugePages(base, stride * count);
         long[] chunks = new long[layout.chunks()];
         for (int chunk = 0; chunk < chunks.length; chunk++) {
             chunks[chunk] = base + ((long) chunk << layout.shift()) * stride;

@@ -48,7 +48,7 @@ public final class SegmentWriter {
      *
      * @return a function from a source's number and one of its live rows to the row in the new segment
      */
-    public static IntBinaryOperator write(Path path, Shape shape, List<Source> sources, boolean withGraph, Crew crew) {
+    public static IntBinaryOperator write(Path path, Shape shape, List<Source> sources, GraphEffort effort, Crew crew) {
         for (Source source : sources) {
             // Copying would put fresh checksums on damaged bytes.
             source.segment().verifyChecksums();
@@ -62,14 +62,14 @@ public final class SegmentWriter {
                 crew.checkWanted();
                 sink.chunk(key, bytes);
             });
-            rowOfItem = new SegmentWriter(rows, out, crew).write(withGraph);
+            rowOfItem = new SegmentWriter(rows, out, crew).write(effort);
         }
         return (source, row) -> rowOfItem[rows.item(source, row)];
     }
 
-    private int[] write(boolean withGraph) {
+    private int[] write(GraphEffort effort) {
         int[] itemOfRank = itemsInKeyOrder();
-        int[] itemOfRow = withGraph ? writeGraph(itemOfRank) : writeCodes(itemOfRank);
+        int[] itemOfRow = effort == GraphEffort.NONE ? writeCodes(itemOfRank) : writeGraph(itemOfRank, effort);
         int[] rowOfItem = Permutations.inverse(itemOfRow);
         int[] rankOfItem = Permutations.inverse(itemOfRank);
         for (int item : itemOfRow) {
@@ -87,9 +87,10 @@ public final class SegmentWriter {
         return itemOfRow;
     }
 
-    private int[] writeGraph(int[] itemOfRank) {
+    private int[] writeGraph(int[] itemOfRank, GraphEffort effort) {
         try (Arena arena = Arena.ofShared()) {
-            return new GraphWriter(rows, Nodes.of(rows, itemOfRank, crew), arena, crew).writeTo(out, itemOfRank);
+            return new GraphWriter(rows, Nodes.of(rows, itemOfRank, crew), effort, arena, crew)
+                    .writeTo(out, itemOfRank);
         }
     }
 

@@ -231,8 +231,12 @@ final class Walk {
         size++;
         firstUnexpanded = Math.min(firstUnexpanded, position);
         accepted += isAccepted ? 1 : 0;
-        full = bounds.isFull(size, accepted);
-        trim();
+        if (full && accepts == null) {
+            accepted = --size;
+        } else {
+            full = bounds.isFull(size, accepted);
+            trim();
+        }
     }
 
     /** Drops the last entries while the beam stays full. The gap of the last one left is the price of entry. */

@@ -11,17 +11,19 @@ import org.jspecify.annotations.Nullable;
 /** Hints to the operating system that Java has no call for. Where one is missing or refused, nothing happens. */
 public final class Posix {
     private static final int MADV_WILLNEED = 3;
+    private static final int MADV_DONTNEED = 4;
+    private static final int MADV_HUGEPAGE = 14;
     private static final int PRIO_PROCESS = 0;
     private static final long LARGEST_PAGE = 64 << 10;
+    private static final long HUGE_PAGE = 2 << 20;
+    private static final boolean IS_LINUX = System.getProperty("os.name", "").equals("Linux");
 
     private static final @Nullable MethodHandle MADVISE =
             find("madvise", FunctionDescriptor.of(JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_INT));
 
     // Only Linux keeps a nice value for each thread; elsewhere the call would slow the whole server.
     private static final @Nullable MethodHandle SETPRIORITY =
-            System.getProperty("os.name", "").equals("Linux")
-                    ? find("setpriority", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT))
-                    : null;
+            IS_LINUX ? find("setpriority", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT)) : null;
 
     private Posix() {}
 
@@ -30,6 +32,17 @@ public final class Posix {
         // The kernel cuts each request to the device's read-ahead size, so ask in pieces no larger than its default.
         for (long start = address & -LARGEST_PAGE; start < address + length; start += 2 * LARGEST_PAGE) {
             call(MADVISE, start, 2 * LARGEST_PAGE, MADV_WILLNEED);
+        }
+    }
+
+    /** Asks for huge pages, which make random reads quicker. The memory must hold nothing but zeros. */
+    public static void useHugePages(long address, long length) {
+        long start = (address + HUGE_PAGE - 1) & -HUGE_PAGE;
+        long end = (address + length) & -HUGE_PAGE;
+        if (IS_LINUX && start < end) {
+            call(MADVISE, start, end - start, MADV_HUGEPAGE);
+            // Zeroing has brought in small pages already. Once dropped, they come back as huge ones, and as zeros.
+            call(MADVISE, start, end - start, MADV_DONTNEED);
         }
     }
 

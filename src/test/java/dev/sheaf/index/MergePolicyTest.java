@@ -2,6 +2,7 @@ package dev.sheaf.index;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sheaf.index.MergePolicy.Pace;
 import dev.sheaf.index.MergePolicy.Plan;
 import dev.sheaf.index.MergePolicy.Situation;
 import java.util.ArrayList;
@@ -10,6 +11,7 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class MergePolicyTest {
     private static final int ROW_BYTES = 1_000;
@@ -41,9 +43,10 @@ class MergePolicyTest {
         assertThat((double) rewritten / total).isLessThan(mostCopies);
     }
 
-    @Test
-    void underWritesThatNeverPauseNoJobInsertsMuchAndGraphsStayFew() {
-        var busy = new Situation(false, 0, Long.MAX_VALUE, Long.MAX_VALUE);
+    @ParameterizedTest
+    @EnumSource(names = {"LOADING", "SERVING"})
+    void underWritesThatNeverPauseNoJobInsertsMuchAndGraphsStayFew(Pace pace) {
+        var busy = new Situation(pace, 0, Long.MAX_VALUE, Long.MAX_VALUE);
         var segments = new ArrayList<SegmentInfo>();
         long number = 0;
         for (int seal = 0; seal < 300; seal++) {
@@ -57,15 +60,25 @@ class MergePolicyTest {
         }
     }
 
+    @ParameterizedTest
+    @CsvSource({"LOADING, 35000, 45000", "SERVING, 35000, 10000", "SERVING, 25000, 35000"})
+    void besideQueriesNewRowsJoinOnlyASmallGraph(Pace pace, int graphRows, int rewritten) {
+        var segments = List.of(segment(1, graphRows, graphRows, true), segment(2, 10_000, 10_000, false));
+
+        assertThat(POLICY.plan(segments, new Situation(pace, 0, Long.MAX_VALUE, Long.MAX_VALUE))
+                        .rows())
+                .isEqualTo(rewritten);
+    }
+
     @Test
     void onlyABulkLoadPaysForJoiningASmallSegmentToALargeOne() {
         var segments = List.of(segment(1, 95_000, 95_000, true), segment(2, 5_000, 5_000, true));
 
-        assertThat(POLICY.plan(segments, new Situation(true, 5_000, Long.MAX_VALUE, Long.MAX_VALUE)))
+        assertThat(POLICY.plan(segments, new Situation(Pace.IDLE, 5_000, Long.MAX_VALUE, Long.MAX_VALUE)))
                 .isNull();
-        assertThat(POLICY.plan(segments, new Situation(false, 100_000, Long.MAX_VALUE, Long.MAX_VALUE)))
+        assertThat(POLICY.plan(segments, new Situation(Pace.LOADING, 100_000, Long.MAX_VALUE, Long.MAX_VALUE)))
                 .isNull();
-        assertThat(POLICY.plan(segments, new Situation(true, 100_000, Long.MAX_VALUE, Long.MAX_VALUE))
+        assertThat(POLICY.plan(segments, new Situation(Pace.IDLE, 100_000, Long.MAX_VALUE, Long.MAX_VALUE))
                         .segments())
                 .containsExactlyInAnyOrderElementsOf(segments);
     }
@@ -78,11 +91,11 @@ class MergePolicyTest {
         assertThat(POLICY.plan(List.of(fewDead), Situation.AT_REST)).isNull();
         assertThat(POLICY.plan(List.of(segment(1, 100_000, 79_000, true)), Situation.AT_REST))
                 .isNotNull();
-        assertThat(POLICY.plan(List.of(fewDead), new Situation(true, 0, -1, needed)))
+        assertThat(POLICY.plan(List.of(fewDead), new Situation(Pace.IDLE, 0, -1, needed)))
                 .isEqualTo(new Plan(List.of(fewDead), true));
-        assertThat(POLICY.plan(List.of(fewDead), new Situation(true, 0, -1, needed - 1)))
+        assertThat(POLICY.plan(List.of(fewDead), new Situation(Pace.IDLE, 0, -1, needed - 1)))
                 .isNull();
-        assertThat(POLICY.plan(List.of(segment(1, 100_000, 0, true)), new Situation(false, 0, -1, 0)))
+        assertThat(POLICY.plan(List.of(segment(1, 100_000, 0, true)), new Situation(Pace.LOADING, 0, -1, 0)))
                 .isNotNull();
     }
 
