@@ -84,7 +84,7 @@ engine:
   seal-delay: 1s              # or after writes pause for this long
   graph-rows: 2000            # a segment with fewer vectors gets no graph, and is scanned
   segment-rows: 10000000      # the largest segment; build-memory may bound it lower
-  unindexed-rows: 500000      # an index's backlog: puts slow down from half of it, then are refused
+  unindexed-rows: 1000000     # an index's backlog: puts slow down from half of it, then are refused
   build-threads: auto         # the cores, shared by all indexes
   build-memory: auto          # half of the heap, shared by all indexes
   build-niceness: 5           # 0 to 19: how far builds give way to queries (Linux)

@@ -27,10 +27,11 @@ def _files(folder: Path) -> list[Path]:
 
 
 def million_load(run: Run) -> Outcome:
-    """Loading the million against loading Text."""
-    text, million = (folders.timed_load(run, run.dataset(name)) for name in ("text", "million"))
-    outcome = Outcome(details=[loadings_table({"Text": text, "Million": million})])
-    outcome.at_most(Target.MILLION, "loading", (million.settled_seconds, text.settled_seconds), "s", 15)
+    """Loading the million, between two loads of Text."""
+    before, million, after = (folders.timed_load(run, run.dataset(name)) for name in ("text", "million", "text"))
+    outcome = Outcome(details=[loadings_table({"Text, before": before, "Million": million, "Text, after": after})])
+    text_seconds = (before.settled_seconds + after.settled_seconds) / 2
+    outcome.at_most(Target.MILLION, "loading", (million.settled_seconds, text_seconds), "s", 15)
     return outcome
 
 

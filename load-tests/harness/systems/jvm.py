@@ -21,7 +21,8 @@ _REPLY_SECONDS = 300
 # What the jar's manifest and launcher would set.
 _RUNTIME_OPTIONS = [
     "-XX:+UseG1GC",
-    "-XX:MaxGCPauseMillis=20",
+    "-XX:MaxGCPauseMillis=10",
+    "-XX:G1HeapRegionSize=8m",
     "-XX:-DontCompileHugeMethods",
     "--add-modules=jdk.incubator.vector",
     "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",

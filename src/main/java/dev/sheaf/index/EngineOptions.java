@@ -37,7 +37,7 @@ public record EngineOptions(
                 Duration.ofSeconds(1),
                 2_000,
                 10_000_000,
-                500_000,
+                1_000_000,
                 runtime.availableProcessors(),
                 runtime.maxMemory() / 2,
                 5,

@@ -10,6 +10,7 @@ import java.util.List;
 
 /** Runs the command in this JVM if that will do, and otherwise in the right one, as the same process. */
 public final class Launcher {
+    private static final long HEAP_FOR_LARGE_REGIONS = 768L << 20;
     private static final String LAUNCHED = "sheaf.launched";
     /** These open indexes, and need the Vector API. The other commands are clients. */
     private static final List<String> ENGINE_COMMANDS = Arrays.asList("serve", "check", "backup");
@@ -61,7 +62,12 @@ public final class Launcher {
         if (!usersOptions.matches("(?s).*-XX:[+-]Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC.*")) {
             options.add("-XX:+UseG1GC");
             if (!usersOptions.contains("MaxGCPauseMillis")) {
-                options.add("-XX:MaxGCPauseMillis=20");
+                options.add("-XX:MaxGCPauseMillis=10");
+            }
+            // In smaller regions a put's buffers count as huge objects, and each of those may start a collection.
+            if (!usersOptions.contains("G1HeapRegionSize")
+                    && Runtime.getRuntime().maxMemory() >= HEAP_FOR_LARGE_REGIONS) {
+                options.add("-XX:G1HeapRegionSize=8m");
             }
         }
         return options;

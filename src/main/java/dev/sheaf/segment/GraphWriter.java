@@ -43,8 +43,8 @@ final class GraphWriter {
     /** Returns the item of each row. */
     int[] writeTo(Sections.Writer out, int[] itemOfRank) {
         Graph graph = build(out.get(SectionKind.RECALL_CURVE));
-        Reachability.ensure(graph, scores::probe, crew);
         int[] nodeOfRow = Locality.order(graph);
+        Reachability.ensure(graph, nodeOfRow, scores::probe, crew);
         int[] rowOfNode = Permutations.inverse(nodeOfRow);
         writeEdges(out, graph, nodeOfRow, rowOfNode);
 

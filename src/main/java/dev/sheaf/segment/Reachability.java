@@ -27,9 +27,9 @@ final class Reachability {
         this.graph = graph;
     }
 
-    static void ensure(Graph graph, IntFunction<Probe> probes, Crew crew) {
+    /** Takes all the nodes in the order in which to try them. */
+    static void ensure(Graph graph, int[] all, IntFunction<Probe> probes, Crew crew) {
         var reachability = new Reachability(graph);
-        int[] all = Locality.order(graph);
         if (all.length > 2 * SAMPLE) {
             // Misses are mostly nodes that few others lead to. A sample shows whether that holds for this graph.
             int[] inDegrees = inDegrees(graph);
