@@ -61,7 +61,7 @@ def _parse() -> tuple[Run, list[str]]:
     parser.add_argument("--scale", type=float, default=1, help="share of the rows and durations, 0.01 to 1")
     parser.add_argument("--set", choices=["text", "fashion"], help="only this real set, where a stage uses both")
     parser.add_argument(
-        "--repeats", type=int, default=7, help="rounds of each comparison (default: 7; long ones stop at 3)"
+        "--repeats", type=int, default=11, help="rounds of each comparison (default: 11; long ones take fewer)"
     )
     parser.add_argument(
         "--jvm-option", action="append", default=[], metavar="X", help="as in --jvm-option=-XX:UseAVX=2"

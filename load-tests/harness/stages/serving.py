@@ -26,7 +26,7 @@ def filters(run: Run) -> Outcome:
             recalls = {name: case.recall(data, server.answers(data, requests[name])) for name, case in cases.items()}
             recalls["none"] = data.recall(server.answers(data, requests["none"]), TOP_K)
             trials = {name: partial(wrk.rate, server.port, each, 1) for name, each in requests.items()}
-            rates = in_turns(trials, min(3, run.repeats))
+            rates = in_turns(trials, min(5, run.repeats))
         plain = rates["none"].median
         shares = {"none": 1.0} | {name: case.share() for name, case in cases.items()}
         rows = (
@@ -64,7 +64,7 @@ def connections(run: Run) -> Outcome:
             server.send(requests[0])  # Waits behind what wrk left queued, which would slow the next trial.
             return storms[count][-1].rate
 
-        rates = in_turns({count: partial(trial, count) for count in storms}, min(3, run.repeats))
+        rates = in_turns({count: partial(trial, count) for count in storms}, min(5, run.repeats))
     errors = {count: sum(storm.errors for storm in each) for count, each in storms.items()}
     errors[MANY] += unanswered
     rows = (

@@ -1,7 +1,6 @@
 package dev.sheaf.index;
 
 import dev.sheaf.filter.Filter;
-import dev.sheaf.segment.Beam;
 import dev.sheaf.segment.Nearest;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Records;
@@ -15,15 +14,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 
-/**
- * One query over one snapshot. For each part it finds the live rows that pass the filter, and then:
- *
- * <ul>
- *   <li>compares them all at full precision, if the query is exact;
- *   <li>walks the graph, if that promises to cost less than scanning their codes;
- *   <li>scans their codes otherwise, and also when the walk meets too few of them in the time that a scan would take.
- * </ul>
- */
+/** One query over one snapshot. In each part it searches the live rows that pass the filter. */
 final class Search {
     private final List<Part> parts;
     private final Query query;
@@ -57,23 +48,12 @@ final class Search {
         }
         if (query.targetRecall() == Query.EXACT) {
             segment.scanExactly(target, rows, source, nearest);
-        } else if (walk(segment, rows, count, source)) {
+            scans++;
+        } else if (segment.search(target, rows, count, query.targetRecall(), source, nearest)) {
             graphWalks++;
-            return;
         } else {
-            segment.scan(target, rows, count, source, nearest);
+            scans++;
         }
-        scans++;
-    }
-
-    private boolean walk(Segment segment, BitSet rows, int count, int source) {
-        Beam beam = segment.beam(query.topK(), query.targetRecall(), count);
-        int affordable = segment.scanCost(count);
-        // To fill its beam with matches, a walk passes the other rows in between as well.
-        double expected = (double) beam.fewestMatches() * segment.rowCount() / count;
-        return expected <= affordable
-                && segment.walk(
-                        target, count == segment.rowCount() ? null : rows, beam, 2 * affordable, source, nearest);
     }
 
     private byte[] key(Nearest.Candidate candidate) {

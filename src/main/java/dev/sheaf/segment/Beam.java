@@ -4,7 +4,7 @@ package dev.sheaf.segment;
  * How many nodes a walk keeps. It is full with {@code width} matches. Where matches are rare, {@code fewestMatches}
  * are enough once the beam is {@code depth} nodes long, refused ones included.
  */
-public record Beam(int width, int fewestMatches, int depth) {
+record Beam(int width, int fewestMatches, int depth) {
 
     static Beam of(int width) {
         return new Beam(width, width, width);

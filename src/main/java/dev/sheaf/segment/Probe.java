@@ -15,6 +15,7 @@ final class Probe {
     private static final float ROUNDING = 1.00001f;
 
     private static final int CACHE_LINE = 64;
+    private static final int FETCH_STRIDE = 1024;
 
     private final Target target;
     private final Codes codes;
@@ -58,6 +59,14 @@ final class Probe {
     /** Starts to bring in a cache line that will be needed soon. */
     void fetch(long address) {
         fetched += Memory.getInt(address);
+    }
+
+    /** The same for the start of each kilobyte of a full vector. The processor fetches what follows by itself. */
+    void fetchVector(int row) {
+        long address = vectorAddress.applyAsLong(row);
+        for (int offset = 0; offset < target.dimension() * Float.BYTES; offset += FETCH_STRIDE) {
+            fetch(address + offset);
+        }
     }
 
     Codes codes() {

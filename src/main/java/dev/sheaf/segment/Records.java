@@ -59,6 +59,10 @@ public final class Records {
         return rankOfRow.getInt(row);
     }
 
+    long rankAddress(int row) {
+        return rankOfRow.address(row);
+    }
+
     public VectorRecord read(int row, Projection projection) {
         int rank = rankOf(row);
         return new VectorRecord(

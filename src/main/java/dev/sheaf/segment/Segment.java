@@ -96,16 +96,6 @@ public final class Segment {
         return new FilterMatcher(postings, rowCount(), row -> records.metadataAt(records.rankOf(row))).match(filter);
     }
 
-    /** The beam for this recall among {@code count} of the rows, as measured in the build. It may be endless. */
-    public Beam beam(int topK, double recall, int count) {
-        return recallCurve.beam(topK, recall, (double) count / rowCount());
-    }
-
-    /** What a scan of so many of the rows costs, in the expansions that a walk could make for the same. */
-    public int scanCost(int count) {
-        return Scan.cost(count, rowCount());
-    }
-
     /** Offers the rows, comparing each at full precision. */
     public void scanExactly(Target target, BitSet rows, int source, Nearest nearest) {
         Section vectors = records.vectors();
@@ -117,8 +107,8 @@ public final class Segment {
         }
     }
 
-    /** Offers those of the {@code count} rows that their codes do not rule out. */
-    public void scan(Target target, BitSet rows, int count, int source, Nearest nearest) {
+    /** Rows are in graph order, so a start near the query brings the bound down early. */
+    private void scan(int nearRow, Target target, BitSet rows, int count, int source, Nearest nearest) {
         if (codes == null || count < Codes.FEWEST_ROWS / 2) {
             scanExactly(target, rows, source, nearest);
             return;
@@ -128,32 +118,47 @@ public final class Segment {
             codes.nibbles().checkAll();
         }
         long[] words = rows.toLongArray();
-        new Scan(new Probe(target, codes, records.vectors()::address), source, nearest).over(words, 0, words.length);
+        int start = Math.min(nearRow / Long.SIZE, words.length);
+        var scan = new Scan(new Probe(target, codes, records.vectors()::address), source, nearest);
+        scan.over(words, start, words.length);
+        scan.over(words, 0, start);
     }
 
     /**
-     * Walks the graph and offers the best rows that it meets, at full precision.
+     * Offers the nearest of the {@code count} rows. It walks the graph if that promises to cost less than a scan, and
+     * scans otherwise, or when the walk meets too few of the rows in time.
      *
-     * @param rows the rows that may be offered, or null for all
-     * @return false, having offered nothing, when the walk ran out of expansions or met fewer rows than are wanted
+     * @return whether the walk gave the answer
      */
-    public boolean walk(
-            Target target, @Nullable BitSet rows, Beam beam, int mostExpansions, int source, Nearest nearest) {
+    public boolean search(Target target, BitSet rows, int count, double recall, int source, Nearest nearest) {
         Graph graph = this.graph;
-        if (graph == null || codes == null) {
+        Beam beam = recallCurve.beam(nearest.wanted(), recall, (double) count / rowCount());
+        int affordable = Scan.cost(count, rowCount());
+        // To fill its beam with matches, a walk passes the other rows in between as well.
+        double expected = (double) beam.fewestMatches() * rowCount() / count;
+        if (graph == null || codes == null || expected > affordable) {
+            scan(0, target, rows, count, source, nearest);
             return false;
         }
         var probe = new Probe(target, codes, records.vectors()::address);
-        IntPredicate accepts = rows == null ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
+        IntPredicate accepts = count == rowCount() ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
         Walk walk = Walk.enter(graph, probe, beam, accepts).descendTo(0);
-        if (!walk.finish(mostExpansions) || !walk.isFull()) {
+        if (!walk.finish(Math.clamp((long) (3 * expected), affordable, 2 * affordable)) || !walk.isFull()) {
+            scan(walk.bestLead(), target, rows, count, source, nearest);
             return false;
         }
+        rerank(graph, walk, probe, rows, source, nearest);
+        return true;
+    }
+
+    /** Offers the rows in a walk's beam at full precision. */
+    private void rerank(Graph graph, Walk walk, Probe probe, BitSet rows, int source, Nearest nearest) {
         if (nearest.bound() == Double.POSITIVE_INFINITY) {
             // These will all be read, and finding their pages takes longer than reading them.
             for (int position = 0; position < Math.min(walk.size(), nearest.wanted()); position++) {
                 if (walk.isAccepted(position)) {
-                    probe.fetch(records.vectors().address(walk.node(position)));
+                    probe.fetchVector(walk.node(position));
+                    probe.fetch(records.rankAddress(walk.node(position)));
                 }
             }
         }
@@ -164,7 +169,6 @@ public final class Segment {
                 offerWithTwins(graph, node, probe.exactGap(node), rows, source, nearest);
             }
         }
-        return true;
     }
 
     private static boolean hasTwinIn(Graph graph, int node, BitSet rows) {
@@ -176,13 +180,12 @@ public final class Segment {
     }
 
     /** A node and its twins are in key order, so after one is turned away the rest would be too. */
-    private static void offerWithTwins(
-            Graph graph, int node, double gap, @Nullable BitSet rows, int source, Nearest nearest) {
-        boolean welcome = (rows != null && !rows.get(node)) || nearest.offer(gap, source, node);
+    private static void offerWithTwins(Graph graph, int node, double gap, BitSet rows, int source, Nearest nearest) {
+        boolean welcome = !rows.get(node) || nearest.offer(gap, source, node);
         if (graph.hasTwins()) {
             int end = graph.firstTwin(node + 1);
             for (int twin = graph.firstTwin(node); welcome && twin < end; twin++) {
-                welcome = (rows != null && !rows.get(twin)) || nearest.offer(gap, source, twin);
+                welcome = !rows.get(twin) || nearest.offer(gap, source, twin);
             }
         }
     }

@@ -118,6 +118,16 @@ final class Walk {
         return full;
     }
 
+    /** The nearest accepted node, or failing that the nearest. */
+    int bestLead() {
+        for (int position = 0; position < size; position++) {
+            if (isAccepted(position)) {
+                return node(position);
+            }
+        }
+        return node(0);
+    }
+
     int node(int position) {
         return (int) beam[position] >>> FLAG_BITS;
     }

@@ -69,7 +69,7 @@ public final class Target {
         return values[index] * scale;
     }
 
-    int dimension() {
+    public int dimension() {
         return values.length;
     }
 
