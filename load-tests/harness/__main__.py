@@ -15,7 +15,7 @@ from harness import report, wrk
 from harness.outcome import Outcome
 from harness.run import Run
 from harness.stages import acceptance, gatling, prepare, search, serving, size, writing
-from harness.tools import HOME, HarnessError, say
+from harness.tools import HOME, HarnessError, say, stolen_seconds
 
 Stage = Callable[[Run], Outcome]
 
@@ -104,17 +104,17 @@ def _parse() -> tuple[Run, list[str]]:
 def _run_stage(run: Run, name: str) -> bool:
     say(f"stage {name}")
     (run.results / f"{name}.json").unlink(missing_ok=True)
-    started = time.monotonic()
+    started, stolen = time.monotonic(), stolen_seconds()
     try:
         outcome = STAGES[name](run)
-        report.store(run, name, outcome, time.monotonic() - started)
+        report.store(run, name, outcome, time.monotonic() - started, stolen_seconds() - stolen)
     except Exception as failure:  # The later stages of a long run are still worth having.
         say(f"stage {name} failed: {failure if isinstance(failure, HarnessError) else traceback.format_exc()}")
         return False
     finally:
         shutil.rmtree(run.cache / "scratch", ignore_errors=True)
     verdicts = [report.findings_table(outcome.findings)] if outcome.findings else []
-    print(f"## {name}", *outcome.details, *verdicts, sep="\n\n", end="\n\n", flush=True)
+    print(f"## {name}", outcome.provenance, *outcome.details, *verdicts, sep="\n\n", end="\n\n", flush=True)
     return name not in CHECKS or all(finding["met"] for finding in outcome.findings)
 
 

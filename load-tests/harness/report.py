@@ -24,11 +24,13 @@ def _machine() -> str:
     )
 
 
-def store(run: Run, stage: str, outcome: Outcome, seconds: float) -> None:
+def store(run: Run, stage: str, outcome: Outcome, seconds: float, stolen_seconds: float) -> None:
     options = [*run.variation(), *(["--reuse"] if run.reuse_any_jar else [])]
+    stolen = stolen_seconds / seconds / (os.cpu_count() or 1)
     outcome.provenance = (
-        f"{time.strftime('%Y-%m-%d %H:%M')}, {seconds:.0f} s, jar {run.jar_digest} {' '.join(options)}".strip()
-    )
+        f"{time.strftime('%Y-%m-%d %H:%M')}, {seconds:.0f} s, {stolen:.0%} of the CPU taken by the host, "
+        f"jar {run.jar_digest} {' '.join(options)}"
+    ).strip()
     (run.results / f"{stage}.json").write_text(json.dumps(dataclasses.asdict(outcome), indent=1))
 
 

@@ -20,6 +20,11 @@ class HarnessError(Exception):
     """A stage cannot go on. The message says why."""
 
 
+def stolen_seconds() -> float:
+    """The CPU time that a virtual machine's host has withheld since boot."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def say(message: str) -> None:
     print(time.strftime("%H:%M:%S"), message, file=sys.stderr, flush=True)
 

@@ -10,6 +10,8 @@ from harness.run import Run
 from harness.systems import chroma, folders, jvm, sheaf
 from harness.systems.hnsw import Hnswlib
 
+LAUNCHES = 3
+"""The ratio of the two beam loops differs between launches of the JVM, so the middle one counts."""
 OVER_HNSWLIB = {"text": 1.0, "fashion": 1.4}
 CURVE_RECALLS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995)
 CURVE_BEAMS = (10, 16, 24, 40, 64, 100, 160)
@@ -85,11 +87,14 @@ def searcher(run: Run) -> Outcome:
     """Sheaf's beam loop against JVector's searcher, on the same graph and codes."""
     outcome = Outcome()
     for data in run.real_sets():
-        with (
-            jvm.beam_loop(run, data, "own", "Sheaf's beam loop") as own,
-            jvm.beam_loop(run, data, "jvector", "JVector's searcher") as jvector,
-        ):
-            rate, jvector_rate = compare(run, outcome, [(own, data), (jvector, data)], 0.5)
+        launches = []
+        for _ in range(LAUNCHES):
+            with (
+                jvm.beam_loop(run, data, "own", "Sheaf's beam loop") as own,
+                jvm.beam_loop(run, data, "jvector", "JVector's searcher") as jvector,
+            ):
+                launches.append(compare(run, outcome, [(own, data), (jvector, data)], 0.25))
+        rate, jvector_rate = sorted(launches, key=lambda rates: rates[0] / rates[1])[LAUNCHES // 2]
         outcome.at_least(Target.SEARCH, f"{data.title}, JVector's searcher", (rate, jvector_rate), "queries/s", 1.2)
     return outcome
 
