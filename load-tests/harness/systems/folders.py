@@ -8,8 +8,6 @@ from harness.run import Run
 from harness.systems.sheaf import Loading, serve
 from harness.tools import say
 
-_loaded_in_this_run: dict[str, Loading] = {}
-
 
 def _folder(run: Run, data: Dataset) -> Path:
     return run.cache / "sheaf" / data.label
@@ -25,16 +23,15 @@ def _loader(run: Run) -> str:
 
 
 def timed_load(run: Run, data: Dataset) -> Loading:
-    """Loads a new folder through HTTP with the cap off, unless this run has already done so."""
-    if data.label not in _loaded_in_this_run:
-        say(f"loading {data.label} into Sheaf")
-        _stamp(run, data).unlink(missing_ok=True)
-        shutil.rmtree(_folder(run, data), ignore_errors=True)
-        with serve(run, _folder(run, data)) as server:
-            server.create_bucket()
-            _loaded_in_this_run[data.label] = server.load(data)
-        _stamp(run, data).write_text(_loader(run))
-    return _loaded_in_this_run[data.label]
+    """Loads a new folder through HTTP with the cap off."""
+    say(f"loading {data.label} into Sheaf")
+    _stamp(run, data).unlink(missing_ok=True)
+    shutil.rmtree(_folder(run, data), ignore_errors=True)
+    with serve(run, _folder(run, data)) as server:
+        server.create_bucket()
+        loading = server.load(data)
+    _stamp(run, data).write_text(_loader(run))
+    return loading
 
 
 def settled(run: Run, data: Dataset) -> Path:
