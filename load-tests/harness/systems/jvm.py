@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import subprocess
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -19,10 +20,8 @@ from harness.tools import HOME, HarnessError, call, java, maven, say
 _TARGET = HOME / "target"
 _REPLY_SECONDS = 300
 # What the jar's manifest and launcher would set.
+_COLLECTOR_OPTIONS = ["-XX:+UseG1GC", "-XX:MaxGCPauseMillis=10", "-XX:G1HeapRegionSize=8m"]
 _RUNTIME_OPTIONS = [
-    "-XX:+UseG1GC",
-    "-XX:MaxGCPauseMillis=10",
-    "-XX:G1HeapRegionSize=8m",
     "-XX:-DontCompileHugeMethods",
     "--add-modules=jdk.incubator.vector",
     "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
@@ -51,7 +50,8 @@ def _lucene_jar(run: Run) -> Path:
 
 def _command(run: Run, library: Path, heap: str, main: str, *arguments: object) -> list[str]:
     class_path = os.pathsep.join(map(str, [libraries(run)[0], library]))
-    options = [*_RUNTIME_OPTIONS, heap, *run.jvm_options]
+    names_collector = any(re.fullmatch(r"-XX:[+-]Use(Serial|Parallel|G1|Z|Shenandoah)GC", o) for o in run.jvm_options)
+    options = [*([] if names_collector else _COLLECTOR_OPTIONS), *_RUNTIME_OPTIONS, heap, *run.jvm_options]
     return [java(), *options, "-cp", class_path, f"dev.sheaf.bench.{main}", *map(str, arguments)]
 
 

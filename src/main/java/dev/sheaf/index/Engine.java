@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.sheaf.segment.SegmentWriter;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.vector.Kernels;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -74,6 +75,7 @@ public final class Engine implements AutoCloseable {
         building = Executors.newFixedThreadPool(
                 CONCURRENT_BUILDS, BuildPool.threads("sheaf-merge-", options.buildNiceness()));
         lastFreeBytes = disk.freeBytes();
+        build(LmdbFile::warmUp);
         build(Kernels::warmUp);
         tending.scheduleWithFixedDelay(this::keepHouse, 1, 1, SECONDS);
     }

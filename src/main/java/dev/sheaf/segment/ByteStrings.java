@@ -54,10 +54,15 @@ record ByteStrings(Section ends, Section bytes) {
     private int compare(long index, byte[] other) {
         long start = start(index);
         long length = ends.getLong(index) - start;
-        for (int i = 0; i < Math.min(length, other.length); i++) {
-            int order = Byte.compareUnsigned(Memory.getByte(bytes.address(start + i)), other[i]);
-            if (order != 0) {
-                return order;
+        long end = start + Math.min(length, other.length);
+        for (int i = 0; start + i < end; ) {
+            int run = bytes.contiguous(start + i, end);
+            long address = bytes.addressOfRun(start + i, run);
+            for (long stop = address + run; address != stop; address++, i++) {
+                int order = Byte.compareUnsigned(Memory.getByte(address), other[i]);
+                if (order != 0) {
+                    return order;
+                }
             }
         }
         return Long.compare(length, other.length);

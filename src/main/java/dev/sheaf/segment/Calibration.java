@@ -9,7 +9,6 @@ import java.util.stream.IntStream;
 
 /** Measures a graph's {@link RecallCurve} by searching for vectors that are not in it yet, as real queries are not. */
 final class Calibration {
-    private static final int MOST_QUERIES = 1_000;
     private static final int WIDEST = 2_048;
     private static final int QUERIES_PER_PASS = 8;
     private static final int WORDS_PER_STRETCH = 64;
@@ -20,11 +19,6 @@ final class Calibration {
     private static final int DEEPEST = RecallCurve.DEPTHS[RecallCurve.DEPTHS.length - 1];
 
     private Calibration() {}
-
-    /** How many of so many nodes to hold out. */
-    static int queriesFor(int nodes) {
-        return Math.min(MOST_QUERIES, nodes / 8);
-    }
 
     static RecallCurve measure(Graph graph, int[] heldOut, IntFunction<Probe> probes, Crew crew) {
         if (heldOut.length == 0) {

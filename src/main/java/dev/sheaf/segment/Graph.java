@@ -81,6 +81,17 @@ record Graph(
         return upperEdges.address(Bisect.first(0, upperNodes.count(), i -> upperNodes.getLong(i) >= key));
     }
 
+    /** The same for several nodes. */
+    void lists(int level, int[] nodes, int count, long[] lists) {
+        if (level == 0) {
+            edges.addresses(nodes, count, lists);
+            return;
+        }
+        for (int i = 0; i < count; i++) {
+            lists[i] = list(level, nodes[i]);
+        }
+    }
+
     boolean hasTwins() {
         return twinNodes.count() > 0;
     }

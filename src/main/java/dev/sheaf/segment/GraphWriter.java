@@ -68,7 +68,7 @@ final class GraphWriter {
     private Graph build(SectionWriter recallCurve) {
         // Random order, because rows often arrive sorted by topic, and early nodes make the long edges.
         int[] order = Permutations.shuffled(nodes.count());
-        int[] heldOut = Arrays.copyOf(order, Calibration.queriesFor(order.length));
+        int[] heldOut = Arrays.copyOf(order, effort.heldOut(order.length));
         var placed = new BitSet();
         Arrays.stream(heldOut).forEach(placed::set);
         BaseGraph base = bestBase(placed);

@@ -6,7 +6,10 @@ import dev.sheaf.vector.Sieve;
 import dev.sheaf.vector.Target;
 import java.util.function.IntToLongFunction;
 
-/** One query against one segment's codes, with its full vectors at hand for when codes cannot decide. */
+/**
+ * One query against one segment's codes, with its full vectors at hand for when codes cannot decide. Only the thread
+ * that made it may use it.
+ */
 final class Probe {
     /** The most rows that are estimated together. */
     static final int GROUP = Walk.TOGETHER * GraphBuilder.SLOTS;
@@ -17,6 +20,15 @@ final class Probe {
     private static final int CACHE_LINE = 64;
     private static final int FETCH_STRIDE = 1024;
 
+    /** A build makes millions of probes, so those of one thread share their arrays. */
+    private static final ThreadLocal<Scratch> SCRATCH = ThreadLocal.withInitial(Scratch::new);
+
+    private static final class Scratch {
+        final long[] addresses = new long[GROUP];
+        final long[] factorBits = new long[GROUP];
+        final int[] dots = new int[GROUP];
+    }
+
     private final Target target;
     private final Codes codes;
     private final Section nibbles;
@@ -25,9 +37,9 @@ final class Probe {
     private final IntToLongFunction vectorAddress;
 
     // For each row of the group in hand.
-    private final long[] addresses = new long[GROUP];
-    private final long[] factorBits = new long[GROUP];
-    private final int[] dots = new int[GROUP];
+    private final long[] addresses;
+    private final long[] factorBits;
+    private final int[] dots;
 
     /** Keeps the compiler from dropping the reads that only serve to fetch memory early. */
     @SuppressWarnings("UnusedVariable")
@@ -40,6 +52,10 @@ final class Probe {
         nibbles = codes.nibbles();
         factors = codes.factors();
         estimator = codes.quantizer().estimator(target);
+        Scratch scratch = SCRATCH.get();
+        addresses = scratch.addresses;
+        factorBits = scratch.factorBits;
+        dots = scratch.dots;
     }
 
     /** Gaps, never negative, that are good enough to steer a walk: exact ones where an estimate is too coarse. */
@@ -88,11 +104,11 @@ final class Probe {
         return estimate - codes.length(row) * deviations * estimator.errorWithin(limit) <= limit;
     }
 
-    /** Offers those of the rows that could get in, allowing their estimates so many standard deviations. */
-    void offer(int[] rows, int count, float deviations, int source, Nearest nearest) {
+    /** Offers those of the rows that could get in. */
+    void offer(int[] rows, int count, int source, Nearest nearest) {
         load(rows, count);
         float limit = limit(nearest.bound());
-        float slack = deviations * estimator.errorWithin(limit);
+        float slack = Scan.DEVIATIONS * estimator.errorWithin(limit);
         for (int i = 0; i < count; i++) {
             if (estimate(i) - length(i) * slack <= limit && nearest.offer(exactGap(rows[i]), source, rows[i])) {
                 limit = limit(nearest.bound());
@@ -101,10 +117,8 @@ final class Probe {
     }
 
     private void load(int[] rows, int count) {
-        for (int i = 0; i < count; i++) {
-            addresses[i] = nibbles.address(rows[i]);
-            factorBits[i] = factors.address(rows[i]);
-        }
+        nibbles.addresses(rows, count, addresses);
+        factors.addresses(rows, count, factorBits);
         // Reading a word of each line lets the misses overlap, where the kernel would meet them one by one.
         int sum = 0;
         for (int offset = 0; offset < nibbles.stride(); offset += CACHE_LINE) {

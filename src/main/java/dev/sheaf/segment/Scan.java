@@ -7,6 +7,8 @@ import dev.sheaf.vector.Sieve;
  * vectors. A step rules a row out only when its estimate is several standard deviations too far.
  */
 final class Scan {
+    static final float DEVIATIONS = 5;
+
     /** A block of sketches costs about as much as the codes of this many rows. */
     private static final int CODES_PER_BLOCK = 3;
 
@@ -16,7 +18,6 @@ final class Scan {
     /** The sieve does little until the bound has settled, which takes about this many rows. */
     private static final int UNSIFTED_ROWS = 8_192;
 
-    private static final float DEVIATIONS = 5;
     private static final int BLOCKS_PER_WORD = Long.SIZE / Sieve.BLOCK;
 
     /** Rows that pass the sieve wait until there are this many, so that their cache misses overlap. */
@@ -73,7 +74,7 @@ final class Scan {
     }
 
     private void offerPassed() {
-        probe.offer(passed, passedCount, DEVIATIONS, source, nearest);
+        probe.offer(passed, passedCount, source, nearest);
         passedCount = 0;
         followBound();
     }

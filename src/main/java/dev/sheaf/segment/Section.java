@@ -106,6 +106,20 @@ final class Section {
         return chunks[chunk] + offset;
     }
 
+    /** The addresses of several items. Those that must come from the disk are asked for together, and not in turn. */
+    void addresses(int[] indexes, int items, long[] addresses) {
+        if (uncheckedBlocks != 0 && requestUnchecked(indexes, items)) {
+            for (int i = 0; i < items; i++) {
+                addresses[i] = address(indexes[i]);
+            }
+            return;
+        }
+        for (int i = 0; i < items; i++) {
+            Objects.checkIndex(indexes[i], count);
+            addresses[i] = chunks[indexes[i] >>> shift] + (int) (indexes[i] & mask) * stride;
+        }
+    }
+
     int getInt(long index) {
         return Memory.getInt(address(index));
     }
@@ -149,22 +163,60 @@ final class Section {
         }
     }
 
-    private int contiguous(long from, long to) {
+    /** How many of the items from one index up to another lie side by side with the first. */
+    int contiguous(long from, long to) {
         return (int) Math.min(to - from, mask + 1 - (from & mask));
     }
 
-    private long addressOfRun(long index, int items) {
+    long addressOfRun(long index, int items) {
         Objects.checkFromIndexSize(index, items, count);
+        int chunk = (int) (index >>> shift);
+        int offset = (int) (index & mask) * stride;
         if (uncheckedBlocks != 0) {
-            check((int) (index >>> shift), (int) (index & mask) * stride, items * stride);
+            check(chunk, offset, items * stride);
         }
-        return address(index);
+        return chunks[chunk] + offset;
+    }
+
+    /** Starts to read the unchecked blocks of the items, and their checksums. Returns whether there are any. */
+    private boolean requestUnchecked(int[] indexes, int items) {
+        boolean any = false;
+        for (int i = 0; i < items; i++) {
+            Objects.checkIndex(indexes[i], count);
+            int chunk = indexes[i] >>> shift;
+            int offset = (int) (indexes[i] & mask) * stride;
+            int first = offset / BLOCK_BYTES;
+            int last = (offset + stride - 1) / BLOCK_BYTES;
+            if (!areChecked(chunk, first, last)) {
+                Posix.readAhead(chunks[chunk] + (long) first * BLOCK_BYTES, (last - first + 1L) * BLOCK_BYTES);
+                Posix.readAhead(checksumAddress(chunk, first), Integer.BYTES);
+                any = true;
+            }
+        }
+        return any;
+    }
+
+    private boolean areChecked(int chunk, int firstBlock, int lastBlock) {
+        int number = chunk * blocksPerChunk + firstBlock;
+        int last = chunk * blocksPerChunk + lastBlock;
+        while (isChecked(number) && number != last) {
+            number++;
+        }
+        return isChecked(number);
+    }
+
+    private boolean isChecked(int number) {
+        return (checkedBlocks[number >>> 6] & (1L << number)) != 0;
+    }
+
+    private long checksumAddress(int chunk, int block) {
+        return chunks[chunk] + layout.dataBytes(chunk) + (long) block * Integer.BYTES;
     }
 
     private void check(int chunk, int offset, int length) {
         for (int block = offset / BLOCK_BYTES; block <= (offset + length - 1) / BLOCK_BYTES; block++) {
             int number = chunk * blocksPerChunk + block;
-            if ((checkedBlocks[number >>> 6] & (1L << number)) == 0) {
+            if (!isChecked(number)) {
                 checkBlock(chunk, block, number);
             }
         }
@@ -173,13 +225,13 @@ final class Section {
     private void checkBlock(int chunk, int block, int number) {
         int dataBytes = layout.dataBytes(chunk);
         int offset = block * BLOCK_BYTES;
-        int expected = Memory.getInt(chunks[chunk] + dataBytes + (long) block * Integer.BYTES);
+        int expected = Memory.getInt(checksumAddress(chunk, block));
         if (Memory.checksum(Memory.view(chunks[chunk] + offset, Math.min(BLOCK_BYTES, dataBytes - offset)))
                 != expected) {
             throw damage.apply("fails its checksum in block " + number);
         }
         synchronized (checkedBlocks) {
-            if ((checkedBlocks[number >>> 6] & (1L << number)) == 0) {
+            if (!isChecked(number)) {
                 checkedBlocks[number >>> 6] |= 1L << number;
                 uncheckedBlocks--;
             }

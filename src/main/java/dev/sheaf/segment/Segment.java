@@ -107,23 +107,6 @@ public final class Segment {
         }
     }
 
-    /** Rows are in graph order, so a start near the query brings the bound down early. */
-    private void scan(int nearRow, Target target, BitSet rows, int count, int source, Nearest nearest) {
-        if (codes == null || count < Codes.FEWEST_ROWS / 2) {
-            scanExactly(target, rows, source, nearest);
-            return;
-        }
-        if (count > rowCount() / 16) {
-            codes.sketches().blocks().checkAll();
-            codes.nibbles().checkAll();
-        }
-        long[] words = rows.toLongArray();
-        int start = Math.min(nearRow / Long.SIZE, words.length);
-        var scan = new Scan(new Probe(target, codes, records.vectors()::address), source, nearest);
-        scan.over(words, start, words.length);
-        scan.over(words, 0, start);
-    }
-
     /**
      * Offers the nearest of the {@code count} rows. It walks the graph if that promises to cost less than a scan, and
      * scans otherwise, or when the walk meets too few of the rows in time.
@@ -131,24 +114,44 @@ public final class Segment {
      * @return whether the walk gave the answer
      */
     public boolean search(Target target, BitSet rows, int count, double recall, int source, Nearest nearest) {
-        Graph graph = this.graph;
-        Beam beam = recallCurve.beam(nearest.wanted(), recall, (double) count / rowCount());
-        int affordable = Scan.cost(count, rowCount());
-        // To fill its beam with matches, a walk passes the other rows in between as well.
-        double expected = (double) beam.fewestMatches() * rowCount() / count;
-        if (graph == null || codes == null || expected > affordable) {
-            scan(0, target, rows, count, source, nearest);
+        if (codes == null || count < Codes.FEWEST_ROWS / 2) {
+            scanExactly(target, rows, source, nearest);
             return false;
         }
         var probe = new Probe(target, codes, records.vectors()::address);
-        IntPredicate accepts = count == rowCount() ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
-        Walk walk = Walk.enter(graph, probe, beam, accepts).descendTo(0);
-        if (!walk.finish(Math.clamp((long) (3 * expected), affordable, 2 * affordable)) || !walk.isFull()) {
-            scan(walk.bestLead(), target, rows, count, source, nearest);
-            return false;
+        int nearRow = 0;
+        Graph graph = this.graph;
+        if (graph != null) {
+            Beam beam = recallCurve.beam(nearest.wanted(), recall, (double) count / rowCount());
+            int affordable = Scan.cost(count, rowCount());
+            // To fill its beam with matches, a walk passes the other rows in between as well.
+            double expected = (double) beam.fewestMatches() * rowCount() / count;
+            if (expected <= affordable) {
+                IntPredicate accepts =
+                        count == rowCount() ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
+                Walk walk = Walk.enter(graph, probe, beam, accepts).descendTo(0);
+                if (walk.finish(Math.clamp((long) (3 * expected), affordable, 2 * affordable)) && walk.isFull()) {
+                    rerank(graph, walk, probe, rows, source, nearest);
+                    return true;
+                }
+                nearRow = walk.bestLead();
+            }
         }
-        rerank(graph, walk, probe, rows, source, nearest);
-        return true;
+        scan(nearRow, probe, rows, count, source, nearest);
+        return false;
+    }
+
+    /** Rows are in graph order, so a start near the query brings the bound down early. */
+    private void scan(int nearRow, Probe probe, BitSet rows, int count, int source, Nearest nearest) {
+        if (count > rowCount() / 16) {
+            probe.codes().sketches().blocks().checkAll();
+            probe.codes().nibbles().checkAll();
+        }
+        long[] words = rows.toLongArray();
+        int start = Math.min(nearRow / Long.SIZE, words.length);
+        var scan = new Scan(probe, source, nearest);
+        scan.over(words, start, words.length);
+        scan.over(words, 0, start);
     }
 
     /** Offers the rows in a walk's beam at full precision. */

@@ -26,6 +26,7 @@ final class Walk {
     private static final long REFUSED = 2;
     private static final int FLAG_BITS = 2;
 
+    private final int[] opening = new int[TOGETHER];
     private final long[] lists = new long[TOGETHER];
     private final int[] fresh = new int[Probe.GROUP];
     private final float[] gaps = new float[Probe.GROUP];
@@ -165,10 +166,13 @@ final class Walk {
     private void expandNext(int width) {
         int opened = 0;
         do {
-            lists[opened] = openNext();
-            probe.fetch(lists[opened]);
-            probe.fetch(lists[opened++] + CACHE_LINE);
+            opening[opened++] = openNext();
         } while (level == 0 && opened < TOGETHER && firstUnexpanded < Math.min(width, size));
+        graph.lists(level, opening, opened, lists);
+        for (int i = 0; i < opened; i++) {
+            probe.fetch(lists[i]);
+            probe.fetch(lists[i] + CACHE_LINE);
+        }
         int count = 0;
         for (int i = 0; i < opened; i++) {
             count = gather(lists[i], count);
@@ -182,12 +186,12 @@ final class Walk {
         }
     }
 
-    /** Marks the best open entry as expanded, and returns the address of its neighbours. */
-    private long openNext() {
-        long list = graph.list(level, node(firstUnexpanded));
+    /** Marks the best open entry as expanded, and returns its node. */
+    private int openNext() {
+        int node = node(firstUnexpanded);
         beam[firstUnexpanded] |= EXPANDED;
         skipExpanded();
-        return list;
+        return node;
     }
 
     /** Appends a list's unseen nodes to the fresh ones. */

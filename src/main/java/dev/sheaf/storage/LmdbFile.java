@@ -29,6 +29,7 @@ import org.lmdbjava.Dbi;
 import org.lmdbjava.Env;
 import org.lmdbjava.EnvFlags;
 import org.lmdbjava.LmdbException;
+import org.lmdbjava.Meta;
 import org.lmdbjava.Txn;
 
 /**
@@ -65,6 +66,11 @@ public final class LmdbFile implements AutoCloseable {
             env.close();
             throw e;
         }
+    }
+
+    /** Binds the native library, which takes the first use half a second otherwise. */
+    public static void warmUp() {
+        var _ = Meta.version();
     }
 
     /** Creates a file in which every {@link #put} is on disk when it returns. */

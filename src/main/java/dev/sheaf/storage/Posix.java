@@ -14,7 +14,10 @@ public final class Posix {
     private static final int MADV_DONTNEED = 4;
     private static final int MADV_HUGEPAGE = 14;
     private static final int PRIO_PROCESS = 0;
-    private static final long LARGEST_PAGE = 64 << 10;
+
+    /** The kernel cuts each request to the device's read-ahead size, and this is the default. */
+    private static final long LARGEST_READ_AHEAD = 128 << 10;
+
     private static final long HUGE_PAGE = 2 << 20;
     private static final boolean IS_LINUX = System.getProperty("os.name", "").equals("Linux");
 
@@ -25,13 +28,15 @@ public final class Posix {
     private static final @Nullable MethodHandle SETPRIORITY =
             IS_LINUX ? find("setpriority", FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT)) : null;
 
+    private static final long PAGE = pageSize();
+
     private Posix() {}
 
     /** Starts reading mapped bytes from disk. Files are mapped for random access, which reads a page at a time. */
     public static void readAhead(long address, long length) {
-        // The kernel cuts each request to the device's read-ahead size, so ask in pieces no larger than its default.
-        for (long start = address & -LARGEST_PAGE; start < address + length; start += 2 * LARGEST_PAGE) {
-            call(MADVISE, start, 2 * LARGEST_PAGE, MADV_WILLNEED);
+        long end = address + length;
+        for (long start = address & -PAGE; start < end; start += LARGEST_READ_AHEAD) {
+            advise(start, Math.min(LARGEST_READ_AHEAD, end - start), MADV_WILLNEED);
         }
     }
 
@@ -40,16 +45,39 @@ public final class Posix {
         long start = (address + HUGE_PAGE - 1) & -HUGE_PAGE;
         long end = (address + length) & -HUGE_PAGE;
         if (IS_LINUX && start < end) {
-            call(MADVISE, start, end - start, MADV_HUGEPAGE);
+            advise(start, end - start, MADV_HUGEPAGE);
             // Zeroing has brought in small pages already. Once dropped, they come back as huge ones, and as zeros.
-            call(MADVISE, start, end - start, MADV_DONTNEED);
+            advise(start, end - start, MADV_DONTNEED);
         }
     }
 
     /** Makes the calling thread give way to others, for the rest of its life. */
     public static void lowerThreadPriority(int niceness) {
-        if (niceness > 0) {
-            call(SETPRIORITY, PRIO_PROCESS, 0, niceness);
+        try {
+            if (niceness > 0 && SETPRIORITY != null) {
+                var _ = (int) SETPRIORITY.invokeExact(PRIO_PROCESS, 0, niceness);
+            }
+        } catch (Throwable e) {
+            throw misdeclared(e);
+        }
+    }
+
+    private static void advise(long address, long length, int advice) {
+        try {
+            if (MADVISE != null) {
+                var _ = (int) MADVISE.invokeExact(address, length, advice);
+            }
+        } catch (Throwable e) {
+            throw misdeclared(e);
+        }
+    }
+
+    private static long pageSize() {
+        MethodHandle function = find("getpagesize", FunctionDescriptor.of(JAVA_INT));
+        try {
+            return function == null ? LARGEST_READ_AHEAD : (int) function.invokeExact();
+        } catch (Throwable e) {
+            throw misdeclared(e);
         }
     }
 
@@ -61,13 +89,7 @@ public final class Posix {
                 .orElse(null);
     }
 
-    private static void call(@Nullable MethodHandle function, Object... arguments) {
-        try {
-            if (function != null) {
-                function.invokeWithArguments(arguments);
-            }
-        } catch (Throwable e) {
-            throw new IllegalStateException("A native call was declared wrongly", e);
-        }
+    private static IllegalStateException misdeclared(Throwable cause) {
+        return new IllegalStateException("A native call was declared wrongly", cause);
     }
 }

@@ -16,10 +16,12 @@ public final class Estimator {
 
     Estimator(float[] direction, float length) {
         this.direction = direction;
-        float largest = Float.MIN_NORMAL * Nibbles.LARGEST_WEIGHT;
+        // Sizes sort as their bits do, and a maximum of integers is much quicker than one of floats.
+        int largestBits = Float.floatToRawIntBits(Float.MIN_NORMAL * Nibbles.LARGEST_WEIGHT);
         for (float value : direction) {
-            largest = Math.max(largest, Math.abs(value));
+            largestBits = Math.max(largestBits, Float.floatToRawIntBits(value) & Integer.MAX_VALUE);
         }
+        float largest = Float.intBitsToFloat(largestBits);
         // Very long codes get smaller weights, so that their sum fits an int.
         int range = Math.min(Nibbles.LARGEST_WEIGHT, Integer.MAX_VALUE / 64 / direction.length);
         float perStep = range / largest;

@@ -6,9 +6,10 @@ import dev.sheaf.storage.Memory;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorSpecies;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A vector to measure stored vectors against, at full precision.
+ * A vector to measure stored vectors against, at full precision. It is for one thread at a time.
  *
  * <p>Both metrics rank by one quantity, the <em>gap</em>: the squared straight-line distance, taken between unit
  * vectors for cosine. Unlike one minus a dot product, it keeps its precision when all vectors point nearly one way.
@@ -31,21 +32,14 @@ public final class Target {
     private final float[] values;
     private final Metric metric;
     private final double scale;
-    private final float[] scaled;
+
+    /** Made when first needed: most of a build's targets are only ever compared by their codes. */
+    private float @Nullable [] scaled;
 
     public Target(float[] values, Metric metric) {
         this.values = values;
         this.metric = metric;
-        if (metric == Metric.COSINE) {
-            scale = 1 / Math.sqrt(squaredLength(values));
-            scaled = new float[values.length];
-            for (int i = 0; i < values.length; i++) {
-                scaled[i] = (float) (values[i] * scale);
-            }
-        } else {
-            scale = 1;
-            scaled = values;
-        }
+        scale = metric == Metric.COSINE ? 1 / Math.sqrt(squaredLength(values)) : 1;
     }
 
     /** The distance that the APIs report for a gap. */
@@ -56,7 +50,7 @@ public final class Target {
     /** The gap to the float32 vector at an address. It is finite for all finite vectors. */
     public double gap(long address) {
         if (values.length > SHORT_VECTOR) {
-            float gap = metric == Metric.COSINE ? cosineGap(address) : scaledGap(address, 1);
+            float gap = metric == Metric.COSINE ? cosineGap(address) : squaredDistance(values, address, 1);
             if (gap >= SMALLEST_SAFE && gap <= LARGEST_SAFE) {
                 return gap;
             }
@@ -71,6 +65,16 @@ public final class Target {
 
     public int dimension() {
         return values.length;
+    }
+
+    private float[] scaled() {
+        if (scaled == null) {
+            scaled = new float[values.length];
+            for (int i = 0; i < values.length; i++) {
+                scaled[i] = (float) coordinate(i);
+            }
+        }
+        return scaled;
     }
 
     private float cosineGap(long address) {
@@ -88,20 +92,20 @@ public final class Target {
         if (squaredLength < SMALLEST_SAFE || squaredLength > LARGEST_SAFE) {
             return 0;
         }
-        float gap = scaledGap(address, (float) (1 / Math.sqrt(squaredLength)));
+        float gap = squaredDistance(scaled(), address, (float) (1 / Math.sqrt(squaredLength)));
         return gap < SMALLEST_SAFE_COSINE ? 0 : gap;
     }
 
-    private float scaledGap(long address, float storedScale) {
+    private static float squaredDistance(float[] from, long address, float storedScale) {
         FloatVector sum = FloatVector.zero(FLOATS);
         int i = 0;
-        for (; i < FLOATS.loopBound(scaled.length); i += LANES) {
-            FloatVector difference = load(address, i).mul(storedScale).sub(FloatVector.fromArray(FLOATS, scaled, i));
+        for (; i < FLOATS.loopBound(from.length); i += LANES) {
+            FloatVector difference = load(address, i).mul(storedScale).sub(FloatVector.fromArray(FLOATS, from, i));
             sum = difference.mul(difference).add(sum);
         }
         float gap = sum.reduceLanes(VectorOperators.ADD);
-        for (; i < scaled.length; i++) {
-            float difference = Memory.getFloat(address + (long) i * Float.BYTES) * storedScale - scaled[i];
+        for (; i < from.length; i++) {
+            float difference = Memory.getFloat(address + (long) i * Float.BYTES) * storedScale - from[i];
             gap += difference * difference;
         }
         return gap;

@@ -11,10 +11,12 @@ import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.IndexStats;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.vector.Metric;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -78,10 +80,7 @@ class UpkeepTest {
     void aTrickleThatStartsDuringTheLastMergeDoesNotRepeatIt() {
         try (Store store = open(Store.options(1 << 20, Duration.ofMillis(200), 500))) {
             store.put("index", rows(0, 8_000));
-            Store.await(
-                    "the merge",
-                    () -> store.catalog().stats().seals() > 0
-                            && store.catalog().stats().runningJobs() > 0);
+            Store.await("the merge", () -> isBuildingOrBuilt(store));
             int next = 8_000;
             while (store.index("index").stats().unindexedCount() > 1_000) {
                 store.put("index", rows(next, ++next));
@@ -95,6 +94,47 @@ class UpkeepTest {
 
             assertThat(store.index("index").stats().segmentCount()).isEqualTo(next > 8_000 ? 2 : 1);
         }
+    }
+
+    /** A running job would not tell: the seal counts as one until after it is done. */
+    private boolean isBuildingOrBuilt(Store store) {
+        IndexStats stats = store.index("index").stats();
+        List<String> names = List.of(indexFolder().toFile().list());
+        long segmentFiles = names.stream().filter(name -> name.endsWith(".seg")).count();
+        boolean sealed = names.stream().noneMatch(name -> name.endsWith(".log"));
+        return stats.settled()
+                || (sealed
+                        && segmentFiles > stats.segmentCount()
+                        && stats.equals(store.index("index").stats()));
+    }
+
+    private Path indexFolder() {
+        return folder.resolve("buckets/bucket")
+                .toFile()
+                .listFiles(File::isDirectory)[0]
+                .toPath();
+    }
+
+    /** One thread builds the same graph each time, so any other graph shows that the effort changed. */
+    @Test
+    void aQueryAmongWritesHurriesTheNextBuild() throws IOException {
+        List<VectorRecord> rows = rows(0, 1_000);
+        var options = new EngineOptions(1_000, Store.NEVER, 500, 1 << 20, 1 << 20, 1, 1 << 28, 0, 128, Store.NEVER, 0);
+        var segments = new ArrayList<byte[]>();
+        for (boolean queried : List.of(false, false, true)) {
+            Path data = folder.resolve("run-" + segments.size());
+            try (var store = new Store(data, options)) {
+                store.create("index", KIND.dimension(), KIND.metric);
+                if (queried) {
+                    store.query("index", KIND.next(random), 1, Filter.EVERYTHING, 0.9);
+                }
+                store.put("index", rows);
+                store.settle("index");
+                segments.add(Files.readAllBytes(Store.files(data, ".seg").getFirst()));
+            }
+        }
+
+        assertThat(segments.get(0)).isEqualTo(segments.get(1)).isNotEqualTo(segments.get(2));
     }
 
     @Test
