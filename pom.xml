@@ -229,6 +229,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <forkCount>2</forkCount>
           <argLine>${runtime.options} -Xmx2g -Dorg.slf4j.simpleLogger.log.sheaf=warn</argLine>
         </configuration>
       </plugin>
@@ -236,6 +237,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <forkCount>2</forkCount>
           <argLine>${runtime.options} -Xmx2g</argLine>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
         </configuration>
