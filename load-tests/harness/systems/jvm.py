@@ -20,7 +20,7 @@ from harness.tools import HOME, HarnessError, call, java, maven, say
 _TARGET = HOME / "target"
 _REPLY_SECONDS = 300
 # What the jar's manifest and launcher would set.
-_COLLECTOR_OPTIONS = ["-XX:+UseG1GC", "-XX:MaxGCPauseMillis=10", "-XX:G1HeapRegionSize=8m"]
+_COLLECTOR_OPTIONS = ["-XX:+UseG1GC", "-XX:MaxGCPauseMillis=10", "-XX:G1HeapRegionSize=8m", "-XX:NewSize=320m"]
 _RUNTIME_OPTIONS = [
     "-XX:-DontCompileHugeMethods",
     "--add-modules=jdk.incubator.vector",

@@ -10,7 +10,8 @@ import java.util.List;
 
 /** Runs the command in this JVM if that will do, and otherwise in the right one, as the same process. */
 public final class Launcher {
-    private static final long HEAP_FOR_LARGE_REGIONS = 768L << 20;
+    private static final long LARGE_HEAP = 768L << 20;
+    private static final long YOUNG_BYTES = 320L << 20;
     private static final String LAUNCHED = "sheaf.launched";
     /** These open indexes, and need the Vector API. The other commands are clients. */
     private static final List<String> ENGINE_COMMANDS = Arrays.asList("serve", "check", "backup");
@@ -64,10 +65,15 @@ public final class Launcher {
             if (!usersOptions.contains("MaxGCPauseMillis")) {
                 options.add("-XX:MaxGCPauseMillis=10");
             }
+            long heap = Runtime.getRuntime().maxMemory();
             // In smaller regions a put's buffers count as huge objects, and each of those may start a collection.
-            if (!usersOptions.contains("G1HeapRegionSize")
-                    && Runtime.getRuntime().maxMemory() >= HEAP_FOR_LARGE_REGIONS) {
+            if (heap >= LARGE_HEAP && !usersOptions.contains("G1HeapRegionSize")) {
                 options.add("-XX:G1HeapRegionSize=8m");
+            }
+            // A pause copies a build's new neighbour lists, however small the young generation is. G1 would shrink
+            // that to meet its goal, and only pause more often.
+            if (heap >= LARGE_HEAP && !usersOptions.matches("(?s).*(-Xmn|NewSize|NewRatio).*")) {
+                options.add("-XX:NewSize=" + Math.min(YOUNG_BYTES, heap / 3));
             }
         }
         return options;

@@ -5,7 +5,7 @@ public enum GraphEffort {
     /** The segment gets no graph. */
     NONE(0, 0),
 
-    /** The build takes about half the time. Queries need a wider beam, as the graph is worse and less well measured. */
+    /** A quicker build. Queries need a wider beam, as the graph is worse and less well measured. */
     HURRIED(40, 300),
 
     FULL(80, 1_000);

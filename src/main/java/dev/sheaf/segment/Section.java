@@ -98,8 +98,8 @@ final class Section {
 
     long address(long index) {
         Objects.checkIndex(index, count);
-        int chunk = (int) (index >>> shift);
-        int offset = (int) (index & mask) * stride;
+        int chunk = chunkOf(index);
+        int offset = offsetOf(index);
         if (uncheckedBlocks != 0) {
             check(chunk, offset, stride);
         }
@@ -116,7 +116,7 @@ final class Section {
         }
         for (int i = 0; i < items; i++) {
             Objects.checkIndex(indexes[i], count);
-            addresses[i] = chunks[indexes[i] >>> shift] + (int) (indexes[i] & mask) * stride;
+            addresses[i] = chunks[chunkOf(indexes[i])] + offsetOf(indexes[i]);
         }
     }
 
@@ -170,12 +170,20 @@ final class Section {
 
     long addressOfRun(long index, int items) {
         Objects.checkFromIndexSize(index, items, count);
-        int chunk = (int) (index >>> shift);
-        int offset = (int) (index & mask) * stride;
+        int chunk = chunkOf(index);
+        int offset = offsetOf(index);
         if (uncheckedBlocks != 0) {
             check(chunk, offset, items * stride);
         }
         return chunks[chunk] + offset;
+    }
+
+    private int chunkOf(long index) {
+        return (int) (index >>> shift);
+    }
+
+    private int offsetOf(long index) {
+        return (int) (index & mask) * stride;
     }
 
     /** Starts to read the unchecked blocks of the items, and their checksums. Returns whether there are any. */
@@ -183,8 +191,8 @@ final class Section {
         boolean any = false;
         for (int i = 0; i < items; i++) {
             Objects.checkIndex(indexes[i], count);
-            int chunk = indexes[i] >>> shift;
-            int offset = (int) (indexes[i] & mask) * stride;
+            int chunk = chunkOf(indexes[i]);
+            int offset = offsetOf(indexes[i]);
             int first = offset / BLOCK_BYTES;
             int last = (offset + stride - 1) / BLOCK_BYTES;
             if (!areChecked(chunk, first, last)) {
