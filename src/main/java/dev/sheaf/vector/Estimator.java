@@ -16,7 +16,7 @@ public final class Estimator {
 
     Estimator(float[] direction, float length) {
         this.direction = direction;
-        // Sizes sort as their bits do, and a maximum of integers is much quicker than one of floats.
+        // Sizes sort as their bits do, so this needs none of the care that a float maximum takes over NaN.
         int largestBits = Float.floatToRawIntBits(Float.MIN_NORMAL * Nibbles.LARGEST_WEIGHT);
         for (float value : direction) {
             largestBits = Math.max(largestBits, Float.floatToRawIntBits(value) & Integer.MAX_VALUE);
