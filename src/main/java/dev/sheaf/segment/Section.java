@@ -205,12 +205,12 @@ final class Section {
     }
 
     private boolean areChecked(int chunk, int firstBlock, int lastBlock) {
-        int number = chunk * blocksPerChunk + firstBlock;
-        int last = chunk * blocksPerChunk + lastBlock;
-        while (isChecked(number) && number != last) {
-            number++;
+        for (int block = firstBlock; block <= lastBlock; block++) {
+            if (!isChecked(chunk * blocksPerChunk + block)) {
+                return false;
+            }
         }
-        return isChecked(number);
+        return true;
     }
 
     private boolean isChecked(int number) {

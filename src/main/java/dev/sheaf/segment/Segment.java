@@ -119,26 +119,27 @@ public final class Segment {
             return false;
         }
         var probe = new Probe(target, codes, records.vectors()::address);
-        int nearRow = 0;
         Graph graph = this.graph;
-        if (graph != null) {
-            Beam beam = recallCurve.beam(nearest.wanted(), recall, (double) count / rowCount());
-            int affordable = Scan.cost(count, rowCount());
-            // To fill its beam with matches, a walk passes the other rows in between as well.
-            double expected = (double) beam.fewestMatches() * rowCount() / count;
-            if (expected <= affordable) {
-                IntPredicate accepts =
-                        count == rowCount() ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
-                Walk walk = Walk.enter(graph, probe, beam, accepts).descendTo(0);
-                if (walk.finish(Math.clamp((long) (3 * expected), affordable, 2 * affordable)) && walk.isFull()) {
-                    rerank(graph, walk, probe, rows, source, nearest);
-                    return true;
-                }
-                nearRow = walk.bestLead();
-            }
+        if (graph == null) {
+            scan(0, probe, rows, count, source, nearest);
+            return false;
         }
-        scan(nearRow, probe, rows, count, source, nearest);
-        return false;
+        Beam beam = recallCurve.beam(nearest.wanted(), recall, (double) count / rowCount());
+        int affordable = Scan.cost(count, rowCount());
+        // To fill its beam with matches, a walk passes the other rows in between as well.
+        double expected = (double) beam.fewestMatches() * rowCount() / count;
+        if (expected > affordable) {
+            scan(0, probe, rows, count, source, nearest);
+            return false;
+        }
+        IntPredicate accepts = count == rowCount() ? null : node -> rows.get(node) || hasTwinIn(graph, node, rows);
+        Walk walk = Walk.enter(graph, probe, beam, accepts).descendTo(0);
+        if (!walk.finish(Math.clamp((long) (3 * expected), affordable, 2 * affordable)) || !walk.isFull()) {
+            scan(walk.bestLead(), probe, rows, count, source, nearest);
+            return false;
+        }
+        rerank(graph, walk, probe, rows, source, nearest);
+        return true;
     }
 
     /** Rows are in graph order, so a start near the query brings the bound down early. */
