@@ -1,6 +1,6 @@
 package dev.sheaf.index;
 
-import dev.sheaf.segment.Crew;
+import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.storage.Posix;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
@@ -57,8 +57,8 @@ final class BuildPool {
         takenMemory -= bytes;
     }
 
-    Crew crew(BooleanSupplier wanted) {
-        return new Crew() {
+    BuildExecutor executorFor(BooleanSupplier wanted) {
+        return new BuildExecutor() {
             @Override
             public void forEach(int count, IntConsumer step) {
                 new Loop(count, step, this).runToEnd();
@@ -81,16 +81,16 @@ final class BuildPool {
     private final class Loop implements Runnable {
         private final int count;
         private final IntConsumer step;
-        private final Crew crew;
+        private final BuildExecutor build;
         private final int turn;
         private final AtomicLong next = new AtomicLong();
         private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
         private final Semaphore finished = new Semaphore(0);
 
-        Loop(int count, IntConsumer step, Crew crew) {
+        Loop(int count, IntConsumer step, BuildExecutor build) {
             this.count = count;
             this.step = step;
-            this.crew = crew;
+            this.build = build;
             // A loop of few steps has long ones.
             turn = Math.clamp(count / 128, 1, STEPS_PER_TURN);
         }
@@ -116,7 +116,7 @@ final class BuildPool {
                 return;
             }
             try {
-                crew.checkWanted();
+                build.checkWanted();
                 for (long i = start; i < Math.min(count, start + turn); i++) {
                     step.accept((int) i);
                 }

@@ -3,8 +3,8 @@ package dev.sheaf.index;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.sheaf.segment.SegmentWriter;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.writer.SegmentWriter;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.vector.Kernels;
 import java.nio.file.Path;

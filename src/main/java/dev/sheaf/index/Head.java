@@ -1,7 +1,7 @@
 package dev.sheaf.index;
 
-import dev.sheaf.segment.Batch;
-import dev.sheaf.segment.Segment;
+import dev.sheaf.segment.reader.Segment;
+import dev.sheaf.segment.writer.Batch;
 import dev.sheaf.storage.LmdbFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sheaf.filter.Filter;
 import dev.sheaf.segment.Projection;
-import dev.sheaf.segment.Records;
-import dev.sheaf.segment.SortedMerge;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.layout.SortedMerge;
+import dev.sheaf.segment.records.Records;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.sheaf.index;
 
 import dev.sheaf.filter.Filter;
-import dev.sheaf.segment.Segment;
+import dev.sheaf.segment.reader.Segment;
 import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -1,7 +1,7 @@
 package dev.sheaf.index;
 
-import dev.sheaf.segment.Segment;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.storage.DurableFiles;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.storage.StorageErrors;

@@ -1,9 +1,10 @@
 package dev.sheaf.index;
 
-import dev.sheaf.segment.Crew;
-import dev.sheaf.segment.GraphEffort;
-import dev.sheaf.segment.Segment;
-import dev.sheaf.segment.SegmentWriter;
+import dev.sheaf.segment.build.BuildExecutor;
+import dev.sheaf.segment.build.GraphEffort;
+import dev.sheaf.segment.build.MergeSource;
+import dev.sheaf.segment.reader.Segment;
+import dev.sheaf.segment.writer.SegmentWriter;
 import dev.sheaf.storage.DurableFiles;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.storage.StorageErrors;
@@ -73,17 +74,17 @@ final class Rewrite {
     /** Returns the bytes written. */
     private long rewrite() {
         Path path = IndexFile.Kind.SEGMENT.path(index.folder(), number);
-        Crew crew = engine.builds.crew(index::isWanted);
+        BuildExecutor build = engine.builds.executorFor(index::isWanted);
         boolean handedOver = false;
         IndexFile file = null;
         try {
-            List<SegmentWriter.Source> sources = parts.stream()
-                    .map(part -> new SegmentWriter.Source(part.segment(), part.live()))
+            List<MergeSource> sources = parts.stream()
+                    .map(part -> new MergeSource(part.segment(), part.live()))
                     .toList();
-            IntBinaryOperator newRows = SegmentWriter.write(path, index.shape(), sources, effort, crew);
+            IntBinaryOperator newRows = SegmentWriter.write(path, index.shape(), sources, effort, build);
             // The long sync belongs here, not under the lock that holds up writes.
             DurableFiles.sync(path);
-            crew.checkWanted();
+            build.checkWanted();
             file = Recovery.open(IndexFile.Kind.SEGMENT, index.folder(), number, LmdbFile::open);
             Part written = Part.whole(file, Segment.in(file.lmdb()));
             handedOver = true;

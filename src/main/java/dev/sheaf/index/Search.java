@@ -1,13 +1,13 @@
 package dev.sheaf.index;
 
 import dev.sheaf.filter.Filter;
-import dev.sheaf.segment.Nearest;
 import dev.sheaf.segment.Projection;
-import dev.sheaf.segment.Records;
-import dev.sheaf.segment.Segment;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.records.Records;
+import dev.sheaf.segment.search.SegmentSearch;
+import dev.sheaf.segment.search.TopK;
+import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Metric;
-import dev.sheaf.vector.Target;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -18,16 +18,16 @@ import java.util.function.Consumer;
 final class Search {
     private final List<Part> parts;
     private final Query query;
-    private final Target target;
-    private final Nearest nearest;
+    private final FullVector target;
+    private final TopK nearest;
     private int graphWalks;
     private int scans;
 
     private Search(List<Part> parts, Query query, Metric metric) {
         this.parts = parts;
         this.query = query;
-        target = new Target(query.vector(), metric);
-        nearest = new Nearest(query.topK(), (first, second) -> Arrays.compareUnsigned(key(first), key(second)));
+        target = new FullVector(query.vector(), metric);
+        nearest = new TopK(query.topK(), (first, second) -> Arrays.compareUnsigned(key(first), key(second)));
     }
 
     static QueryResult run(Snapshot snapshot, Query query, Metric metric, Consumer<VectorRecord> onRead) {
@@ -40,35 +40,35 @@ final class Search {
 
     private void searchPart(int source) {
         Part part = parts.get(source);
-        Segment segment = part.segment();
         BitSet rows = part.liveMatches(query.filter());
         int count = query.filter().equals(Filter.EVERYTHING) ? part.liveCount() : rows.cardinality();
         if (count == 0) {
             return;
         }
+        var search = new SegmentSearch(part.segment(), target, rows, source, nearest);
         if (query.targetRecall() == Query.EXACT) {
-            segment.scanExactly(target, rows, source, nearest);
+            search.exact();
             scans++;
-        } else if (segment.search(target, rows, count, query.targetRecall(), source, nearest)) {
+        } else if (search.approximate(count, query.targetRecall())) {
             graphWalks++;
         } else {
             scans++;
         }
     }
 
-    private byte[] key(Nearest.Candidate candidate) {
+    private byte[] key(TopK.Candidate candidate) {
         Records records = records(candidate);
         return records.keyAt(records.rankOf(candidate.row()));
     }
 
-    private Records records(Nearest.Candidate candidate) {
+    private Records records(TopK.Candidate candidate) {
         return parts.get(candidate.source()).segment().records();
     }
 
     private QueryResult result(Consumer<VectorRecord> onRead) {
         var projection = new Projection(false, query.returnMetadata());
         var hits = new ArrayList<QueryResult.Hit>();
-        for (Nearest.Candidate candidate : nearest.nearestFirst()) {
+        for (TopK.Candidate candidate : nearest.nearestFirst()) {
             VectorRecord vector = records(candidate).read(candidate.row(), projection);
             onRead.accept(vector);
             hits.add(new QueryResult.Hit(vector.key(), target.distance(candidate.gap()), vector.metadata()));

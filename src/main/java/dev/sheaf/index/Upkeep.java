@@ -1,7 +1,7 @@
 package dev.sheaf.index;
 
-import dev.sheaf.segment.GraphEffort;
-import dev.sheaf.segment.SegmentWriter;
+import dev.sheaf.segment.build.GraphEffort;
+import dev.sheaf.segment.writer.SegmentWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

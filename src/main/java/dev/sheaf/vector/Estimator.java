@@ -42,8 +42,8 @@ public final class Estimator {
     }
 
     /** The same query, prepared for sketches. */
-    public Sieve sieve() {
-        return new Sieve(direction, queryLength);
+    public SketchFilter sketchFilter() {
+        return new SketchFilter(direction, queryLength);
     }
 
     /** The first step of an estimate, for the codes at several addresses. An odd count needs a spare slot in dots. */

@@ -24,25 +24,25 @@ public final class Kernels {
         }
         var random = new Random(0);
         List<float[]> vectors = Stream.generate(() -> vector(random)).limit(2).toList();
-        var target = new Target(vectors.getFirst(), Metric.COSINE);
-        var other = new Target(vectors.getLast(), Metric.COSINE);
+        var target = new FullVector(vectors.getFirst(), Metric.COSINE);
+        var other = new FullVector(vectors.getLast(), Metric.COSINE);
         Quantizer quantizer = Quantizer.fit(List.of(target, other));
         try (Arena arena = Arena.ofConfined()) {
             long stored = arena.allocateFrom(ValueLayout.JAVA_FLOAT, vectors.getLast())
                     .address();
             long code = arena.allocate(Quantizer.codeBytes(DIMENSION)).address();
             Memory.putBytes(code, quantizer.encode(other).nibbles());
-            long sketches = arena.allocate((long) Sieve.BLOCK * Quantizer.sketchBytes(DIMENSION))
+            long sketches = arena.allocate((long) SketchFilter.BLOCK * Quantizer.sketchBytes(DIMENSION))
                     .address();
             long[] codes = {code, code, code, code};
             int[] dots = new int[codes.length];
             for (int query = 0; query < CALLS / CALLS_PER_QUERY; query++) {
                 Estimator estimator = quantizer.estimator(target);
-                Sieve sieve = estimator.sieve();
+                SketchFilter sketchFilter = estimator.sketchFilter();
                 for (int call = 0; call < CALLS_PER_QUERY; call++) {
                     estimator.dots(codes, 1 + call % codes.length, dots);
                     quantizer.agreement(code, code, 0);
-                    sieve.ruledOut(sketches, call, 0);
+                    sketchFilter.ruledOut(sketches, call, 0);
                     target.gap(stored);
                 }
             }

@@ -50,11 +50,11 @@ public final class Quantizer {
     }
 
     public static int sketchBytes(int dimension) {
-        return Sieve.sketchWords(2 * codeBytes(dimension)) * Integer.BYTES;
+        return SketchFilter.sketchWords(2 * codeBytes(dimension)) * Integer.BYTES;
     }
 
     /** Centres on the mean of the sample, leaving out vectors far from a first, median-based guess. */
-    public static Quantizer fit(List<Target> sample) {
+    public static Quantizer fit(List<FullVector> sample) {
         double[] pilot = new double[sample.getFirst().dimension()];
         double[] column = new double[Math.min(PILOT_SIZE, sample.size())];
         for (int i = 0; i < pilot.length; i++) {
@@ -65,11 +65,11 @@ public final class Quantizer {
             pilot[i] = column[column.length / 2];
         }
         double typical = typicalLength(sample, pilot);
-        List<Target> inliers = sample.stream()
+        List<FullVector> inliers = sample.stream()
                 .filter(vector -> length(vector, pilot) <= OUTLIER_LENGTHS * typical)
                 .toList();
         double[] centre = new double[pilot.length];
-        for (Target vector : inliers) {
+        for (FullVector vector : inliers) {
             for (int i = 0; i < centre.length; i++) {
                 centre[i] += vector.coordinate(i);
             }
@@ -78,7 +78,7 @@ public final class Quantizer {
         return new Quantizer(centre, typicalLength(sample, centre));
     }
 
-    private static double typicalLength(List<Target> sample, double[] from) {
+    private static double typicalLength(List<FullVector> sample, double[] from) {
         double[] lengths = sample.stream()
                 .mapToDouble(vector -> length(vector, from))
                 .filter(length -> length > 0)
@@ -87,7 +87,7 @@ public final class Quantizer {
         return lengths.length == 0 ? 1 : lengths[lengths.length / 2];
     }
 
-    private static double length(Target vector, double[] from) {
+    private static double length(FullVector vector, double[] from) {
         double sum = 0;
         for (int i = 0; i < from.length; i++) {
             double offset = vector.coordinate(i) - from[i];
@@ -104,7 +104,7 @@ public final class Quantizer {
         return unit;
     }
 
-    public Code encode(Target vector) {
+    public Code encode(FullVector vector) {
         float[] direction = new float[coordinates];
         float length = split(vector, direction);
         float perLevel = (float) Math.sqrt(coordinates) / STEP;
@@ -119,10 +119,11 @@ public final class Quantizer {
                 agreement += value * (2 * nibble - 15);
             }
         }
-        return new Code(nibbles, length, agreement > 0 ? length / agreement : 0, Sieve.sketch(direction, length));
+        return new Code(
+                nibbles, length, agreement > 0 ? length / agreement : 0, SketchFilter.sketch(direction, length));
     }
 
-    public Estimator estimator(Target query) {
+    public Estimator estimator(FullVector query) {
         float[] direction = new float[coordinates];
         float length = split(query, direction);
         return new Estimator(direction, length);
@@ -156,7 +157,7 @@ public final class Quantizer {
     }
 
     /** Fills in the rotated direction from the centre, and returns the length in units. */
-    private float split(Target vector, float[] direction) {
+    private float split(FullVector vector, float[] direction) {
         double length = length(vector, centre);
         double inverse = length > 0 ? 1 / length : 0;
         for (int i = 0; i < centre.length; i++) {

@@ -47,16 +47,18 @@ class QuantizerTest {
         List<float[]> vectors = Stream.generate(() -> vector(dimension, nonZero, scale))
                 .limit(count)
                 .toList();
-        Quantizer quantizer = Quantizer.fit(
-                vectors.stream().map(each -> new Target(each, Metric.EUCLIDEAN)).toList());
-        List<Target> queries = Stream.generate(() -> new Target(vector(dimension, nonZero, scale), Metric.EUCLIDEAN))
+        Quantizer quantizer = Quantizer.fit(vectors.stream()
+                .map(each -> new FullVector(each, Metric.EUCLIDEAN))
+                .toList());
+        List<FullVector> queries = Stream.generate(
+                        () -> new FullVector(vector(dimension, nonZero, scale), Metric.EUCLIDEAN))
                 .limit(count)
                 .toList();
         List<Estimator> estimators = queries.stream().map(quantizer::estimator).toList();
         var deviations = new DoubleSummaryStatistics();
 
         for (float[] vector : vectors) {
-            Quantizer.Code code = quantizer.encode(new Target(vector, Metric.EUCLIDEAN));
+            Quantizer.Code code = quantizer.encode(new FullVector(vector, Metric.EUCLIDEAN));
             long nibbles = place(code.nibbles());
             long stored = place(vector);
             for (int i = 0; i < count; i++) {
@@ -82,27 +84,30 @@ class QuantizerTest {
         for (int pair = 0; pair < (dimension > 5_000 ? 3 : 100); pair++) {
             float[] vector = vector(dimension, nonZero, scale);
             float[] other = vector(dimension, nonZero, scale);
-            int lane = pair % Sieve.BLOCK;
-            long block = blockWith(quantizer.encode(new Target(vector, Metric.EUCLIDEAN)), lane);
+            int lane = pair % SketchFilter.BLOCK;
+            long block = blockWith(quantizer.encode(new FullVector(vector, Metric.EUCLIDEAN)), lane);
             long stored = place(vector);
             for (int degrees = 0; degrees <= 180; degrees += 15) {
-                var query = new Target(turned(vector, other, degrees), Metric.EUCLIDEAN);
-                Sieve sieve = quantizer.estimator(query).sieve();
+                var query = new FullVector(turned(vector, other, degrees), Metric.EUCLIDEAN);
+                SketchFilter sketchFilter = quantizer.estimator(query).sketchFilter();
                 float gap = quantizer.inUnits(query.gap(stored));
-                float slack = 5 * sieve.errorWithin(gap);
+                float slack = 5 * sketchFilter.errorWithin(gap);
 
-                assertThat(sieve.ruledOut(block, gap, slack) & (1 << lane)).isZero();
+                assertThat(sketchFilter.ruledOut(block, gap, slack) & (1 << lane))
+                        .isZero();
                 // Too low an estimate only costs time, so this side is looser.
-                assertThat(sieve.ruledOut(block, gap, -2 * slack) & (1 << lane)).isNotZero();
+                assertThat(sketchFilter.ruledOut(block, gap, -2 * slack) & (1 << lane))
+                        .isNotZero();
             }
         }
     }
 
     private long blockWith(Quantizer.Code code, int lane) {
-        long block =
-                arena.allocate((long) code.sketch().length * Sieve.WORD_STRIDE).address();
+        long block = arena.allocate((long) code.sketch().length * SketchFilter.WORD_STRIDE)
+                .address();
         for (int word = 0; word < code.sketch().length; word++) {
-            Memory.putInt(block + (long) word * Sieve.WORD_STRIDE + (long) lane * Integer.BYTES, code.sketch()[word]);
+            Memory.putInt(
+                    block + (long) word * SketchFilter.WORD_STRIDE + (long) lane * Integer.BYTES, code.sketch()[word]);
         }
         return block;
     }
@@ -132,8 +137,8 @@ class QuantizerTest {
                 firstSquares += (double) first[i] * first[i];
                 secondSquares += (double) second[i] * second[i];
             }
-            var euclidean = new Target(first, Metric.EUCLIDEAN);
-            var cosine = new Target(first, Metric.COSINE);
+            var euclidean = new FullVector(first, Metric.EUCLIDEAN);
+            var cosine = new FullVector(first, Metric.COSINE);
 
             assertThat(euclidean.distance(euclidean.gap(place(second))))
                     .isCloseTo(Math.sqrt(squares), withinPercentage(1e-4));

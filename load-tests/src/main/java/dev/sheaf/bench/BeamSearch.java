@@ -1,14 +1,14 @@
 package dev.sheaf.bench;
 
-import dev.sheaf.segment.BeamLoops;
-import dev.sheaf.segment.Nearest;
+import dev.sheaf.segment.search.BeamLoops;
+import dev.sheaf.segment.search.TopK;
 import dev.sheaf.storage.LmdbFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 
 /** One of two beam loops over a segment. Arguments: queries.fvecs, count, segment file, "own" or "jvector". */
-final class BeamSearch extends SearchLoop<List<Nearest.Candidate>> {
+final class BeamSearch extends SearchLoop<List<TopK.Candidate>> {
     private final BeamLoops loops;
     private final boolean own;
 
@@ -25,17 +25,17 @@ final class BeamSearch extends SearchLoop<List<Nearest.Candidate>> {
     }
 
     @Override
-    List<Nearest.Candidate> search(float[] query, int topK, double beam) {
+    List<TopK.Candidate> search(float[] query, int topK, double beam) {
         return (own ? loops.own(query, topK, (int) beam) : loops.jvector(query, topK, (int) beam)).nearestFirst();
     }
 
     @Override
-    int size(List<Nearest.Candidate> result) {
+    int size(List<TopK.Candidate> result) {
         return result.size();
     }
 
     @Override
-    String key(List<Nearest.Candidate> result, int rank) {
+    String key(List<TopK.Candidate> result, int rank) {
         return loops.key(result.get(rank));
     }
 }

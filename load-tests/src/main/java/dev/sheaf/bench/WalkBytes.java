@@ -1,6 +1,6 @@
 package dev.sheaf.bench;
 
-import dev.sheaf.segment.Segment;
+import dev.sheaf.segment.reader.Segment;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

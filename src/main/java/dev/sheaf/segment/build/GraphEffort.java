@@ -1,0 +1,27 @@
+package dev.sheaf.segment.build;
+
+/** How much work goes into a new segment's graph. Its recall is measured either way. */
+public enum GraphEffort {
+    /** The segment gets no graph. */
+    NONE(0, 0),
+
+    /** A quicker build. Queries need a wider beam, as the graph is worse and less well measured. */
+    HURRIED(40, 300),
+
+    FULL(80, 1_000);
+
+    /** How many candidates for its edges a new node looks for. */
+    final int beam;
+
+    private final int mostHeldOut;
+
+    GraphEffort(int beam, int mostHeldOut) {
+        this.beam = beam;
+        this.mostHeldOut = mostHeldOut;
+    }
+
+    /** How many of so many nodes serve as queries to measure the graph. */
+    int heldOut(int nodes) {
+        return Math.min(mostHeldOut, nodes / 8);
+    }
+}

@@ -1,0 +1,107 @@
+package dev.sheaf.segment.build;
+
+import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.graph.RecallCurve;
+import dev.sheaf.segment.search.GraphWalk;
+import dev.sheaf.segment.search.QueryScorer;
+import dev.sheaf.storage.Memory;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.function.IntFunction;
+
+/** Makes each node findable by its own vector. Pruning leaves a few outliers with no edge that a search would take. */
+final class Reachability {
+    /** Now and then a new edge turns another search aside, so after many repairs the nodes are tried again. */
+    private static final int MOST_PASSES = 4;
+
+    private static final int TOLERATED_ONE_IN = 200;
+
+    private static final int FEW_EDGES = 10;
+    private static final int SAMPLE = 20_000;
+    private static final int TOLERATED_IN_SAMPLE = 4;
+
+    private final Graph graph;
+
+    /** Nodes whose last edge is a repair, which must not be overwritten by another. */
+    private final BitSet repaired = new BitSet();
+
+    private int repairs;
+
+    private Reachability(Graph graph) {
+        this.graph = graph;
+    }
+
+    /** Takes all the nodes in the order in which to try them. */
+    static void ensure(Graph graph, int[] all, IntFunction<QueryScorer> scorers, BuildExecutor executor) {
+        var reachability = new Reachability(graph);
+        if (all.length > 2 * SAMPLE) {
+            // Misses are mostly nodes that few others lead to. A sample shows whether that holds for this graph.
+            int[] inDegrees = inDegrees(graph);
+            reachability.pass(
+                    Arrays.stream(all)
+                            .filter(node -> inDegrees[node] <= FEW_EDGES)
+                            .toArray(),
+                    scorers,
+                    executor);
+            int[] sample = Arrays.copyOf(Permutations.shuffled(all.length), SAMPLE);
+            if (reachability.pass(sample, scorers, executor) <= TOLERATED_IN_SAMPLE) {
+                return;
+            }
+        }
+        for (int pass = 0; pass < MOST_PASSES; pass++) {
+            if (reachability.pass(all, scorers, executor) <= all.length / TOLERATED_ONE_IN) {
+                return;
+            }
+        }
+    }
+
+    private static int[] inDegrees(Graph graph) {
+        int[] inDegrees = new int[graph.nodeCount()];
+        for (int node = 0; node < inDegrees.length; node++) {
+            for (int neighbour : Graph.neighbours(graph.list(0, node))) {
+                inDegrees[neighbour]++;
+            }
+        }
+        return inDegrees;
+    }
+
+    /** Returns how many of the nodes were missed. */
+    private int pass(int[] nodes, IntFunction<QueryScorer> scorers, BuildExecutor executor) {
+        executor.forEach(nodes.length, i -> seek(nodes[i], scorers.apply(nodes[i])));
+        return takeRepairs();
+    }
+
+    private void seek(int node, QueryScorer scorer) {
+        GraphWalk walk = GraphWalk.enter(graph, scorer, RecallCurve.NARROWEST).descendTo(0);
+        if (!walk.reach(node) && walk.gap(0) > 0) {
+            link(walk, node);
+        }
+    }
+
+    /** Adds an edge from the nearest node that the search did reach, preferring one with a free slot. */
+    private synchronized void link(GraphWalk walk, int node) {
+        repairs++;
+        for (int position = 0; position < walk.size(); position++) {
+            long list = graph.list(0, walk.node(position));
+            int used = Graph.neighbours(list).length;
+            if (used < Graph.DEGREE) {
+                Memory.putInt(list + (long) used * Integer.BYTES, node);
+                repaired.set(walk.node(position), used == Graph.DEGREE - 1);
+                return;
+            }
+        }
+        for (int position = 0; position < walk.size(); position++) {
+            if (!repaired.get(walk.node(position))) {
+                Memory.putInt(graph.list(0, walk.node(position)) + (Graph.DEGREE - 1L) * Integer.BYTES, node);
+                repaired.set(walk.node(position));
+                return;
+            }
+        }
+    }
+
+    private synchronized int takeRepairs() {
+        int count = repairs;
+        repairs = 0;
+        return count;
+    }
+}

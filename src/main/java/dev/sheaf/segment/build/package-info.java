@@ -1,0 +1,2 @@
+/** Builds, repairs, orders and measures the graph of a new segment. */
+package dev.sheaf.segment.build;

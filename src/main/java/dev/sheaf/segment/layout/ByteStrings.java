@@ -1,0 +1,95 @@
+package dev.sheaf.segment.layout;
+
+import dev.sheaf.storage.Memory;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongConsumer;
+
+/** A list of byte strings: their bytes end to end in one section, and where each ends in another. */
+public record ByteStrings(Section ends, Section bytes) {
+
+    /** The first byte string that sorts after this one. */
+    public static byte[] after(byte[] string) {
+        return Arrays.copyOf(string, string.length + 1);
+    }
+
+    public long count() {
+        return ends.count();
+    }
+
+    public byte[] get(long index) {
+        return bytes.getBytes(start(index), ends.getLong(index));
+    }
+
+    /** In a sorted list, the index of the first string that is not less than the given one. */
+    public long ceiling(byte[] wanted) {
+        return ceiling(wanted, 0, count());
+    }
+
+    /** In a sorted list, the index of the given string, or -1. */
+    public long indexOf(byte[] wanted) {
+        long index = ceiling(wanted);
+        return index < count() && compare(index, wanted) == 0 ? index : -1;
+    }
+
+    /** In a sorted list, visits the index of each wanted string that it has. Those must be sorted too. */
+    public void findAll(List<byte[]> wanted, LongConsumer found) {
+        findAll(wanted, 0, count(), found);
+    }
+
+    /** The middle string's place halves the search for all the others. */
+    private void findAll(List<byte[]> wanted, long from, long to, LongConsumer found) {
+        if (wanted.isEmpty() || from == to) {
+            return;
+        }
+        int middle = wanted.size() / 2;
+        long index = ceiling(wanted.get(middle), from, to);
+        if (index < to && compare(index, wanted.get(middle)) == 0) {
+            found.accept(index);
+        }
+        findAll(wanted.subList(0, middle), from, index, found);
+        findAll(wanted.subList(middle + 1, wanted.size()), index, to, found);
+    }
+
+    private long ceiling(byte[] wanted, long from, long to) {
+        return Bisect.first(from, to, index -> compare(index, wanted) >= 0);
+    }
+
+    /** Compares in place, since most strings differ early. */
+    private int compare(long index, byte[] other) {
+        long start = start(index);
+        long length = ends.getLong(index) - start;
+        long end = start + Math.min(length, other.length);
+        for (int i = 0; start + i < end; ) {
+            int run = bytes.contiguous(start + i, end);
+            long address = bytes.addressOfRun(start + i, run);
+            for (long stop = address + run; address != stop; address++, i++) {
+                int order = Byte.compareUnsigned(Memory.getByte(address), other[i]);
+                if (order != 0) {
+                    return order;
+                }
+            }
+        }
+        return Long.compare(length, other.length);
+    }
+
+    private long start(long index) {
+        return index == 0 ? 0 : ends.getLong(index - 1);
+    }
+
+    public boolean isStrictlySorted() {
+        for (long index = 1; index < count(); index++) {
+            if (Arrays.compareUnsigned(get(index - 1), get(index)) >= 0) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    public record Writer(SectionWriter ends, SectionWriter bytes) {
+        public void add(byte[] string) {
+            bytes.putBytes(string);
+            ends.putLong(bytes.count());
+        }
+    }
+}

@@ -1,0 +1,248 @@
+package dev.sheaf.segment.layout;
+
+import dev.sheaf.storage.Memory;
+import dev.sheaf.storage.Posix;
+import java.lang.foreign.Arena;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.IntConsumer;
+
+/**
+ * An array of fixed-size items in native memory, split into chunks that each hold a power of two of them.
+ *
+ * <p>A stored chunk ends with the CRC-32C of each of its 4 KiB blocks. A block is checked when it is first read, so
+ * opening a large file costs nothing and yet no damaged byte is ever used.
+ */
+public final class Section {
+    static final int BLOCK_BYTES = 4096;
+    private static final int MOST_CHUNK_BYTES = 2 << 20;
+
+    /** How a section of some size is cut into chunks. */
+    record Layout(int stride, long count) {
+        int shift() {
+            return Integer.SIZE - 1 - Integer.numberOfLeadingZeros(MOST_CHUNK_BYTES / stride);
+        }
+
+        int chunks() {
+            return Math.toIntExact(Math.ceilDiv(count, 1L << shift()));
+        }
+
+        int dataBytes(int chunk) {
+            return (int) Math.min(1L << shift(), count - ((long) chunk << shift())) * stride;
+        }
+
+        public int blocks(int chunk) {
+            return Math.ceilDiv(dataBytes(chunk), BLOCK_BYTES);
+        }
+
+        int storedBytes(int chunk) {
+            return dataBytes(chunk) + blocks(chunk) * Integer.BYTES;
+        }
+    }
+
+    private final Layout layout;
+    private final int stride;
+    private final long count;
+    private final int shift;
+    private final long mask;
+    private final long[] chunks;
+    private final int blocksPerChunk;
+    private final Function<String, RuntimeException> damage;
+
+    // Readers look at these with no lock: a stale view only checks a block once more.
+    private final long[] checkedBlocks;
+    private long uncheckedBlocks;
+
+    Section(Layout layout, long[] chunks, Function<String, RuntimeException> damage) {
+        this(layout, chunks, damage, true);
+    }
+
+    private Section(Layout layout, long[] chunks, Function<String, RuntimeException> damage, boolean stored) {
+        this.layout = layout;
+        this.chunks = chunks;
+        this.damage = damage;
+        stride = layout.stride();
+        count = layout.count();
+        shift = layout.shift();
+        mask = (1L << shift) - 1;
+        blocksPerChunk = chunks.length == 0 ? 0 : layout.blocks(0);
+        if (stored && chunks.length > 0) {
+            uncheckedBlocks = (long) (chunks.length - 1) * blocksPerChunk + layout.blocks(chunks.length - 1);
+        }
+        checkedBlocks = new long[(int) Math.ceilDiv(uncheckedBlocks, Long.SIZE)];
+    }
+
+    /** Makes a zeroed, writable section for a build. */
+    public static Section allocate(Arena arena, int stride, long count) {
+        var layout = new Layout(stride, count);
+        long base = arena.allocate(Math.max(1, stride * count), 64).address();
+        Posix.useHugePages(base, stride * count);
+        long[] chunks = new long[layout.chunks()];
+        for (int chunk = 0; chunk < chunks.length; chunk++) {
+            chunks[chunk] = base + ((long) chunk << layout.shift()) * stride;
+        }
+        return new Section(layout, chunks, IllegalStateException::new, false);
+    }
+
+    public long count() {
+        return count;
+    }
+
+    public int stride() {
+        return stride;
+    }
+
+    public long bytes() {
+        return count * stride;
+    }
+
+    public long address(long index) {
+        Objects.checkIndex(index, count);
+        int chunk = chunkOf(index);
+        int offset = offsetOf(index);
+        if (uncheckedBlocks != 0) {
+            check(chunk, offset, stride);
+        }
+        return chunks[chunk] + offset;
+    }
+
+    /** The addresses of several items. Those that must come from the disk are asked for together, and not in turn. */
+    public void addresses(int[] indexes, int items, long[] addresses) {
+        if (uncheckedBlocks != 0 && requestUnchecked(indexes, items)) {
+            for (int i = 0; i < items; i++) {
+                addresses[i] = address(indexes[i]);
+            }
+            return;
+        }
+        for (int i = 0; i < items; i++) {
+            Objects.checkIndex(indexes[i], count);
+            addresses[i] = chunks[chunkOf(indexes[i])] + offsetOf(indexes[i]);
+        }
+    }
+
+    public int getInt(long index) {
+        return Memory.getInt(address(index));
+    }
+
+    public long getLong(long index) {
+        return Memory.getLong(address(index));
+    }
+
+    /** Copies the items from one index up to another. */
+    byte[] getBytes(long from, long to) {
+        byte[] bytes = new byte[Math.toIntExact((to - from) * stride)];
+        for (long index = from; index < to; ) {
+            int items = contiguous(index, to);
+            Memory.getBytes(addressOfRun(index, items), bytes, (int) (index - from) * stride, items * stride);
+            index += items;
+        }
+        return bytes;
+    }
+
+    public void forEachInt(long from, long to, IntConsumer action) {
+        for (long index = from; index < to; ) {
+            int items = contiguous(index, to);
+            long address = addressOfRun(index, items);
+            for (int i = 0; i < items; i++) {
+                action.accept(Memory.getInt(address + (long) i * Integer.BYTES));
+            }
+            index += items;
+        }
+    }
+
+    /** Reads, in disk order, whatever has not been checked yet. It also makes a pass over the whole section fast. */
+    public void checkAll() {
+        for (int chunk = 0; chunk < chunks.length && uncheckedBlocks != 0; chunk++) {
+            if (chunk == 0) {
+                Posix.readAhead(chunks[0], layout.storedBytes(0));
+            }
+            if (chunk + 1 < chunks.length) {
+                Posix.readAhead(chunks[chunk + 1], layout.storedBytes(chunk + 1));
+            }
+            check(chunk, 0, layout.dataBytes(chunk));
+        }
+    }
+
+    /** How many of the items from one index up to another lie side by side with the first. */
+    int contiguous(long from, long to) {
+        return (int) Math.min(to - from, mask + 1 - (from & mask));
+    }
+
+    long addressOfRun(long index, int items) {
+        Objects.checkFromIndexSize(index, items, count);
+        int chunk = chunkOf(index);
+        int offset = offsetOf(index);
+        if (uncheckedBlocks != 0) {
+            check(chunk, offset, items * stride);
+        }
+        return chunks[chunk] + offset;
+    }
+
+    private int chunkOf(long index) {
+        return (int) (index >>> shift);
+    }
+
+    private int offsetOf(long index) {
+        return (int) (index & mask) * stride;
+    }
+
+    /** Starts to read the unchecked blocks of the items, and their checksums. Returns whether there are any. */
+    private boolean requestUnchecked(int[] indexes, int items) {
+        boolean any = false;
+        for (int i = 0; i < items; i++) {
+            Objects.checkIndex(indexes[i], count);
+            int chunk = chunkOf(indexes[i]);
+            int offset = offsetOf(indexes[i]);
+            int first = offset / BLOCK_BYTES;
+            int last = (offset + stride - 1) / BLOCK_BYTES;
+            if (!areChecked(chunk, first, last)) {
+                Posix.readAhead(chunks[chunk] + (long) first * BLOCK_BYTES, (last - first + 1L) * BLOCK_BYTES);
+                Posix.readAhead(checksumAddress(chunk, first), Integer.BYTES);
+                any = true;
+            }
+        }
+        return any;
+    }
+
+    private boolean areChecked(int chunk, int firstBlock, int lastBlock) {
+        for (int block = firstBlock; block <= lastBlock; block++) {
+            if (!isChecked(chunk * blocksPerChunk + block)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private boolean isChecked(int number) {
+        return (checkedBlocks[number >>> 6] & (1L << number)) != 0;
+    }
+
+    private long checksumAddress(int chunk, int block) {
+        return chunks[chunk] + layout.dataBytes(chunk) + (long) block * Integer.BYTES;
+    }
+
+    private void check(int chunk, int offset, int length) {
+        for (int block = offset / BLOCK_BYTES; block <= (offset + length - 1) / BLOCK_BYTES; block++) {
+            int number = chunk * blocksPerChunk + block;
+            if (!isChecked(number)) {
+                checkBlock(chunk, block, number);
+            }
+        }
+    }
+
+    private void checkBlock(int chunk, int block, int number) {
+        int dataBytes = layout.dataBytes(chunk);
+        int offset = block * BLOCK_BYTES;
+        int expected = Memory.getInt(checksumAddress(chunk, block));
+        if (Memory.checksum(Memory.view(chunks[chunk] + offset, Math.min(BLOCK_BYTES, dataBytes - offset)))
+                != expected) {
+            throw damage.apply("fails its checksum in block " + number);
+        }
+        synchronized (checkedBlocks) {
+            if (!isChecked(number)) {
+                checkedBlocks[number >>> 6] |= 1L << number;
+                uncheckedBlocks--;
+            }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+package dev.sheaf.segment.layout;
+
+import dev.sheaf.segment.Shape;
+import dev.sheaf.storage.LmdbFile;
+import dev.sheaf.storage.LmdbFile.Value;
+import dev.sheaf.storage.StorageErrors;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+
+/**
+ * A segment's header and sections, and the two ways that they lie in LMDB. A segment file has a value for the header
+ * and one for each chunk. A logged batch is a single value: the header, then each chunk in order.
+ */
+public final class Sections {
+    private static final long HEADER_KEY = 0;
+    private static final int CACHE_LINE = 64;
+
+    /** A large LMDB value starts 16 bytes into a page; this much padding puts its data on a cache line. */
+    private static final int LEAD = CACHE_LINE - 16;
+
+    private static final int SMALL_CHUNK = 2048;
+
+    /** Finds the data of a chunk that is stored with this many bytes. Chunks are asked for in order. */
+    private interface Locator {
+        long address(long key, int storedBytes);
+    }
+
+    /** Receives finished chunks in any order. */
+    public interface Sink {
+        void chunk(long key, ByteBuffer bytes);
+    }
+
+    private final Path file;
+    private final Header header;
+    private final Map<SectionKind, Section> sections = new EnumMap<>(SectionKind.class);
+
+    private Sections(Path file, Header header, Locator locator) {
+        this.file = file;
+        this.header = header;
+        for (SectionKind kind : SectionKind.values()) {
+            Section.Layout layout = header.layout(kind);
+            long[] chunks = new long[layout.chunks()];
+            for (int chunk = 0; chunk < chunks.length; chunk++) {
+                chunks[chunk] = locator.address(key(kind, chunk), layout.storedBytes(chunk));
+            }
+            sections.put(kind, new Section(layout, chunks, finding -> damaged("section " + kind + " " + finding)));
+        }
+    }
+
+    public static Sections inFile(LmdbFile file) {
+        Map<Long, Value> values = file.entries();
+        Value header = values.getOrDefault(HEADER_KEY, new Value(0, 0));
+        return new Sections(
+                file.path(), Header.decode(file.path(), header.address(), header.length()), (key, bytes) -> {
+                    Value value = values.get(key);
+                    if (value == null || value.length() != leadFor(bytes) + bytes) {
+                        throw StorageErrors.damaged(file.path(), "a chunk is missing or has the wrong size");
+                    }
+                    return value.address() + leadFor(bytes);
+                });
+    }
+
+    public static Sections inValue(Path file, Value value) {
+        int[] end = {Header.BYTES};
+        return new Sections(file, Header.decode(file, value.address(), value.length()), (_, bytes) -> {
+            int start = end[0] + paddingAfter(end[0]);
+            end[0] = start + bytes;
+            if (end[0] > value.length()) {
+                throw StorageErrors.damaged(file, "a logged batch is cut short");
+            }
+            return value.address() + start;
+        });
+    }
+
+    Path file() {
+        return file;
+    }
+
+    public Header header() {
+        return header;
+    }
+
+    public Section get(SectionKind kind) {
+        return Objects.requireNonNull(sections.get(kind));
+    }
+
+    public void checkAll() {
+        sections.values().forEach(Section::checkAll);
+    }
+
+    public RuntimeException damaged(String finding) {
+        return StorageErrors.damaged(file, finding);
+    }
+
+    private static long key(SectionKind kind, int chunk) {
+        return ((kind.number() + 1L) << Integer.SIZE) | chunk;
+    }
+
+    private static int leadFor(int storedBytes) {
+        return storedBytes < SMALL_CHUNK ? 0 : LEAD;
+    }
+
+    private static int paddingAfter(int offset) {
+        return Math.floorMod(LEAD - offset, CACHE_LINE);
+    }
+
+    /** Writes sections, in any order and several at a time. */
+    public static final class Writer {
+        private final Shape shape;
+        private final Sink sink;
+        private final Map<SectionKind, SectionWriter> writers = new EnumMap<>(SectionKind.class);
+
+        public Writer(Shape shape, Sink sink) {
+            this.shape = shape;
+            this.sink = sink;
+        }
+
+        public SectionWriter get(SectionKind kind) {
+            return writers.computeIfAbsent(
+                    kind,
+                    _ -> new SectionWriter(
+                            kind.stride(shape.dimension()), (bytes, chunk) -> sink.chunk(key(kind, chunk), bytes)));
+        }
+
+        public void finish() {
+            var counts = new EnumMap<SectionKind, Long>(SectionKind.class);
+            writers.forEach((kind, writer) -> {
+                writer.flush();
+                counts.put(kind, writer.count());
+            });
+            sink.chunk(HEADER_KEY, new Header(shape.dimension(), shape.metric(), counts).encode());
+        }
+    }
+
+    public static Sink fileSink(LmdbFile file) {
+        return (key, bytes) -> file.put(key, List.of(ByteBuffer.allocate(leadFor(bytes.remaining())), bytes));
+    }
+
+    /** Gathers a logged batch in memory. */
+    public static final class ValueSink implements Sink {
+        private final Map<Long, ByteBuffer> chunks = new TreeMap<>();
+
+        @Override
+        public void chunk(long key, ByteBuffer bytes) {
+            chunks.put(key, bytes);
+        }
+
+        public List<ByteBuffer> pieces() {
+            var pieces = new ArrayList<ByteBuffer>();
+            int end = 0;
+            for (ByteBuffer chunk : chunks.values()) {
+                int padding = end == 0 ? 0 : paddingAfter(end);
+                pieces.add(ByteBuffer.allocate(padding));
+                pieces.add(chunk);
+                end = Math.addExact(end, padding + chunk.remaining());
+            }
+            return pieces;
+        }
+    }
+}

@@ -1,0 +1,126 @@
+package dev.sheaf.segment.postings;
+
+import dev.sheaf.segment.layout.Bisect;
+import dev.sheaf.segment.layout.ByteStrings;
+import dev.sheaf.segment.layout.Section;
+import dev.sheaf.segment.layout.SectionKind;
+import dev.sheaf.segment.layout.SectionWriter;
+import dev.sheaf.segment.layout.Sections;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import org.roaringbitmap.BitSetUtil;
+import org.roaringbitmap.RoaringBitmap;
+
+/**
+ * The rows that hold each term. A common term has a Roaring bitmap. The rows of rare terms lie in one plain list in
+ * term order, so a range over many distinct numbers is one sequential read.
+ */
+public final class Postings {
+    private static final int COMMON_TERM_ROWS = 128;
+
+    private final ByteStrings terms;
+    private final Section listEnds;
+    private final Section listRows;
+    private final Section bitmapTerms;
+    private final ByteStrings bitmaps;
+
+    public Postings(Sections sections) {
+        terms = new ByteStrings(sections.get(SectionKind.TERM_ENDS), sections.get(SectionKind.TERM_BYTES));
+        listEnds = sections.get(SectionKind.LIST_ENDS);
+        listRows = sections.get(SectionKind.LIST_ROWS);
+        bitmapTerms = sections.get(SectionKind.BITMAP_TERMS);
+        bitmaps = new ByteStrings(sections.get(SectionKind.BITMAP_ENDS), sections.get(SectionKind.BITMAP_BYTES));
+    }
+
+    public ByteStrings terms() {
+        return terms;
+    }
+
+    /** Visits the rows of the terms from one index up to another, in no order and maybe more than once. */
+    public void forEachRow(long from, long to, IntConsumer action) {
+        visit(from, to, action, rows -> rows.forEach((org.roaringbitmap.IntConsumer) action::accept));
+    }
+
+    /** Sets the bits of the same rows. */
+    void mark(long from, long to, long[] words) {
+        visit(from, to, row -> words[row >>> 6] |= 1L << row, rows -> {
+            if (rows.cardinalityExceeds(words.length)) {
+                long[] dense = BitSetUtil.toLongArray(rows);
+                for (int word = 0; word < dense.length; word++) {
+                    words[word] |= dense[word];
+                }
+            } else {
+                rows.forEach((org.roaringbitmap.IntConsumer) row -> words[row >>> 6] |= 1L << row);
+            }
+        });
+    }
+
+    private void visit(long from, long to, IntConsumer onListedRow, Consumer<RoaringBitmap> onBitmap) {
+        if (from >= to) {
+            return;
+        }
+        listRows.forEachInt(from == 0 ? 0 : listEnds.getLong(from - 1), listEnds.getLong(to - 1), onListedRow);
+        long first = Bisect.first(0, bitmapTerms.count(), bitmap -> bitmapTerms.getLong(bitmap) >= from);
+        for (long bitmap = first; bitmap < bitmapTerms.count() && bitmapTerms.getLong(bitmap) < to; bitmap++) {
+            var rows = new RoaringBitmap();
+            try {
+                rows.deserialize(ByteBuffer.wrap(bitmaps.get(bitmap)));
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+            onBitmap.accept(rows);
+        }
+    }
+
+    /** Takes terms in sorted order: first a term's rows in any order, then the term. */
+    public static final class Writer {
+        private final ByteStrings.Writer terms;
+        private final SectionWriter listEnds;
+        private final SectionWriter listRows;
+        private final SectionWriter bitmapTerms;
+        private final ByteStrings.Writer bitmaps;
+        private int[] rows = new int[COMMON_TERM_ROWS];
+        private int rowCount;
+
+        public Writer(Sections.Writer out) {
+            terms = new ByteStrings.Writer(out.get(SectionKind.TERM_ENDS), out.get(SectionKind.TERM_BYTES));
+            listEnds = out.get(SectionKind.LIST_ENDS);
+            listRows = out.get(SectionKind.LIST_ROWS);
+            bitmapTerms = out.get(SectionKind.BITMAP_TERMS);
+            bitmaps = new ByteStrings.Writer(out.get(SectionKind.BITMAP_ENDS), out.get(SectionKind.BITMAP_BYTES));
+        }
+
+        public void addRow(int row) {
+            if (rowCount == rows.length) {
+                rows = Arrays.copyOf(rows, 2 * rowCount);
+            }
+            rows[rowCount++] = row;
+        }
+
+        /** A term with no rows is dropped. */
+        public void endTerm(byte[] term) {
+            if (rowCount == 0) {
+                return;
+            }
+            Arrays.sort(rows, 0, rowCount);
+            if (rowCount < COMMON_TERM_ROWS) {
+                Arrays.stream(rows, 0, rowCount).forEach(listRows::putInt);
+            } else {
+                var bitmap = new RoaringBitmap();
+                bitmap.addN(rows, 0, rowCount);
+                bitmap.runOptimize();
+                ByteBuffer bytes = ByteBuffer.allocate(bitmap.serializedSizeInBytes());
+                bitmap.serialize(bytes);
+                bitmapTerms.putLong(listEnds.count());
+                bitmaps.add(bytes.array());
+            }
+            terms.add(term);
+            listEnds.putLong(listRows.count());
+            rowCount = 0;
+        }
+    }
+}

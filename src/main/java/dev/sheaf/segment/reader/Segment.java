@@ -1,0 +1,132 @@
+package dev.sheaf.segment.reader;
+
+import dev.sheaf.filter.Filter;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.codes.Codes;
+import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.graph.RecallCurve;
+import dev.sheaf.segment.layout.ByteStrings;
+import dev.sheaf.segment.layout.SectionKind;
+import dev.sheaf.segment.layout.Sections;
+import dev.sheaf.segment.postings.FilterMatcher;
+import dev.sheaf.segment.postings.Postings;
+import dev.sheaf.segment.records.Records;
+import dev.sheaf.segment.writer.Batch;
+import dev.sheaf.storage.LmdbFile;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An immutable set of rows, read in place through the map: a segment file, or one batch in the write log. It may be
+ * used by many threads, for as long as its {@link LmdbFile} is open. Which rows are still alive is not its concern.
+ */
+public final class Segment {
+    private final Sections sections;
+    private final Records records;
+    private final Postings postings;
+    private final @Nullable Codes codes;
+    private final @Nullable Graph graph;
+    private final RecallCurve recallCurve;
+
+    private Segment(Sections sections) {
+        this.sections = sections;
+        records = new Records(sections);
+        postings = new Postings(sections);
+        codes = Codes.read(sections);
+        graph = Graph.read(sections);
+        recallCurve = RecallCurve.read(sections.get(SectionKind.RECALL_CURVE));
+    }
+
+    /** Reads a segment file. */
+    public static Segment in(LmdbFile file) {
+        return new Segment(Sections.inFile(file));
+    }
+
+    /** Reads a {@link Batch} that was stored as a value of a log. */
+    public static Segment logged(LmdbFile log, LmdbFile.Value batch) {
+        return new Segment(Sections.inValue(log.path(), batch));
+    }
+
+    /** The bytes of a segment file that walks read: codes and edges. */
+    public static long walkBytes(Path segmentFile) {
+        try (LmdbFile file = LmdbFile.open(segmentFile)) {
+            Sections sections = Sections.inFile(file);
+            return List.of(
+                            SectionKind.CODES,
+                            SectionKind.CODE_FACTORS,
+                            SectionKind.EDGES,
+                            SectionKind.UPPER_NODES,
+                            SectionKind.UPPER_EDGES)
+                    .stream()
+                    .mapToLong(kind -> sections.get(kind).bytes())
+                    .sum();
+        }
+    }
+
+    public Records records() {
+        return records;
+    }
+
+    public int rowCount() {
+        return records.count();
+    }
+
+    public boolean hasGraph() {
+        return graph != null;
+    }
+
+    /** Refuses a file that was put here from an index of another shape. */
+    public void requireShape(Shape shape) {
+        if (sections.header().dimension() != shape.dimension()
+                || sections.header().metric() != shape.metric()) {
+            throw sections.damaged("it belongs to an index of another dimension or metric");
+        }
+    }
+
+    /** For a logged batch, the keys whose earlier rows it ends: those that it puts or deletes, in order. */
+    public List<byte[]> touchedKeys() {
+        var deleted = new ByteStrings(
+                sections.get(SectionKind.DELETED_KEY_ENDS), sections.get(SectionKind.DELETED_KEY_BYTES));
+        return LongStream.range(0, rowCount() + deleted.count())
+                .mapToObj(i -> i < rowCount() ? records.keyAt((int) i) : deleted.get(i - rowCount()))
+                .sorted(Arrays::compareUnsigned)
+                .toList();
+    }
+
+    /** The rows that pass the filter, in a new set. */
+    public BitSet match(Filter filter) {
+        return new FilterMatcher(postings, rowCount(), row -> records.metadataAt(records.rankOf(row))).match(filter);
+    }
+
+    /** Reads every byte that has not been checked against its checksum yet. */
+    public void verifyChecksums() {
+        sections.checkAll();
+    }
+
+    /** Verifies the checksums, and that the sections agree with each other. */
+    public void verify() {
+        verifyChecksums();
+        new StructureCheck(sections, records, postings, codes, graph).run();
+    }
+
+    public Postings postings() {
+        return postings;
+    }
+
+    /** Null for a segment with too few rows to need codes. */
+    public @Nullable Codes codes() {
+        return codes;
+    }
+
+    public RecallCurve recallCurve() {
+        return recallCurve;
+    }
+
+    public @Nullable Graph graph() {
+        return graph;
+    }
+}

@@ -1,0 +1,125 @@
+package dev.sheaf.segment.records;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sheaf.filter.Metadata;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.layout.ByteStrings;
+import dev.sheaf.segment.layout.Section;
+import dev.sheaf.segment.layout.SectionKind;
+import dev.sheaf.segment.layout.SectionWriter;
+import dev.sheaf.segment.layout.Sections;
+import dev.sheaf.storage.Memory;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** What users wrote into one segment. Keys and metadata lie by rank (key order), vectors by row (graph order). */
+public final class Records {
+    private static final float[] NO_DATA = {};
+
+    private final ByteStrings keys;
+    private final ByteStrings metadata;
+    private final Section rowOfRank;
+    private final Section rankOfRow;
+    private final Section vectors;
+
+    public Records(Sections sections) {
+        keys = new ByteStrings(sections.get(SectionKind.KEY_ENDS), sections.get(SectionKind.KEY_BYTES));
+        metadata = new ByteStrings(sections.get(SectionKind.METADATA_ENDS), sections.get(SectionKind.METADATA_BYTES));
+        rowOfRank = sections.get(SectionKind.ROW_OF_RANK);
+        rankOfRow = sections.get(SectionKind.RANK_OF_ROW);
+        vectors = sections.get(SectionKind.VECTORS);
+    }
+
+    public int count() {
+        return (int) keys.count();
+    }
+
+    /** The row that has this UTF-8 key, or -1. */
+    public int find(byte[] key) {
+        long rank = keys.indexOf(key);
+        return rank < 0 ? -1 : rowOfRank.getInt(rank);
+    }
+
+    /** The rows that have any of these UTF-8 keys, which must be in unsigned byte order. */
+    public IntStream findAll(List<byte[]> sortedKeys) {
+        IntStream.Builder rows = IntStream.builder();
+        keys.findAll(sortedKeys, rank -> rows.add(rowOfRank.getInt(rank)));
+        return rows.build();
+    }
+
+    /** The rank of the first key after the given one. */
+    public int rankAfter(byte[] key) {
+        return (int) keys.ceiling(ByteStrings.after(key));
+    }
+
+    public byte[] keyAt(int rank) {
+        return keys.get(rank);
+    }
+
+    public int rowAt(int rank) {
+        return rowOfRank.getInt(rank);
+    }
+
+    public int rankOf(int row) {
+        return rankOfRow.getInt(row);
+    }
+
+    public long rankAddress(int row) {
+        return rankOfRow.address(row);
+    }
+
+    public VectorRecord read(int row, Projection projection) {
+        int rank = rankOf(row);
+        return new VectorRecord(
+                new String(keys.get(rank), UTF_8),
+                projection.data() ? vector(row) : NO_DATA,
+                projection.metadata() ? metadataAt(rank) : Metadata.EMPTY);
+    }
+
+    public Metadata metadataAt(int rank) {
+        return Metadata.stored(metadata.get(rank));
+    }
+
+    public float[] vector(int row) {
+        return Memory.getFloats(vectors.address(row), vectors.stride() / Float.BYTES);
+    }
+
+    public Section vectors() {
+        return vectors;
+    }
+
+    /** Whether keys are in order, each with metadata and a vector, and ranks and rows name each other. */
+    public boolean isConsistent() {
+        int count = count();
+        boolean consistent = metadata.count() == count
+                && vectors.count() == count
+                && rowOfRank.count() == count
+                && rankOfRow.count() == count
+                && keys.isStrictlySorted();
+        for (int rank = 0; consistent && rank < count; rank++) {
+            consistent = rowAt(rank) >= 0 && rowAt(rank) < count && rankOf(rowAt(rank)) == rank;
+        }
+        return consistent;
+    }
+
+    /** Takes records in key order. */
+    public static final class Writer {
+        private final ByteStrings.Writer keys;
+        private final ByteStrings.Writer metadata;
+        private final SectionWriter rowOfRank;
+
+        public Writer(Sections.Writer out) {
+            keys = new ByteStrings.Writer(out.get(SectionKind.KEY_ENDS), out.get(SectionKind.KEY_BYTES));
+            metadata = new ByteStrings.Writer(out.get(SectionKind.METADATA_ENDS), out.get(SectionKind.METADATA_BYTES));
+            rowOfRank = out.get(SectionKind.ROW_OF_RANK);
+        }
+
+        public void add(byte[] key, Metadata fields, int row) {
+            keys.add(key);
+            metadata.add(fields.json());
+            rowOfRank.putInt(row);
+        }
+    }
+}

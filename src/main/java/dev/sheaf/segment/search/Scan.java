@@ -1,0 +1,86 @@
+package dev.sheaf.segment.search;
+
+import dev.sheaf.segment.codes.Sketches;
+import dev.sheaf.segment.layout.Section;
+import dev.sheaf.vector.SketchFilter;
+
+/**
+ * One query's pass over a set of rows, in three steps that each read more of fewer rows: sketches, codes, and full
+ * vectors. A step rules a row out only when its estimate is several standard deviations too far.
+ */
+public final class Scan {
+    /** A block of sketches costs about as much as the codes of this many rows. */
+    private static final int CODES_PER_BLOCK = 3;
+
+    /** Expanding one node in a walk costs about as much as the codes of this many rows. */
+    private static final int CODES_PER_EXPANSION = 32;
+
+    /** The sketch filter does little until the bound has settled, which takes about this many rows. */
+    private static final int UNFILTERED_ROWS = 8_192;
+
+    private static final int BLOCKS_PER_WORD = Long.SIZE / SketchFilter.BLOCK;
+
+    /** Rows that pass the sketch filter wait until there are this many, so that their cache misses overlap. */
+    private static final int FEWEST_TO_ESTIMATE = 32;
+
+    private final QueryScorer scorer;
+    private final Section blocks;
+    private final SketchFilter sketchFilter;
+    private final int source;
+    private final TopK nearest;
+
+    private final int[] passed = new int[FEWEST_TO_ESTIMATE + Long.SIZE];
+    private int passedCount;
+    private float limit;
+    private float slack;
+
+    public Scan(QueryScorer scorer, int source, TopK nearest) {
+        this.scorer = scorer;
+        this.source = source;
+        this.nearest = nearest;
+        blocks = scorer.codes().sketches().blocks();
+        sketchFilter = scorer.sketchFilter();
+        followBound();
+    }
+
+    /** The cost, in a walk's expansions, of scanning {@code count} out of so many rows. */
+    public static int cost(int count, int rows) {
+        return Math.min(count, UNFILTERED_ROWS + Sketches.blocksFor(rows) * CODES_PER_BLOCK) / CODES_PER_EXPANSION;
+    }
+
+    /** Offers the rows of one stretch of a set, given as its 64-bit words, that estimates do not rule out. */
+    public void over(long[] words, int fromWord, int toWord) {
+        for (int word = fromWord; word < toWord; word++) {
+            for (long bits = survivors(word, words[word]); bits != 0; bits &= bits - 1) {
+                passed[passedCount++] = word * Long.SIZE + Long.numberOfTrailingZeros(bits);
+            }
+            if (passedCount >= FEWEST_TO_ESTIMATE) {
+                offerPassed();
+            }
+        }
+        offerPassed();
+    }
+
+    private long survivors(int word, long rows) {
+        long left = rows;
+        for (int block = 0; block < BLOCKS_PER_WORD; block++) {
+            int shift = block * SketchFilter.BLOCK;
+            if (Long.bitCount((rows >>> shift) & ((1L << SketchFilter.BLOCK) - 1)) >= CODES_PER_BLOCK) {
+                long address = blocks.address((long) word * BLOCKS_PER_WORD + block);
+                left &= ~((long) sketchFilter.ruledOut(address, limit, slack) << shift);
+            }
+        }
+        return left;
+    }
+
+    private void offerPassed() {
+        scorer.offer(passed, passedCount, source, nearest);
+        passedCount = 0;
+        followBound();
+    }
+
+    private void followBound() {
+        limit = scorer.limit(nearest.bound());
+        slack = QueryScorer.SCAN_DEVIATIONS * sketchFilter.errorWithin(limit);
+    }
+}

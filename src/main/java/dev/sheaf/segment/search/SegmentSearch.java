@@ -1,0 +1,131 @@
+package dev.sheaf.segment.search;
+
+import dev.sheaf.segment.codes.Codes;
+import dev.sheaf.segment.graph.Beam;
+import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.layout.Section;
+import dev.sheaf.segment.reader.Segment;
+import dev.sheaf.vector.FullVector;
+import java.util.BitSet;
+import java.util.function.IntPredicate;
+
+/** One query in one segment: it chooses between a walk of the graph and a scan, and offers what it finds. */
+public final class SegmentSearch {
+    /** Re-ranking skips a candidate whose estimate is this many standard deviations too far. */
+    static final float RERANK_DEVIATIONS = 3;
+
+    private final Segment segment;
+    private final FullVector target;
+    private final BitSet rows;
+    private final int source;
+    private final TopK nearest;
+
+    /** Searches among the rows. Candidates carry {@code source}, the caller's number for the segment. */
+    public SegmentSearch(Segment segment, FullVector target, BitSet rows, int source, TopK nearest) {
+        this.segment = segment;
+        this.target = target;
+        this.rows = rows;
+        this.source = source;
+        this.nearest = nearest;
+    }
+
+    /** Offers the rows, comparing each at full precision. */
+    public void exact() {
+        Section vectors = segment.records().vectors();
+        if (rows.cardinality() > segment.rowCount() / 4) {
+            vectors.checkAll();
+        }
+        for (int row = rows.nextSetBit(0); row >= 0; row = rows.nextSetBit(row + 1)) {
+            nearest.offer(target.gap(vectors.address(row)), source, row);
+        }
+    }
+
+    /**
+     * Offers the nearest of the {@code count} rows. It walks the graph if that promises to cost less than a scan, and
+     * scans otherwise, or when the walk meets too few of the rows in time.
+     *
+     * @return whether the walk gave the answer
+     */
+    public boolean approximate(int count, double recall) {
+        Codes codes = segment.codes();
+        if (codes == null || count < Codes.FEWEST_ROWS / 2) {
+            exact();
+            return false;
+        }
+        var scorer = new QueryScorer(target, codes, segment.records().vectors()::address);
+        Graph graph = segment.graph();
+        if (graph == null) {
+            scan(0, scorer, count);
+            return false;
+        }
+        int rowCount = segment.rowCount();
+        Beam beam = segment.recallCurve().beam(nearest.wanted(), recall, (double) count / rowCount);
+        int affordable = Scan.cost(count, rowCount);
+        // To fill its beam with matches, a walk passes the other rows in between as well.
+        double expected = (double) beam.fewestMatches() * rowCount / count;
+        if (expected > affordable) {
+            scan(0, scorer, count);
+            return false;
+        }
+        IntPredicate accepts = count == rowCount ? null : node -> rows.get(node) || hasDuplicate(graph, node);
+        GraphWalk walk = GraphWalk.enter(graph, scorer, beam, accepts).descendTo(0);
+        if (!walk.finish(Math.clamp((long) (3 * expected), affordable, 2 * affordable)) || !walk.isFull()) {
+            scan(walk.bestLead(), scorer, count);
+            return false;
+        }
+        rerank(graph, walk, scorer);
+        return true;
+    }
+
+    /** Rows are in graph order, so a start near the query brings the bound down early. */
+    private void scan(int nearRow, QueryScorer scorer, int count) {
+        if (count > segment.rowCount() / 16) {
+            scorer.codes().sketches().blocks().checkAll();
+            scorer.codes().nibbles().checkAll();
+        }
+        long[] words = rows.toLongArray();
+        int start = Math.min(nearRow / Long.SIZE, words.length);
+        var scan = new Scan(scorer, source, nearest);
+        scan.over(words, start, words.length);
+        scan.over(words, 0, start);
+    }
+
+    /** Offers the rows in a walk's beam at full precision. */
+    private void rerank(Graph graph, GraphWalk walk, QueryScorer scorer) {
+        if (nearest.bound() == Double.POSITIVE_INFINITY) {
+            // These will all be read, and finding their pages takes longer than reading them.
+            for (int position = 0; position < Math.min(walk.size(), nearest.wanted()); position++) {
+                if (walk.isAccepted(position)) {
+                    scorer.fetchVector(walk.node(position));
+                    scorer.fetch(segment.records().rankAddress(walk.node(position)));
+                }
+            }
+        }
+        for (int position = 0; position < walk.size(); position++) {
+            int node = walk.node(position);
+            if (walk.isAccepted(position)
+                    && scorer.couldBeWithin(nearest.bound(), node, walk.gap(position), RERANK_DEVIATIONS)) {
+                offerWithDuplicates(graph, node, scorer.exactGap(node));
+            }
+        }
+    }
+
+    private boolean hasDuplicate(Graph graph, int node) {
+        if (!graph.hasDuplicates()) {
+            return false;
+        }
+        int first = graph.firstDuplicate(node);
+        return !rows.get(first, graph.firstDuplicate(node + 1)).isEmpty();
+    }
+
+    /** A node and its duplicates are in key order, so after one is turned away the rest would be too. */
+    private void offerWithDuplicates(Graph graph, int node, double gap) {
+        boolean welcome = !rows.get(node) || nearest.offer(gap, source, node);
+        if (graph.hasDuplicates()) {
+            int end = graph.firstDuplicate(node + 1);
+            for (int duplicate = graph.firstDuplicate(node); welcome && duplicate < end; duplicate++) {
+                welcome = !rows.get(duplicate) || nearest.offer(gap, source, duplicate);
+            }
+        }
+    }
+}
