@@ -20,39 +20,39 @@ import org.roaringbitmap.RoaringBitmap;
 
 /**
  * The numbered list of an index's files. The index is its newest commit's segments, less their dead rows, with the
- * batches of its heads applied in order. Any other head or segment in the folder is left over from a crash.
+ * batches of its logs applied in order. Any other log or segment in the folder is left over from a crash.
  */
-record Commit(long number, List<Entry> segments, List<HeadEntry> heads) {
+record Commit(long number, List<Entry> segments, List<LogEntry> logs) {
     private static final Pattern NAME = Pattern.compile("commit-(\\d{8,18})");
     private static final String GROWING = "growing";
 
     record Entry(SegmentInfo info, RoaringBitmap deadRows) {}
 
     /**
-     * A head. Its dead rows are listed so that a later head of deletes can be dropped before this one is sealed.
+     * A log. Its dead rows are listed so that a later log of deletes can be dropped before this one is sealed.
      *
      * @param batches how many of its batches count, which shuts out one whose write failed; all, while it may grow
      * @param deadRows numbered through all its batches
      */
-    record HeadEntry(long number, OptionalInt batches, RoaringBitmap deadRows) {}
+    record LogEntry(long number, OptionalInt batches, RoaringBitmap deadRows) {}
 
-    static Commit of(long number, Snapshot snapshot, @Nullable IndexFile growing) {
+    static Commit of(long number, Snapshot snapshot, @Nullable OpenFile growing) {
         List<Entry> segments = snapshot.segments().stream()
                 .map(part -> new Entry(part.info(), deadRows(List.of(part))))
                 .toList();
-        var heads = new ArrayList<HeadEntry>();
-        for (IndexFile head : snapshot.heads()) {
-            List<Part> batches = snapshot.partsOf(head);
-            OptionalInt count = head.equals(growing) ? OptionalInt.empty() : OptionalInt.of(batches.size());
-            heads.add(new HeadEntry(head.number(), count, deadRows(batches)));
+        var logs = new ArrayList<LogEntry>();
+        for (OpenFile log : snapshot.logs()) {
+            List<LiveSegment> batches = snapshot.partsOf(log);
+            OptionalInt count = log.equals(growing) ? OptionalInt.empty() : OptionalInt.of(batches.size());
+            logs.add(new LogEntry(log.number(), count, deadRows(batches)));
         }
-        return new Commit(number, segments, heads);
+        return new Commit(number, segments, logs);
     }
 
-    private static RoaringBitmap deadRows(List<Part> parts) {
+    private static RoaringBitmap deadRows(List<LiveSegment> parts) {
         var dead = new RoaringBitmap();
         int firstRow = 0;
-        for (Part part : parts) {
+        for (LiveSegment part : parts) {
             int offset = firstRow;
             part.deadRows().forEach(row -> dead.add(offset + row));
             firstRow += part.segment().rowCount();
@@ -98,19 +98,19 @@ record Commit(long number, List<Entry> segments, List<HeadEntry> heads) {
             segments.add(
                     new Entry(new SegmentInfo(segment, rows, rows - dead.getCardinality(), hasGraph, bytes), dead));
         }
-        var heads = new ArrayList<HeadEntry>();
-        for (long head : numbers(document.text("heads"))) {
-            String batches = document.text(head + ".batches");
+        var logs = new ArrayList<LogEntry>();
+        for (long log : numbers(document.text("heads"))) {
+            String batches = document.text(log + ".batches");
             OptionalInt count =
                     batches.equals(GROWING) ? OptionalInt.empty() : OptionalInt.of(Integer.parseInt(batches));
-            heads.add(new HeadEntry(head, count, decode(document, head)));
+            logs.add(new LogEntry(log, count, decode(document, log)));
         }
-        return new Commit(number, segments, heads);
+        return new Commit(number, segments, logs);
     }
 
     void write(Path folder) {
         var fields = new TreeMap<String, String>();
-        fields.put("heads", join(headNumbers()));
+        fields.put("heads", join(logNumbers()));
         fields.put("segments", join(infos().stream().map(SegmentInfo::number)));
         for (Entry entry : segments) {
             SegmentInfo info = entry.info();
@@ -119,10 +119,10 @@ record Commit(long number, List<Entry> segments, List<HeadEntry> heads) {
             fields.put(info.number() + ".bytes", Long.toString(info.bytes()));
             fields.put(info.number() + ".deadRows", encode(entry.deadRows()));
         }
-        for (HeadEntry head : heads) {
-            OptionalInt batches = head.batches();
-            fields.put(head.number() + ".batches", batches.isEmpty() ? GROWING : Integer.toString(batches.getAsInt()));
-            fields.put(head.number() + ".deadRows", encode(head.deadRows()));
+        for (LogEntry log : logs) {
+            OptionalInt batches = log.batches();
+            fields.put(log.number() + ".batches", batches.isEmpty() ? GROWING : Integer.toString(batches.getAsInt()));
+            fields.put(log.number() + ".deadRows", encode(log.deadRows()));
         }
         DocumentFile.write(path(folder, number), fields);
     }
@@ -143,24 +143,24 @@ record Commit(long number, List<Entry> segments, List<HeadEntry> heads) {
         }
     }
 
-    private Stream<Long> headNumbers() {
-        return heads.stream().map(HeadEntry::number);
+    private Stream<Long> logNumbers() {
+        return logs.stream().map(LogEntry::number);
     }
 
     List<SegmentInfo> infos() {
         return segments.stream().map(Entry::info).toList();
     }
 
-    /** The heads and segments that it lists. */
+    /** The logs and segments that it lists. */
     List<Path> dataFiles(Path folder) {
         return Stream.concat(
-                        headNumbers().map(head -> IndexFile.Kind.HEAD.path(folder, head)),
-                        infos().stream().map(info -> IndexFile.Kind.SEGMENT.path(folder, info.number())))
+                        logNumbers().map(log -> OpenFile.Kind.LOG.path(folder, log)),
+                        infos().stream().map(info -> OpenFile.Kind.SEGMENT.path(folder, info.number())))
                 .toList();
     }
 
     long highestFileNumber() {
-        return Stream.concat(headNumbers(), infos().stream().map(SegmentInfo::number))
+        return Stream.concat(logNumbers(), infos().stream().map(SegmentInfo::number))
                 .reduce(0L, Math::max);
     }
 
@@ -169,8 +169,8 @@ record Commit(long number, List<Entry> segments, List<HeadEntry> heads) {
         var leftovers = new ArrayList<>(DurableFiles.children(folder));
         leftovers.removeIf(file -> !DurableFiles.isScratch(file)
                 && numberOf(file) < 0
-                && !IndexFile.Kind.HEAD.names(file)
-                && !IndexFile.Kind.SEGMENT.names(file));
+                && !OpenFile.Kind.LOG.names(file)
+                && !OpenFile.Kind.SEGMENT.names(file));
         leftovers.removeAll(dataFiles(folder));
         leftovers.remove(path(folder, number));
         return leftovers;

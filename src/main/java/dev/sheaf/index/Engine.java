@@ -61,7 +61,7 @@ public final class Engine implements AutoCloseable {
     private final NavigableMap<Long, Integer> largestSegments = new TreeMap<>();
 
     private long bytesOnDisk;
-    private long headBytes;
+    private long logBytes;
 
     @SuppressWarnings("FutureReturnValueIgnored") // Housekeeping runs until the pool stops.
     public Engine(Path folder, EngineOptions options) {
@@ -188,14 +188,14 @@ public final class Engine implements AutoCloseable {
         }
     }
 
-    /** Room to seal every head, and to rewrite the largest segment once half of it is deleted. */
+    /** Room to seal every log, and to rewrite the largest segment once half of it is deleted. */
     private synchronized long workingBytes() {
-        return headBytes + (largestSegments.isEmpty() ? 0 : largestSegments.lastKey() / 2);
+        return logBytes + (largestSegments.isEmpty() ? 0 : largestSegments.lastKey() / 2);
     }
 
     synchronized void account(Footprint before, Footprint after) {
         bytesOnDisk += after.bytes() - before.bytes();
-        headBytes += after.headBytes() - before.headBytes();
+        logBytes += after.logBytes() - before.logBytes();
         largestSegments.computeIfPresent(before.largestSegmentBytes(), (_, count) -> count == 1 ? null : count - 1);
         if (after.largestSegmentBytes() > 0) {
             largestSegments.merge(after.largestSegmentBytes(), 1, Integer::sum);

@@ -5,8 +5,8 @@ import java.time.Duration;
 /**
  * The bounds that all indexes of one server share.
  *
- * @param headRows rows and deletions at which a head is full and is sealed
- * @param sealDelay the pause in writes after which an index seals its head and settles
+ * @param headRows rows and deletions at which a write-ahead log is full and is sealed
+ * @param sealDelay the pause in writes after which an index seals its log and settles
  * @param graphRows the fewest rows for which a segment gets a graph; smaller ones are faster to scan
  * @param segmentRows the most rows in a segment; the build memory may bound it lower
  * @param unindexedRows rows of one index that may wait for a graph; puts slow down from half of it, then are refused

@@ -3,7 +3,7 @@ package dev.sheaf.index;
 import java.util.List;
 
 /** What one index takes up and owes, worked out once for each change so that others can read it with no lock. */
-record Footprint(int files, long bytes, int heads, long headBytes, long largestSegmentBytes, long unindexedRows) {
+record Footprint(int files, long bytes, int logs, long logBytes, long largestSegmentBytes, long unindexedRows) {
 
     static final Footprint NOTHING = closed(0, 0);
 
@@ -20,8 +20,8 @@ record Footprint(int files, long bytes, int heads, long headBytes, long largestS
         return new Footprint(
                 snapshot.files().size(),
                 Snapshot.bytes(snapshot.files()),
-                snapshot.heads().size(),
-                Snapshot.bytes(snapshot.heads()),
+                snapshot.logs().size(),
+                Snapshot.bytes(snapshot.logs()),
                 largest(segments),
                 Snapshot.liveRows(snapshot.batches()) + policy.rowsAwaitingGraph(segments));
     }

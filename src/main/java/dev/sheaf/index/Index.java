@@ -27,8 +27,8 @@ import org.slf4j.LoggerFactory;
 public final class Index {
     private static final Logger LOG = LoggerFactory.getLogger(Index.class);
 
-    /** Puts are refused at this many unsealed heads; deletes, which a full disk needs, at twice as many. */
-    private static final int MOST_HEADS = 8;
+    /** Puts are refused at this many unsealed logs; deletes, which a full disk needs, at twice as many. */
+    private static final int MOST_LOGS = 8;
 
     private static final Duration LONGEST_DELAY = Duration.ofSeconds(1);
 
@@ -36,10 +36,10 @@ public final class Index {
     private final Path folder;
     private final Shape shape;
     private final MergePolicy policy;
-    private final Upkeep upkeep;
+    private final Compactor compactor;
     private final ReentrantLock lock = new ReentrantLock();
 
-    private volatile @Nullable Tree tree;
+    private volatile @Nullable IndexWriter writer;
     private volatile Footprint footprint = Footprint.NOTHING;
     private volatile long lastUsed = System.nanoTime();
     private volatile boolean closed;
@@ -49,16 +49,16 @@ public final class Index {
         this.folder = folder;
         this.shape = shape;
         policy = engine.mergePolicy(shape);
-        upkeep = new Upkeep(this, engine, policy);
+        compactor = new Compactor(this, engine, policy);
     }
 
     /** Applies the batch wholly, and returns once it is on disk and visible. */
     public void put(List<VectorRecord> vectors, long mostVectors) {
-        requireBacklogBelow(engine.options.unindexedRows(), MOST_HEADS);
+        requireBacklogBelow(engine.options.unindexedRows(), MOST_LOGS);
         engine.withEncodingMemory(Batch.mostTerms(vectors), () -> {
             Batch batch = Batch.put(shape, vectors);
             locked(open -> {
-                requireBacklogBelow(engine.options.unindexedRows(), MOST_HEADS);
+                requireBacklogBelow(engine.options.unindexedRows(), MOST_LOGS);
                 // Once for the log, and once more for the segment that it is sealed into.
                 engine.disk.requireRoom(2 * batch.bytes());
                 return append(open, batch, vectors.size(), mostVectors);
@@ -76,7 +76,7 @@ public final class Index {
                 open.dispelDoubt();
                 return false;
             }
-            requireBacklogBelow(Long.MAX_VALUE, 2 * MOST_HEADS);
+            requireBacklogBelow(Long.MAX_VALUE, 2 * MOST_LOGS);
             return append(open, Batch.delete(shape, present), 0, Long.MAX_VALUE);
         }));
     }
@@ -102,7 +102,7 @@ public final class Index {
     }
 
     public QueryResult query(Query query, Consumer<VectorRecord> onRead) {
-        upkeep.queried();
+        compactor.queried();
         try (Snapshot snapshot = snapshot()) {
             return Search.run(snapshot, query, shape.metric(), onRead);
         }
@@ -115,7 +115,7 @@ public final class Index {
                 footprint.unindexedRows(),
                 open.current().segments().size(),
                 footprint.bytes(),
-                upkeep.isSettled(open.current())));
+                compactor.isSettled(open.current())));
     }
 
     /**
@@ -125,7 +125,7 @@ public final class Index {
     public Duration writeDelay() {
         Footprint now = footprint;
         double fullness = Math.max(
-                (double) now.unindexedRows() / engine.options.unindexedRows(), (double) now.heads() / MOST_HEADS);
+                (double) now.unindexedRows() / engine.options.unindexedRows(), (double) now.logs() / MOST_LOGS);
         double pressure = Math.clamp(2 * fullness - 1, 0, 1);
         return Duration.ofNanos((long) (LONGEST_DELAY.toNanos() * pressure * pressure));
     }
@@ -154,12 +154,12 @@ public final class Index {
         }
     }
 
-    private boolean append(Tree open, Batch batch, int added, long mostVectors) {
+    private boolean append(IndexWriter open, Batch batch, int added, long mostVectors) {
         lastUsed = System.nanoTime();
-        // A head that could hold the whole backlog would stop puts while nothing was being sealed.
-        int headRows = Math.min(engine.options.headRows(), engine.options.unindexedRows());
+        // A log that could hold the whole backlog would stop puts while nothing was being sealed.
+        int logRows = Math.min(engine.options.headRows(), engine.options.unindexedRows());
         try {
-            open.append(batch, headRows, survivors -> {
+            open.append(batch, logRows, survivors -> {
                 if (survivors + added > mostVectors
                         && survivors + added > open.current().vectorCount()) {
                     throw new SheafException(
@@ -169,29 +169,29 @@ public final class Index {
                 }
             });
         } finally {
-            upkeep.written(added, !open.frozenHeads().isEmpty());
+            compactor.written(added, !open.frozenLogs().isEmpty());
         }
         return true;
     }
 
-    private void requireBacklogBelow(long rows, int heads) {
+    private void requireBacklogBelow(long rows, int logs) {
         Footprint now = footprint;
-        if (now.unindexedRows() >= rows || now.heads() > heads) {
+        if (now.unindexedRows() >= rows || now.logs() > logs) {
             engine.disk.requireRoom(0);
             throw new SheafException(
                     Problem.OVERLOADED,
-                    "The index has " + Quote.number(now.unindexedRows()) + " vectors and " + now.heads()
+                    "The index has " + Quote.number(now.unindexedRows()) + " vectors and " + now.logs()
                             + " logs waiting to be indexed, which is its limit. Nothing was written; send the request"
-                            + " again shortly." + upkeep.lastFailure());
+                            + " again shortly." + compactor.lastFailure());
         }
     }
 
     private Snapshot snapshot() {
         lastUsed = System.nanoTime();
-        Tree open = tree;
+        IndexWriter open = writer;
         if (open != null) {
             // A write may retire a snapshot between these two steps; closing the index retires the last for good.
-            for (Snapshot snapshot = open.current(); tree == open; snapshot = open.current()) {
+            for (Snapshot snapshot = open.current(); writer == open; snapshot = open.current()) {
                 if (snapshot.tryHold()) {
                     return snapshot;
                 }
@@ -200,7 +200,7 @@ public final class Index {
         return locked(Index::hold);
     }
 
-    static Snapshot hold(Tree open) {
+    static Snapshot hold(IndexWriter open) {
         if (!open.current().tryHold()) {
             throw new IllegalStateException("An open index holds its current snapshot");
         }
@@ -208,10 +208,10 @@ public final class Index {
     }
 
     /** Runs the action under the lock, with the index open. */
-    <T> T locked(Function<Tree, T> action) {
+    <T> T locked(Function<IndexWriter, T> action) {
         lock.lock();
         try {
-            Tree open = open();
+            IndexWriter open = open();
             Snapshot before = open.current();
             try {
                 return action.apply(open);
@@ -225,20 +225,20 @@ public final class Index {
         }
     }
 
-    private Tree open() {
+    private IndexWriter open() {
         if (closed || engine.isStopping()) {
             throw engine.isStopping()
                     ? new SheafException(Problem.OVERLOADED, "The server is stopping. Send the request again later.")
                     : new SheafException(Problem.NO_SUCH_INDEX, "The index has just been deleted.");
         }
-        Tree open = tree;
+        IndexWriter open = writer;
         if (open == null) {
-            open = new Tree(folder, shape);
-            tree = open;
+            open = new IndexWriter(folder, shape);
+            writer = open;
             account(Footprint.of(open.current(), policy));
             engine.opened(this);
-            if (!upkeep.isSettled(open.current())) {
-                upkeep.wake();
+            if (!compactor.isSettled(open.current())) {
+                compactor.wake();
             }
         }
         return open;
@@ -248,14 +248,14 @@ public final class Index {
     void resume() {
         lock.lock();
         try {
-            if (tree == null && !closed) {
-                Commit commit = Recovery.tidy(folder);
+            if (writer == null && !closed) {
+                Commit commit = SnapshotLoader.tidy(folder);
                 long bytes = commit.dataFiles(folder).stream()
                         .mapToLong(file -> file.toFile().length())
                         .sum();
                 account(Footprint.closed(bytes, Footprint.largest(commit.infos())));
-                if (!commit.heads().isEmpty() || policy.plan(commit.infos(), MergePolicy.Situation.AT_REST) != null) {
-                    upkeep.wake();
+                if (!commit.logs().isEmpty() || policy.plan(commit.infos(), MergePolicy.Situation.AT_REST) != null) {
+                    compactor.wake();
                 }
             }
         } catch (SheafException e) {
@@ -271,7 +271,7 @@ public final class Index {
             return false;
         }
         try {
-            if (upkeep.hasJobs()) {
+            if (compactor.hasJobs()) {
                 return false;
             }
             closeFiles();
@@ -283,8 +283,8 @@ public final class Index {
     }
 
     private void closeFiles() {
-        Tree open = tree;
-        tree = null;
+        IndexWriter open = writer;
+        writer = null;
         engine.closed(this);
         if (open != null) {
             open.close();

@@ -52,8 +52,8 @@ public final class IndexFolder implements AutoCloseable {
     /**
      * A failure counts only when the commit is still the newest; otherwise a merge may have removed its files.
      *
-     * <p>Heads are read later than the commit, but that only adds later batches of the last one, which the server
-     * acknowledged in order before it began another head.
+     * <p>Logs are read later than the commit, but that only adds later batches of the last one, which the server
+     * acknowledged in order before it began another log.
      */
     private static <T> T withNewest(Path folder, Use<T> use) throws IOException {
         for (int attempt = 1; ; attempt++) {
@@ -88,17 +88,17 @@ public final class IndexFolder implements AutoCloseable {
     }
 
     private long verify(Shape shape) throws IOException {
-        // A head may be growing, so it is read from a steady copy. Segments are read where they are.
+        // A log may be growing, so it is read from a steady copy. Segments are read where they are.
         Path scratch = Files.createTempDirectory("sheaf-check");
         try {
             var copies = new LinkedHashMap<Path, Path>();
             for (var file : channels.entrySet()) {
-                if (IndexFile.Kind.HEAD.names(file.getKey())) {
+                if (OpenFile.Kind.LOG.names(file.getKey())) {
                     copies.put(file.getKey(), scratch.resolve(file.getKey().getFileName()));
                     LmdbFile.copy(file.getKey(), file.getValue(), copies.get(file.getKey()));
                 }
             }
-            try (Snapshot snapshot = Recovery.open(
+            try (Snapshot snapshot = SnapshotLoader.open(
                     folder, commit, shape, file -> LmdbFile.openCopy(file, copies.getOrDefault(file, file)))) {
                 snapshot.parts().forEach(part -> part.segment().verify());
                 requireDistinctKeys(snapshot);

@@ -26,7 +26,7 @@ final class Lookups {
         var vectors = new ArrayList<VectorRecord>();
         for (String key : keys.stream().distinct().toList()) {
             byte[] bytes = key.getBytes(UTF_8);
-            for (Part part : snapshot.parts()) {
+            for (LiveSegment part : snapshot.parts()) {
                 int row = part.find(bytes);
                 if (row >= 0) {
                     vectors.add(part.segment().records().read(row, projection));
@@ -59,7 +59,7 @@ final class Lookups {
     }
 
     /** The live keys after the given one that pass the filter, in order. */
-    static SortedMerge keysAfter(List<Part> parts, String key, Filter filter) {
+    static SortedMerge keysAfter(List<LiveSegment> parts, String key, Filter filter) {
         byte[] after = key.getBytes(UTF_8);
         var keys = new SortedMerge();
         for (int source = 0; source < parts.size(); source++) {

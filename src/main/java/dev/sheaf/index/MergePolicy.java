@@ -190,7 +190,7 @@ record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
         return (needsGraph || wasteful) && fits(group, situation.roomBytes());
     }
 
-    /** A sealed head gets its graph whatever its size; any other result must be within the bounds of a segment. */
+    /** A sealed log gets its graph whatever its size; any other result must be within the bounds of a segment. */
     private boolean fits(List<SegmentInfo> group, long spaceBytes) {
         long bytes = group.stream()
                 .mapToLong(each -> each.liveBytes() + (each.hasGraph() ? 0 : (long) each.liveRows() * indexBytesPerRow))

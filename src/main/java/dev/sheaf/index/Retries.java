@@ -17,29 +17,29 @@ final class Retries {
 
     private final Index index;
     private final Engine engine;
-    private final Alarm alarm;
+    private final CoalescingTimer timer;
     private volatile long notBefore = System.nanoTime();
     private volatile int failures;
     private volatile String lastFailure = "";
 
-    Retries(Index index, Engine engine, Alarm alarm) {
+    Retries(Index index, Engine engine, CoalescingTimer timer) {
         this.index = index;
         this.engine = engine;
-        this.alarm = alarm;
+        this.timer = timer;
     }
 
-    /** If it is too early, this sets the alarm for when it will not be. */
+    /** If it is too early, this sets the timer for when it will not be. */
     boolean mayTry() {
         boolean allowed = System.nanoTime() - notBefore >= 0;
         if (!allowed) {
-            alarm.ringBy(notBefore);
+            timer.ringBy(notBefore);
         }
         return allowed;
     }
 
     void pause(Duration time) {
         notBefore = System.nanoTime() + time.toNanos();
-        alarm.ringBy(notBefore);
+        timer.ringBy(notBefore);
     }
 
     void attempt(Runnable work) {

@@ -16,14 +16,14 @@ import java.util.function.Consumer;
 
 /** One query over one snapshot. In each part it searches the live rows that pass the filter. */
 final class Search {
-    private final List<Part> parts;
+    private final List<LiveSegment> parts;
     private final Query query;
     private final FullVector target;
     private final TopK nearest;
     private int graphWalks;
     private int scans;
 
-    private Search(List<Part> parts, Query query, Metric metric) {
+    private Search(List<LiveSegment> parts, Query query, Metric metric) {
         this.parts = parts;
         this.query = query;
         target = new FullVector(query.vector(), metric);
@@ -39,7 +39,7 @@ final class Search {
     }
 
     private void searchPart(int source) {
-        Part part = parts.get(source);
+        LiveSegment part = parts.get(source);
         BitSet rows = part.liveMatches(query.filter());
         int count = query.filter().equals(Filter.EVERYTHING) ? part.liveCount() : rows.cardinality();
         if (count == 0) {

@@ -6,70 +6,70 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** An index at one moment. A key is alive in at most one of its parts. Holding it keeps its files open. */
 final class Snapshot implements AutoCloseable {
-    private final List<Part> segments;
-    private final List<IndexFile> heads;
-    private final List<Part> parts;
+    private final List<LiveSegment> segments;
+    private final List<OpenFile> logs;
+    private final List<LiveSegment> parts;
     private final AtomicInteger holders = new AtomicInteger(1);
 
     /**
      * The caller holds the new snapshot, and must close it.
      *
-     * @param parts segments, then the batches of the heads, oldest first
+     * @param parts segments, then the batches of the logs, oldest first
      */
-    Snapshot(List<Part> parts, List<IndexFile> heads) {
+    Snapshot(List<LiveSegment> parts, List<OpenFile> logs) {
         this.parts = List.copyOf(parts);
-        this.heads = List.copyOf(heads);
-        segments = parts.stream().filter(part -> !part.file().isHead()).toList();
-        files().forEach(IndexFile::hold);
+        this.logs = List.copyOf(logs);
+        segments = parts.stream().filter(part -> !part.file().isLog()).toList();
+        files().forEach(OpenFile::hold);
     }
 
-    List<Part> parts() {
+    List<LiveSegment> parts() {
         return parts;
     }
 
-    List<Part> segments() {
+    List<LiveSegment> segments() {
         return segments;
     }
 
-    List<Part> batches() {
+    List<LiveSegment> batches() {
         return parts.subList(segments.size(), parts.size());
     }
 
-    List<IndexFile> heads() {
-        return heads;
+    List<OpenFile> logs() {
+        return logs;
     }
 
-    List<Part> partsOf(IndexFile file) {
+    List<LiveSegment> partsOf(OpenFile file) {
         return parts.stream().filter(part -> part.file().equals(file)).toList();
     }
 
     /** About what a file's live rows would take on their own. */
-    long liveBytes(IndexFile file) {
-        List<Part> own = partsOf(file);
+    long liveBytes(OpenFile file) {
+        List<LiveSegment> own = partsOf(file);
         long rows = own.stream().mapToLong(part -> part.segment().rowCount()).sum();
         return rows == 0 ? 0 : (long) Math.ceil((double) file.bytes() * liveRows(own) / rows);
     }
 
-    List<IndexFile> files() {
-        var files = new ArrayList<>(heads);
+    List<OpenFile> files() {
+        var files = new ArrayList<>(logs);
         segments.forEach(segment -> files.add(segment.file()));
         return files;
     }
 
     List<SegmentInfo> segmentInfos() {
-        return segments.stream().map(Part::info).toList();
+        return segments.stream().map(LiveSegment::info).toList();
     }
 
     long vectorCount() {
         return liveRows(parts);
     }
 
-    static long liveRows(List<Part> parts) {
-        return parts.stream().mapToLong(Part::liveCount).sum();
+    static long liveRows(List<LiveSegment> parts) {
+        return parts.stream().mapToLong(LiveSegment::liveCount).sum();
     }
 
-    static long bytes(List<IndexFile> files) {
-        return files.stream().mapToLong(IndexFile::bytes).sum();
+    static long bytes(List<OpenFile> files) {
+        return files.stream().mapToLong(OpenFile::bytes).sum();
     }
 
     /** Fails once the last holder has closed it; a newer snapshot is current by then. */
@@ -80,7 +80,7 @@ final class Snapshot implements AutoCloseable {
     @Override
     public void close() {
         if (holders.decrementAndGet() == 0) {
-            files().forEach(IndexFile::release);
+            files().forEach(OpenFile::release);
         }
     }
 }

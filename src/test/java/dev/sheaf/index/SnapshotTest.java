@@ -25,18 +25,18 @@ class SnapshotTest {
     /** One stored batch stands for most of the parts, so the rows are counted and searched but take no disk. */
     @Test
     void aRowPastTwoToTheThirtyFirstIsCountedAndFound(@TempDir Path folder) {
-        var head = new Head(folder, 1);
-        Part filler = head.append(Batch.put(
+        var log = new WriteAheadLog(folder, 1);
+        LiveSegment filler = log.append(Batch.put(
                 SHAPE,
                 IntStream.range(0, 50_000)
                         .mapToObj(row -> new VectorRecord("filler-" + row, new float[] {row}, Metadata.EMPTY))
                         .toList()));
         var last = new VectorRecord("last", new float[] {-1}, Metadata.parse("{\"wanted\":true}"));
         var parts = new ArrayList<>(Collections.nCopies(43_000, filler));
-        parts.add(head.append(Batch.put(SHAPE, List.of(last))));
+        parts.add(log.append(Batch.put(SHAPE, List.of(last))));
         Filter wanted = FilterParser.parse("{\"wanted\":true}", Limits.OSS.filter());
 
-        try (var snapshot = new Snapshot(parts, List.of(head.file()))) {
+        try (var snapshot = new Snapshot(parts, List.of(log.file()))) {
             var query = new Query(new float[] {2}, 5, wanted, Query.DEFAULT_RECALL, false);
 
             assertThat(snapshot.vectorCount()).isEqualTo(2_150_000_001L);
@@ -46,7 +46,7 @@ class SnapshotTest {
                     .extracting(VectorRecord::key)
                     .containsExactly("last");
         } finally {
-            head.file().release();
+            log.file().release();
         }
     }
 }

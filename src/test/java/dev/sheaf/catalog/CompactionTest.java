@@ -24,7 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Sealing, merging and the bounds that all indexes share, on real files. */
-class UpkeepTest {
+class CompactionTest {
     private static final DataKind KIND = DataKind.PLAIN;
 
     private final Random random = new Random(1);

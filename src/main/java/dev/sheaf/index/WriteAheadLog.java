@@ -8,32 +8,32 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 
 /** The log to which an index is appending: one LMDB value for each acknowledged batch. */
-final class Head {
+final class WriteAheadLog {
     /** Every read visits every batch, so their number is bounded as well as their rows and bytes. */
     private static final int MOST_BATCHES = 256;
 
     private static final long MOST_BYTES = 64 << 20;
 
-    /** Room for a nearly full head and the largest value that LMDB's binding takes. */
+    /** Room for a nearly full log and the largest value that LMDB's binding takes. */
     private static final long MAP_BYTES = 2 * MOST_BYTES + Integer.MAX_VALUE;
 
-    private final IndexFile file;
+    private final OpenFile file;
     private final int largeValueBytes;
     private int batches;
     private long keys;
 
-    Head(Path folder, long number) {
-        LmdbFile lmdb = LmdbFile.createDurable(IndexFile.Kind.HEAD.path(folder, number), MAP_BYTES);
-        file = new IndexFile(IndexFile.Kind.HEAD, number, lmdb);
+    WriteAheadLog(Path folder, long number) {
+        LmdbFile lmdb = LmdbFile.createDurable(OpenFile.Kind.LOG.path(folder, number), MAP_BYTES);
+        file = new OpenFile(OpenFile.Kind.LOG, number, lmdb);
         largeValueBytes = lmdb.largeValueBytes();
     }
 
-    IndexFile file() {
+    OpenFile file() {
         return file;
     }
 
     /** Returns once the batch is on disk. */
-    Part append(Batch batch) {
+    LiveSegment append(Batch batch) {
         var pieces = new ArrayList<>(batch.pieces());
         pieces.add(ByteBuffer.allocate((int) Math.max(0, largeValueBytes - batch.bytes())));
         try {
@@ -42,7 +42,7 @@ final class Head {
             file.remeasure();
         }
         keys += batch.keys().size();
-        return Part.whole(file, Segment.logged(file.lmdb(), file.lmdb().get(batches++)));
+        return LiveSegment.whole(file, Segment.logged(file.lmdb(), file.lmdb().get(batches++)));
     }
 
     boolean isFull(int mostKeys) {

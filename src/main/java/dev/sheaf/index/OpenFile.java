@@ -5,10 +5,10 @@ import java.nio.file.Path;
 import java.util.Locale;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** An open head or segment file. It is closed, and its memory unmapped, when the last snapshot lets go of it. */
-final class IndexFile {
+/** An open log or segment file. It is closed, and its memory unmapped, when the last snapshot lets go of it. */
+final class OpenFile {
     enum Kind {
-        HEAD(".log"),
+        LOG(".log"),
         SEGMENT(".seg");
 
         private final String suffix;
@@ -33,15 +33,15 @@ final class IndexFile {
     private volatile long bytes;
 
     /** The caller holds the new file, and must release it. */
-    IndexFile(Kind kind, long number, LmdbFile lmdb) {
+    OpenFile(Kind kind, long number, LmdbFile lmdb) {
         this.kind = kind;
         this.number = number;
         this.lmdb = lmdb;
         bytes = lmdb.path().toFile().length();
     }
 
-    boolean isHead() {
-        return kind == Kind.HEAD;
+    boolean isLog() {
+        return kind == Kind.LOG;
     }
 
     long number() {

@@ -20,14 +20,14 @@ import org.slf4j.LoggerFactory;
  * An open index: its current snapshot and the only ways to change it, each of which reaches the disk before
  * any reader can see it. All but {@link #current} need the index's lock.
  */
-final class Tree {
-    private static final Logger LOG = LoggerFactory.getLogger(Tree.class);
+final class IndexWriter {
+    private static final Logger LOG = LoggerFactory.getLogger(IndexWriter.class);
 
     private final Path folder;
     private volatile Snapshot current;
     private long commitNumber;
     private long lastFileNumber;
-    private @Nullable Head head;
+    private @Nullable WriteAheadLog active;
 
     /** A write failed, so a restart might still find its batch in the log. The next commit shuts it out. */
     private boolean inDoubt;
@@ -35,13 +35,13 @@ final class Tree {
     /** Files that the next good commit makes useless. */
     private final List<Path> obsolete = new ArrayList<>();
 
-    Tree(Path folder, Shape shape) {
+    IndexWriter(Path folder, Shape shape) {
         this.folder = folder;
-        Commit commit = Recovery.tidy(folder);
+        Commit commit = SnapshotLoader.tidy(folder);
         commitNumber = commit.number();
         obsolete.add(Commit.path(folder, commitNumber));
         lastFileNumber = commit.highestFileNumber();
-        current = Recovery.open(folder, commit, shape, LmdbFile::open);
+        current = SnapshotLoader.open(folder, commit, shape, LmdbFile::open);
     }
 
     /** Not held: use it only under the lock, or for its counts, or after {@link Snapshot#tryHold}. */
@@ -58,40 +58,40 @@ final class Tree {
      *
      * @param survivorCheck sees how many earlier vectors would remain, and may throw to refuse the batch
      */
-    void append(Batch batch, int headRows, LongConsumer survivorCheck) {
+    void append(Batch batch, int logRows, LongConsumer survivorCheck) {
         var parts = new ArrayList<>(current.parts());
         parts.replaceAll(part -> part.withoutKeys(batch.keys()));
         survivorCheck.accept(Snapshot.liveRows(parts));
-        Head log = head == null ? startHead() : head;
+        WriteAheadLog log = active == null ? startLog() : active;
         // After a failed write the log's last batch is in doubt, so nothing more is added to it.
-        head = null;
+        active = null;
         inDoubt = true;
         parts.add(log.append(batch));
         inDoubt = false;
-        publish(new Snapshot(parts, current.heads()));
-        head = log.isFull(headRows) ? null : log;
+        publish(new Snapshot(parts, current.logs()));
+        active = log.isFull(logRows) ? null : log;
     }
 
     /** Makes sure that no failed write can reappear. Even a delete that finds nothing promises that. */
     void dispelDoubt() {
         if (inDoubt) {
-            commit(new Snapshot(current.parts(), current.heads()), null, null);
+            commit(new Snapshot(current.parts(), current.logs()), null, null);
         }
     }
 
-    /** Sends later writes to a new head, so that this one can be sealed. */
-    void freezeHead() {
-        head = null;
+    /** Sends later writes to a new log, so that this one can be sealed. */
+    void freezeLog() {
+        active = null;
     }
 
-    /** The heads that take no more writes, oldest first. */
-    List<IndexFile> frozenHeads() {
-        List<IndexFile> heads = current.heads();
-        return head == null ? heads : heads.subList(0, heads.size() - 1);
+    /** The logs that take no more writes, oldest first. */
+    List<OpenFile> frozenLogs() {
+        List<OpenFile> logs = current.logs();
+        return active == null ? logs : logs.subList(0, logs.size() - 1);
     }
 
     /** Swaps files for the segment that has their live rows, if any were left, and deletes them. */
-    void replace(List<IndexFile> old, @Nullable Part segment) {
+    void replace(List<OpenFile> old, @Nullable LiveSegment segment) {
         var parts = new ArrayList<>(current.segments());
         if (segment != null) {
             parts.add(segment);
@@ -100,25 +100,28 @@ final class Tree {
         parts.sort((first, second) -> Integer.compare(second.liveCount(), first.liveCount()));
         parts.addAll(current.batches());
         parts.removeIf(part -> old.contains(part.file()));
-        var heads = new ArrayList<>(current.heads());
-        heads.removeAll(old);
-        commit(new Snapshot(parts, heads), segment == null ? null : segment.file(), head == null ? null : head.file());
+        var logs = new ArrayList<>(current.logs());
+        logs.removeAll(old);
+        commit(
+                new Snapshot(parts, logs),
+                segment == null ? null : segment.file(),
+                active == null ? null : active.file());
         old.forEach(file -> discard(file.lmdb().path()));
     }
 
-    private Head startHead() {
+    private WriteAheadLog startLog() {
         long number = nextFileNumber();
-        Head log;
+        WriteAheadLog log;
         try {
-            log = new Head(folder, number);
+            log = new WriteAheadLog(folder, number);
         } catch (RuntimeException e) {
-            discard(IndexFile.Kind.HEAD.path(folder, number));
+            discard(OpenFile.Kind.LOG.path(folder, number));
             throw e;
         }
         try {
-            var heads = new ArrayList<>(current.heads());
-            heads.add(log.file());
-            commit(new Snapshot(current.parts(), heads), log.file(), log.file());
+            var logs = new ArrayList<>(current.logs());
+            logs.add(log.file());
+            commit(new Snapshot(current.parts(), logs), log.file(), log.file());
             return log;
         } finally {
             log.file().release();
@@ -126,7 +129,7 @@ final class Tree {
     }
 
     /** Syncs the added file and its name, then the commit that lists it. Only then may older files go. */
-    private void commit(Snapshot next, @Nullable IndexFile added, @Nullable IndexFile growing) {
+    private void commit(Snapshot next, @Nullable OpenFile added, @Nullable OpenFile growing) {
         long number = ++commitNumber;
         try {
             if (added != null) {
@@ -137,7 +140,7 @@ final class Tree {
         } catch (IOException | RuntimeException e) {
             next.close();
             // A commit that failed only in its last sync may yet be read after a crash, so its files must stay.
-            Consumer<Path> remove = Files.notExists(Commit.path(folder, number)) ? Tree::discard : obsolete::add;
+            Consumer<Path> remove = Files.notExists(Commit.path(folder, number)) ? IndexWriter::discard : obsolete::add;
             remove.accept(Commit.path(folder, number));
             if (added != null) {
                 remove.accept(added.lmdb().path());
@@ -146,7 +149,7 @@ final class Tree {
         }
         publish(next);
         inDoubt = false;
-        obsolete.forEach(Tree::discard);
+        obsolete.forEach(IndexWriter::discard);
         obsolete.clear();
         obsolete.add(Commit.path(folder, number));
     }

@@ -14,9 +14,9 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
-/** Opens an index from its files. It maps them and replays the heads' keys; nothing is rebuilt. */
-final class Recovery {
-    private Recovery() {}
+/** Opens an index from its files. It maps them and replays the logs' keys; nothing is rebuilt. */
+final class SnapshotLoader {
+    private SnapshotLoader() {}
 
     /** Reads the newest commit and removes whatever a crash left beside it. */
     static Commit tidy(Path folder) {
@@ -40,54 +40,54 @@ final class Recovery {
     }
 
     static Snapshot open(Path folder, Commit commit, Shape shape, Function<Path, LmdbFile> opener) {
-        var opened = new ArrayList<IndexFile>();
+        var opened = new ArrayList<OpenFile>();
         try {
-            var parts = new ArrayList<Part>();
+            var parts = new ArrayList<LiveSegment>();
             for (Commit.Entry entry : commit.segments()) {
-                opened.add(open(IndexFile.Kind.SEGMENT, folder, entry.info().number(), opener));
+                opened.add(open(OpenFile.Kind.SEGMENT, folder, entry.info().number(), opener));
                 parts.add(segment(opened.getLast(), entry, shape));
             }
-            for (Commit.HeadEntry head : commit.heads()) {
-                opened.add(open(IndexFile.Kind.HEAD, folder, head.number(), opener));
-                replay(opened.getLast(), head, shape, parts);
+            for (Commit.LogEntry log : commit.logs()) {
+                opened.add(open(OpenFile.Kind.LOG, folder, log.number(), opener));
+                replay(opened.getLast(), log, shape, parts);
             }
-            return new Snapshot(parts, opened.stream().filter(IndexFile::isHead).toList());
+            return new Snapshot(parts, opened.stream().filter(OpenFile::isLog).toList());
         } finally {
-            opened.forEach(IndexFile::release);
+            opened.forEach(OpenFile::release);
         }
     }
 
-    static IndexFile open(IndexFile.Kind kind, Path folder, long number, Function<Path, LmdbFile> opener) {
-        return new IndexFile(kind, number, opener.apply(kind.path(folder, number)));
+    static OpenFile open(OpenFile.Kind kind, Path folder, long number, Function<Path, LmdbFile> opener) {
+        return new OpenFile(kind, number, opener.apply(kind.path(folder, number)));
     }
 
-    private static Part segment(IndexFile file, Commit.Entry entry, Shape shape) {
+    private static LiveSegment segment(OpenFile file, Commit.Entry entry, Shape shape) {
         Segment segment = Segment.in(file.lmdb());
         segment.requireShape(shape);
         if (segment.rowCount() != entry.info().rows()
                 || file.bytes() != entry.info().bytes()) {
             throw StorageErrors.damaged(file.lmdb().path(), "its size is not the one that the commit lists");
         }
-        return Part.whole(file, segment).withoutRows(entry.deadRows().stream());
+        return LiveSegment.whole(file, segment).withoutRows(entry.deadRows().stream());
     }
 
     /** Ending a key's earlier rows twice does no harm, so a commit may already show some of these batches' effects. */
-    private static void replay(IndexFile head, Commit.HeadEntry entry, Shape shape, List<Part> parts) {
-        Map<Long, LmdbFile.Value> values = head.lmdb().entries();
+    private static void replay(OpenFile log, Commit.LogEntry entry, Shape shape, List<LiveSegment> parts) {
+        Map<Long, LmdbFile.Value> values = log.lmdb().entries();
         int firstRow = 0;
         for (long number = 0; number < entry.batches().orElse(values.size()); number++) {
             LmdbFile.Value value = values.get(number);
             if (value == null) {
-                throw StorageErrors.damaged(head.lmdb().path(), "batch " + number + " is missing");
+                throw StorageErrors.damaged(log.lmdb().path(), "batch " + number + " is missing");
             }
-            Segment batch = Segment.logged(head.lmdb(), value);
+            Segment batch = Segment.logged(log.lmdb(), value);
             batch.requireShape(shape);
             List<byte[]> keys = batch.touchedKeys();
             parts.replaceAll(part -> part.withoutKeys(keys));
             int offset = firstRow;
             IntStream dead = IntStream.range(0, batch.rowCount())
                     .filter(row -> entry.deadRows().contains(offset + row));
-            parts.add(Part.whole(head, batch).withoutRows(dead));
+            parts.add(LiveSegment.whole(log, batch).withoutRows(dead));
             firstRow += batch.rowCount();
         }
     }

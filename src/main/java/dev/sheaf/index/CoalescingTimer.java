@@ -4,7 +4,7 @@ package dev.sheaf.index;
  * Runs one task in the background no later than asked, and never twice at once. Only the earliest request is kept, so
  * the task must ask again for whatever it finds not yet due.
  */
-final class Alarm {
+final class CoalescingTimer {
     private final Engine engine;
     private final Runnable task;
     private boolean isSet;
@@ -12,7 +12,7 @@ final class Alarm {
     private long generation;
     private boolean running;
 
-    Alarm(Engine engine, Runnable task) {
+    CoalescingTimer(Engine engine, Runnable task) {
         this.engine = engine;
         this.task = task;
     }

@@ -11,12 +11,12 @@ import java.util.stream.IntStream;
  *
  * @param live shared between snapshots, so never changed
  */
-record Part(IndexFile file, Segment segment, BitSet live, int liveCount) {
+record LiveSegment(OpenFile file, Segment segment, BitSet live, int liveCount) {
 
-    static Part whole(IndexFile file, Segment segment) {
+    static LiveSegment whole(OpenFile file, Segment segment) {
         var live = new BitSet(segment.rowCount());
         live.set(0, segment.rowCount());
-        return new Part(file, segment, live, segment.rowCount());
+        return new LiveSegment(file, segment, live, segment.rowCount());
     }
 
     /** The live row that has the key, or -1. */
@@ -35,20 +35,20 @@ record Part(IndexFile file, Segment segment, BitSet live, int liveCount) {
         return rows;
     }
 
-    Part withoutKeys(List<byte[]> sortedKeys) {
+    LiveSegment withoutKeys(List<byte[]> sortedKeys) {
         return liveCount == 0
                 ? this
                 : withoutRows(segment.records().findAll(sortedKeys).filter(live::get));
     }
 
-    Part withoutRows(IntStream rows) {
+    LiveSegment withoutRows(IntStream rows) {
         int[] dead = rows.toArray();
         if (dead.length == 0) {
             return this;
         }
         var stillLive = (BitSet) live.clone();
         IntStream.of(dead).forEach(stillLive::clear);
-        return new Part(file, segment, stillLive, stillLive.cardinality());
+        return new LiveSegment(file, segment, stillLive, stillLive.cardinality());
     }
 
     IntStream deadRows() {

@@ -15,15 +15,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Decides when one index seals and merges, in two lanes. <em>Tending</em> does the short jobs: seals, and small merges
  * with no graph. <em>Building</em> does the rest. So a long build never holds up a seal, and an index has at most one
- * job in each lane. Methods that take a tree or a snapshot, and {@link #written}, need the index's lock.
+ * job in each lane. Methods that take a writer or a snapshot, and {@link #written}, need the index's lock.
  */
-final class Upkeep {
+final class Compactor {
     private static final Duration MEMORY_RETRY = Duration.ofMillis(250);
 
     private final Index index;
     private final Engine engine;
     private final MergePolicy policy;
-    private final Alarm alarm;
+    private final CoalescingTimer timer;
 
     // Apart, so that a merge that keeps failing does not stop seals.
     private final Retries opening;
@@ -31,7 +31,7 @@ final class Upkeep {
     private final Retries merging;
 
     /** The files that running jobs are rewriting. */
-    private final Set<IndexFile> claimed = ConcurrentHashMap.newKeySet();
+    private final Set<OpenFile> claimed = ConcurrentHashMap.newKeySet();
 
     private final AtomicBoolean building = new AtomicBoolean();
     private long idleAt = System.nanoTime();
@@ -40,20 +40,20 @@ final class Upkeep {
     /** Whether a query has come since the last build began. */
     private volatile boolean queried;
 
-    Upkeep(Index index, Engine engine, MergePolicy policy) {
+    Compactor(Index index, Engine engine, MergePolicy policy) {
         this.index = index;
         this.engine = engine;
         this.policy = policy;
-        alarm = new Alarm(engine, () -> runNext(this::nextShortJob));
-        opening = new Retries(index, engine, alarm);
-        sealing = new Retries(index, engine, alarm);
-        merging = new Retries(index, engine, alarm);
+        timer = new CoalescingTimer(engine, () -> runNext(this::nextShortJob));
+        opening = new Retries(index, engine, timer);
+        sealing = new Retries(index, engine, timer);
+        merging = new Retries(index, engine, timer);
     }
 
-    void written(int rows, boolean headIsFull) {
+    void written(int rows, boolean logIsFull) {
         recentRows += rows;
         idleAt = System.nanoTime() + engine.options.sealDelay().toNanos();
-        alarm.ringBy(headIsFull ? System.nanoTime() : idleAt);
+        timer.ringBy(logIsFull ? System.nanoTime() : idleAt);
     }
 
     void queried() {
@@ -64,7 +64,7 @@ final class Upkeep {
     }
 
     void wake() {
-        alarm.ringBy(System.nanoTime());
+        timer.ringBy(System.nanoTime());
     }
 
     boolean hasJobs() {
@@ -72,9 +72,7 @@ final class Upkeep {
     }
 
     boolean isSettled(Snapshot snapshot) {
-        return snapshot.heads().isEmpty()
-                && !hasJobs()
-                && policy.plan(snapshot.segmentInfos(), situation(true)) == null;
+        return snapshot.logs().isEmpty() && !hasJobs() && policy.plan(snapshot.segmentInfos(), situation(true)) == null;
     }
 
     /** Sentences to add to a refusal, or nothing. */
@@ -82,15 +80,15 @@ final class Upkeep {
         return sealing.lastFailure() + merging.lastFailure();
     }
 
-    private void runNext(Function<Tree, @Nullable Rewrite> chooser) {
-        var chosen = new AtomicReference<@Nullable Rewrite>();
+    private void runNext(Function<IndexWriter, @Nullable CompactionJob> chooser) {
+        var chosen = new AtomicReference<@Nullable CompactionJob>();
         if (opening.mayTry()) {
-            opening.attempt(() -> index.locked(tree -> {
-                chosen.set(chooser.apply(tree));
+            opening.attempt(() -> index.locked(writer -> {
+                chosen.set(chooser.apply(writer));
                 return true;
             }));
         }
-        Rewrite job = chosen.get();
+        CompactionJob job = chosen.get();
         if (job != null) {
             (job.isSeal() ? sealing : merging).attempt(job::run);
             job.files().forEach(claimed::remove);
@@ -98,56 +96,56 @@ final class Upkeep {
         }
     }
 
-    private @Nullable Rewrite nextShortJob(Tree tree) {
+    private @Nullable CompactionJob nextShortJob(IndexWriter writer) {
         boolean idle = isIdle();
         if (idle) {
-            tree.freezeHead();
+            writer.freezeLog();
         } else {
-            alarm.ringBy(idleAt);
+            timer.ringBy(idleAt);
         }
         MergePolicy.Situation situation = situation(idle);
-        List<SegmentInfo> segments = unclaimedSegments(tree);
+        List<SegmentInfo> segments = unclaimedSegments(writer);
         MergePolicy.Plan plan = policy.plan(segments, situation);
-        List<IndexFile> heads = sealing.mayTry() ? headsToSeal(tree, situation.freeBytes()) : List.of();
+        List<OpenFile> logs = sealing.mayTry() ? logsToSeal(writer, situation.freeBytes()) : List.of();
         if (plan != null && (plan.isLong() || building.get())) {
             // The last rows of a burst are sealed first; building without them would mean building again.
-            if (!idle || heads.isEmpty()) {
+            if (!idle || logs.isEmpty()) {
                 requestBuild();
             }
             plan = policy.tidy(segments, situation);
         }
-        if (!heads.isEmpty()) {
-            return claim(tree, heads, GraphEffort.NONE, 0);
+        if (!logs.isEmpty()) {
+            return claim(writer, logs, GraphEffort.NONE, 0);
         }
         if (plan == null && idle && !building.get()) {
             recentRows = 0;
             if (policy.plan(segments, MergePolicy.Situation.AT_REST) != null) {
-                alarm.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
+                timer.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
             }
         }
-        return plan != null && merging.mayTry() ? claim(tree, plan, GraphEffort.NONE, 0) : null;
+        return plan != null && merging.mayTry() ? claim(writer, plan, GraphEffort.NONE, 0) : null;
     }
 
     /**
-     * The oldest frozen heads, as many as make a segment, if their live rows fit on the disk. If not, those that have
+     * The oldest frozen logs, as many as make a segment, if their live rows fit on the disk. If not, those that have
      * none, which frees some space.
      */
-    private List<IndexFile> headsToSeal(Tree tree, long freeBytes) {
-        Snapshot snapshot = tree.current();
-        var heads = new ArrayList<IndexFile>();
+    private List<OpenFile> logsToSeal(IndexWriter writer, long freeBytes) {
+        Snapshot snapshot = writer.current();
+        var logs = new ArrayList<OpenFile>();
         long rows = 0;
-        for (IndexFile head : tree.frozenHeads()) {
-            rows += Snapshot.liveRows(snapshot.partsOf(head));
-            if (heads.isEmpty() || rows <= policy.mostRows()) {
-                heads.add(head);
+        for (OpenFile log : writer.frozenLogs()) {
+            rows += Snapshot.liveRows(snapshot.partsOf(log));
+            if (logs.isEmpty() || rows <= policy.mostRows()) {
+                logs.add(log);
             }
         }
-        if (heads.stream().mapToLong(snapshot::liveBytes).sum() <= freeBytes) {
-            return heads;
+        if (logs.stream().mapToLong(snapshot::liveBytes).sum() <= freeBytes) {
+            return logs;
         }
-        alarm.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
-        return tree.frozenHeads().stream()
-                .filter(head -> snapshot.liveBytes(head) == 0)
+        timer.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
+        return writer.frozenLogs().stream()
+                .filter(log -> snapshot.liveBytes(log) == 0)
                 .toList();
     }
 
@@ -165,11 +163,11 @@ final class Upkeep {
      * Plans only when its turn has come, so that it takes in all that was sealed meanwhile. It never waits for memory,
      * which would keep the thread from other indexes: it makes do with what is free, or comes back.
      */
-    private @Nullable Rewrite nextBuild(Tree tree) {
+    private @Nullable CompactionJob nextBuild(IndexWriter writer) {
         long bytesPerRow = SegmentWriter.buildBytesPerRow(index.shape().dimension());
         MergePolicy.Situation situation = situation(isIdle());
         MergePolicy.Plan plan =
-                policy.withAtMost(engine.builds.freeMemory() / bytesPerRow).plan(unclaimedSegments(tree), situation);
+                policy.withAtMost(engine.builds.freeMemory() / bytesPerRow).plan(unclaimedSegments(writer), situation);
         long memory = plan != null && plan.withGraph() ? plan.rows() * bytesPerRow : 0;
         if (plan == null || !engine.builds.tryTakeMemory(memory)) {
             merging.pause(MEMORY_RETRY);
@@ -177,7 +175,7 @@ final class Upkeep {
         }
         queried = false;
         GraphEffort effort = situation.pace() == MergePolicy.Pace.SERVING ? GraphEffort.HURRIED : GraphEffort.FULL;
-        return claim(tree, plan, plan.withGraph() ? effort : GraphEffort.NONE, memory);
+        return claim(writer, plan, plan.withGraph() ? effort : GraphEffort.NONE, memory);
     }
 
     private boolean isIdle() {
@@ -191,27 +189,27 @@ final class Upkeep {
                 idle ? MergePolicy.Pace.IDLE : busy, recentRows, engine.disk.roomBytes() / 2, engine.disk.freeBytes());
     }
 
-    private List<SegmentInfo> unclaimedSegments(Tree tree) {
-        return tree.current().segments().stream()
+    private List<SegmentInfo> unclaimedSegments(IndexWriter writer) {
+        return writer.current().segments().stream()
                 .filter(part -> !claimed.contains(part.file()))
-                .map(Part::info)
+                .map(LiveSegment::info)
                 .toList();
     }
 
-    private Rewrite claim(Tree tree, MergePolicy.Plan plan, GraphEffort effort, long memory) {
+    private CompactionJob claim(IndexWriter writer, MergePolicy.Plan plan, GraphEffort effort, long memory) {
         if (isIdle()) {
             // Spent, or a trickle that never lets the index settle would rewrite its largest segment for ever.
             recentRows = Math.max(0, recentRows - plan.rows());
         }
-        List<IndexFile> files = tree.current().segments().stream()
+        List<OpenFile> files = writer.current().segments().stream()
                 .filter(part -> plan.segments().contains(part.info()))
-                .map(Part::file)
+                .map(LiveSegment::file)
                 .toList();
-        return claim(tree, files, effort, memory);
+        return claim(writer, files, effort, memory);
     }
 
-    private Rewrite claim(Tree tree, List<IndexFile> files, GraphEffort effort, long memory) {
+    private CompactionJob claim(IndexWriter writer, List<OpenFile> files, GraphEffort effort, long memory) {
         claimed.addAll(files);
-        return new Rewrite(index, engine, tree, files, effort, memory);
+        return new CompactionJob(index, engine, writer, files, effort, memory);
     }
 }
