@@ -5,20 +5,20 @@ package dev.sheaf.index;
  * the task must ask again for whatever it finds not yet due.
  */
 final class CoalescingTimer {
-    private final Engine engine;
+    private final Scheduler scheduler;
     private final Runnable task;
     private boolean isSet;
     private long setFor;
     private long generation;
     private boolean running;
 
-    CoalescingTimer(Engine engine, Runnable task) {
-        this.engine = engine;
+    CoalescingTimer(Scheduler scheduler, Runnable task) {
+        this.scheduler = scheduler;
         this.task = task;
     }
 
-    /** The time is one of {@link System#nanoTime}. */
-    synchronized void ringBy(long time) {
+    /** The time is one of {@link Scheduler#nanoTime}. */
+    synchronized void runBy(long time) {
         if (!isSet || time - setFor < 0) {
             isSet = true;
             setFor = time;
@@ -30,10 +30,10 @@ final class CoalescingTimer {
 
     private void schedule() {
         long scheduled = ++generation;
-        engine.tend(() -> ring(scheduled), setFor - System.nanoTime());
+        scheduler.runShort(() -> run(scheduled), setFor - scheduler.nanoTime());
     }
 
-    private void ring(long scheduled) {
+    private void run(long scheduled) {
         synchronized (this) {
             if (scheduled != generation) {
                 return;

@@ -95,8 +95,14 @@ record Commit(long number, List<Entry> segments, List<LogEntry> logs) {
             int rows = (int) document.number(segment + ".rows");
             boolean hasGraph = Boolean.parseBoolean(document.text(segment + ".graph"));
             long bytes = document.number(segment + ".bytes");
-            segments.add(
-                    new Entry(new SegmentInfo(segment, rows, rows - dead.getCardinality(), hasGraph, bytes), dead));
+            segments.add(new Entry(
+                    new SegmentInfo(
+                            new FileName(OpenFile.Kind.SEGMENT, segment),
+                            rows,
+                            rows - dead.getCardinality(),
+                            hasGraph,
+                            bytes),
+                    dead));
         }
         var logs = new ArrayList<LogEntry>();
         for (long log : numbers(document.text("heads"))) {
@@ -111,13 +117,13 @@ record Commit(long number, List<Entry> segments, List<LogEntry> logs) {
     void write(Path folder) {
         var fields = new TreeMap<String, String>();
         fields.put("heads", join(logNumbers()));
-        fields.put("segments", join(infos().stream().map(SegmentInfo::number)));
+        fields.put("segments", join(infos().stream().map(info -> info.name().number())));
         for (Entry entry : segments) {
             SegmentInfo info = entry.info();
-            fields.put(info.number() + ".rows", Integer.toString(info.rows()));
-            fields.put(info.number() + ".graph", Boolean.toString(info.hasGraph()));
-            fields.put(info.number() + ".bytes", Long.toString(info.bytes()));
-            fields.put(info.number() + ".deadRows", encode(entry.deadRows()));
+            fields.put(info.name().number() + ".rows", Integer.toString(info.rows()));
+            fields.put(info.name().number() + ".graph", Boolean.toString(info.hasGraph()));
+            fields.put(info.name().number() + ".bytes", Long.toString(info.bytes()));
+            fields.put(info.name().number() + ".deadRows", encode(entry.deadRows()));
         }
         for (LogEntry log : logs) {
             OptionalInt batches = log.batches();
@@ -155,12 +161,15 @@ record Commit(long number, List<Entry> segments, List<LogEntry> logs) {
     List<Path> dataFiles(Path folder) {
         return Stream.concat(
                         logNumbers().map(log -> OpenFile.Kind.LOG.path(folder, log)),
-                        infos().stream().map(info -> OpenFile.Kind.SEGMENT.path(folder, info.number())))
+                        infos().stream()
+                                .map(info -> OpenFile.Kind.SEGMENT.path(
+                                        folder, info.name().number())))
                 .toList();
     }
 
     long highestFileNumber() {
-        return Stream.concat(logNumbers(), infos().stream().map(SegmentInfo::number))
+        return Stream.concat(
+                        logNumbers(), infos().stream().map(info -> info.name().number()))
                 .reduce(0L, Math::max);
     }
 

@@ -1,122 +1,66 @@
 package dev.sheaf.index;
 
-import dev.sheaf.segment.build.BuildExecutor;
-import dev.sheaf.segment.build.GraphEffort;
-import dev.sheaf.segment.build.MergeSource;
-import dev.sheaf.segment.reader.Segment;
-import dev.sheaf.segment.writer.SegmentWriter;
-import dev.sheaf.storage.DurableFiles;
-import dev.sheaf.storage.LmdbFile;
-import dev.sheaf.storage.StorageErrors;
-import java.io.IOException;
-import java.nio.file.Path;
-import java.util.BitSet;
-import java.util.List;
-import java.util.function.IntBinaryOperator;
-import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
 
-/** One seal or merge: it writes the live rows of some files as one segment while reads and writes go on. */
-final class CompactionJob {
-    private final Index index;
-    private final Engine engine;
-    private final List<OpenFile> files;
-    private final List<LiveSegment> parts;
-    private final GraphEffort effort;
-    private final long memory;
+/** A running seal or merge, with the files, memory and disk space that it holds until it is closed. */
+final class CompactionJob implements AutoCloseable {
+    private final Job job;
+    private final Reservation reservation;
+    private final IndexHandle index;
+    private final SharedResources shared;
     private final long promisedBytes;
-    private final long number;
 
-    /** Call under the index's lock, having taken the build memory, and then {@link #run} it, which gives all back. */
-    CompactionJob(
-            Index index, Engine engine, IndexWriter writer, List<OpenFile> files, GraphEffort effort, long memory) {
+    private CompactionJob(Job job, Reservation reservation, IndexHandle index, SharedResources shared) {
+        this.job = job;
+        this.reservation = reservation;
         this.index = index;
-        this.engine = engine;
-        this.files = List.copyOf(files);
-        this.effort = effort;
-        this.memory = memory;
-        parts = writer.current().parts().stream()
-                .filter(part -> files.contains(part.file()) && part.liveCount() > 0)
-                .toList();
-        number = writer.nextFileNumber();
+        this.shared = shared;
         // Room to seal the logs is always set aside already.
-        promisedBytes = isSeal()
-                ? 0
-                : files.stream().mapToLong(writer.current()::liveBytes).sum();
-        engine.disk.promise(promisedBytes);
-        engine.runningJobs.incrementAndGet();
-        files.forEach(OpenFile::hold);
+        promisedBytes = job.isSeal() ? 0 : reservation.liveBytes();
     }
 
-    List<OpenFile> files() {
-        return files;
+    /** Empty when the build memory is taken. */
+    static Optional<CompactionJob> tryBegin(Job job, IndexWriter writer, IndexHandle index, SharedResources shared) {
+        Reservation reservation = writer.reserve(job.inputs());
+        if (!shared.builds().tryTakeMemory(job.memoryBytes())) {
+            reservation.close();
+            return Optional.empty();
+        }
+        var begun = new CompactionJob(job, reservation, index, shared);
+        shared.disk().promise(begun.promisedBytes);
+        shared.counters().begun();
+        return Optional.of(begun);
     }
 
     boolean isSeal() {
-        return files.getFirst().isLog();
+        return job.isSeal();
     }
 
-    void run() {
-        try {
-            if (parts.isEmpty()) {
-                engine.disk.toFreeFiles(() -> index.locked(writer -> install(writer, null)));
-            } else {
-                engine.bytesWritten.addAndGet(rewrite());
-            }
-            (isSeal() ? engine.seals : engine.merges).incrementAndGet();
-        } finally {
-            files.forEach(OpenFile::release);
-            engine.builds.returnMemory(memory);
-            engine.disk.promise(-promisedBytes);
-            engine.runningJobs.decrementAndGet();
-        }
+    /** Writes the new segment while reads and writes go on, swaps it in, and returns its size. */
+    long run() {
+        long bytes = reservation.sources().isEmpty() ? drop() : rewrite();
+        shared.counters().finished(job.isSeal(), bytes);
+        return bytes;
     }
 
-    /** Returns the bytes written. */
+    private long drop() {
+        shared.disk().toFreeFiles(() -> index.update(writer -> writer.drop(reservation)));
+        return 0;
+    }
+
     private long rewrite() {
-        Path path = OpenFile.Kind.SEGMENT.path(index.folder(), number);
-        BuildExecutor build = engine.builds.executorFor(index::isWanted);
-        boolean handedOver = false;
-        OpenFile file = null;
-        try {
-            List<MergeSource> sources = parts.stream()
-                    .map(part -> new MergeSource(part.segment(), part.live()))
-                    .toList();
-            IntBinaryOperator newRows = SegmentWriter.write(path, index.shape(), sources, effort, build);
-            // The long sync belongs here, not under the lock that holds up writes.
-            DurableFiles.sync(path);
-            build.checkWanted();
-            file = SnapshotLoader.open(OpenFile.Kind.SEGMENT, index.folder(), number, LmdbFile::open);
-            LiveSegment written = LiveSegment.whole(file, Segment.in(file.lmdb()));
-            handedOver = true;
-            return index.locked(writer -> install(writer, written.withoutRows(diedMeanwhile(writer, newRows))));
-        } catch (IOException e) {
-            throw StorageErrors.failed("write", path, e);
-        } finally {
-            if (file != null) {
-                file.release();
-            }
-            // Once the engine has let go of the folder, the name may belong to another server's file.
-            if (!handedOver && !engine.isClosed()) {
-                IndexWriter.discard(path);
-            }
+        try (Reservation.Output output =
+                reservation.write(job.effort(), shared.builds().executorFor(index::isWanted))) {
+            index.update(writer -> writer.replace(reservation, output));
+            return output.file().bytes();
         }
     }
 
-    private long install(IndexWriter writer, @Nullable LiveSegment written) {
-        writer.replace(files, written);
-        return written == null ? 0 : written.file().bytes();
-    }
-
-    /** The new segment's rows whose originals were deleted or overwritten while it was being written. */
-    private IntStream diedMeanwhile(IndexWriter writer, IntBinaryOperator newRows) {
-        return IntStream.range(0, parts.size()).flatMap(source -> {
-            LiveSegment before = parts.get(source);
-            var died = (BitSet) before.live().clone();
-            writer.current().parts().stream()
-                    .filter(now -> now.segment().equals(before.segment()))
-                    .forEach(now -> died.andNot(now.live()));
-            return died.stream().map(row -> newRows.applyAsInt(source, row));
-        });
+    @Override
+    public void close() {
+        shared.builds().returnMemory(job.memoryBytes());
+        shared.disk().promise(-promisedBytes);
+        shared.counters().ended();
+        reservation.close();
     }
 }

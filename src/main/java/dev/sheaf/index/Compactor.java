@@ -1,215 +1,176 @@
 package dev.sheaf.index;
 
-import dev.sheaf.segment.build.GraphEffort;
-import dev.sheaf.segment.writer.SegmentWriter;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.index.Pacing.Work;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/**
- * Decides when one index seals and merges, in two lanes. <em>Tending</em> does the short jobs: seals, and small merges
- * with no graph. <em>Building</em> does the rest. So a long build never holds up a seal, and an index has at most one
- * job in each lane. Methods that take a writer or a snapshot, and {@link #written}, need the index's lock.
- */
+/** Runs one index's seals and merges: it asks the {@link JobPlanner}, starts the job, and retries what fails. */
 final class Compactor {
+    private static final Logger LOG = LoggerFactory.getLogger(Compactor.class);
     private static final Duration MEMORY_RETRY = Duration.ofMillis(250);
 
-    private final Index index;
-    private final Engine engine;
-    private final MergePolicy policy;
+    private final IndexHandle index;
+    private final SharedResources shared;
+    private final JobPlanner planner;
+    private final Pacing pacing;
     private final CoalescingTimer timer;
-
-    // Apart, so that a merge that keeps failing does not stop seals.
-    private final Retries opening;
-    private final Retries sealing;
-    private final Retries merging;
-
-    /** The files that running jobs are rewriting. */
-    private final Set<OpenFile> claimed = ConcurrentHashMap.newKeySet();
-
     private final AtomicBoolean building = new AtomicBoolean();
-    private long idleAt = System.nanoTime();
-    private long recentRows;
 
-    /** Whether a query has come since the last build began. */
-    private volatile boolean queried;
-
-    Compactor(Index index, Engine engine, MergePolicy policy) {
+    Compactor(IndexHandle index, SharedResources shared, JobPlanner planner) {
         this.index = index;
-        this.engine = engine;
-        this.policy = policy;
-        timer = new CoalescingTimer(engine, () -> runNext(this::nextShortJob));
-        opening = new Retries(index, engine, timer);
-        sealing = new Retries(index, engine, timer);
-        merging = new Retries(index, engine, timer);
+        this.shared = shared;
+        this.planner = planner;
+        pacing = new Pacing(shared.scheduler()::nanoTime, shared.options().sealDelay());
+        timer = new CoalescingTimer(shared.scheduler(), () -> runNext(this::beginShortJob));
     }
 
-    void written(int rows, boolean logIsFull) {
-        recentRows += rows;
-        idleAt = System.nanoTime() + engine.options.sealDelay().toNanos();
-        timer.ringBy(logIsFull ? System.nanoTime() : idleAt);
+    void written(IndexWriter writer, int rows) {
+        long idleAt = pacing.written(rows);
+        timer.runBy(writer.frozenLogs().isEmpty() ? idleAt : now());
     }
 
     void queried() {
-        // Reading first keeps queries from fighting over the cache line.
-        if (!queried) {
-            queried = true;
-        }
+        pacing.queried();
     }
 
     void wake() {
-        timer.ringBy(System.nanoTime());
+        timer.runBy(now());
     }
 
-    boolean hasJobs() {
-        return !claimed.isEmpty();
-    }
-
-    boolean isSettled(Snapshot snapshot) {
-        return snapshot.logs().isEmpty() && !hasJobs() && policy.plan(snapshot.segmentInfos(), situation(true)) == null;
+    boolean isSettled(IndexWriter writer) {
+        return writer.current().logs().isEmpty()
+                && !writer.hasReservations()
+                && !planner.hasWork(writer.availableSegments(), situation(true));
     }
 
     /** Sentences to add to a refusal, or nothing. */
     String lastFailure() {
-        return sealing.lastFailure() + merging.lastFailure();
+        return pacing.backoff(Work.SEALING).lastFailure()
+                + pacing.backoff(Work.MERGING).lastFailure();
     }
 
-    private void runNext(Function<IndexWriter, @Nullable CompactionJob> chooser) {
-        var chosen = new AtomicReference<@Nullable CompactionJob>();
-        if (opening.mayTry()) {
-            opening.attempt(() -> index.locked(writer -> {
-                chosen.set(chooser.apply(writer));
-                return true;
-            }));
-        }
-        CompactionJob job = chosen.get();
-        if (job != null) {
-            (job.isSeal() ? sealing : merging).attempt(job::run);
-            job.files().forEach(claimed::remove);
-            wake();
+    private void runNext(Function<IndexWriter, Optional<CompactionJob>> begin) {
+        if (mayTry(Work.OPENING)) {
+            attempt(Work.OPENING, () -> index.write(begin)).flatMap(job -> job).ifPresent(this::run);
         }
     }
 
-    private @Nullable CompactionJob nextShortJob(IndexWriter writer) {
-        boolean idle = isIdle();
+    private void run(CompactionJob job) {
+        try (job) {
+            attempt(job.isSeal() ? Work.SEALING : Work.MERGING, job::run);
+        }
+        wake();
+    }
+
+    private Optional<CompactionJob> beginShortJob(IndexWriter writer) {
+        boolean idle = pacing.isIdle();
         if (idle) {
             writer.freezeLog();
         } else {
-            timer.ringBy(idleAt);
+            timer.runBy(pacing.idleAt());
         }
-        MergePolicy.Situation situation = situation(idle);
-        List<SegmentInfo> segments = unclaimedSegments(writer);
-        MergePolicy.Plan plan = policy.plan(segments, situation);
-        List<OpenFile> logs = sealing.mayTry() ? logsToSeal(writer, situation.freeBytes()) : List.of();
-        if (plan != null && (plan.isLong() || building.get())) {
-            // The last rows of a burst are sealed first; building without them would mean building again.
-            if (!idle || logs.isEmpty()) {
-                requestBuild();
-            }
-            plan = policy.tidy(segments, situation);
+        var backlog = new JobPlanner.Backlog(
+                writer.availableSegments(),
+                mayTry(Work.SEALING) ? writer.frozenLogs() : List.of(),
+                building.get(),
+                mayTry(Work.MERGING));
+        JobPlanner.Decision decision = planner.nextShortJob(backlog, situation(idle));
+        if (decision.startsBuild()) {
+            queueLongJob();
         }
-        if (!logs.isEmpty()) {
-            return claim(writer, logs, GraphEffort.NONE, 0);
+        if (decision.waitsForDisk()) {
+            timer.runBy(now() + Backoff.DISK_RETRY.toNanos());
         }
-        if (plan == null && idle && !building.get()) {
-            recentRows = 0;
-            if (policy.plan(segments, MergePolicy.Situation.AT_REST) != null) {
-                timer.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
-            }
+        if (decision.atRest()) {
+            pacing.cameToRest();
         }
-        return plan != null && merging.mayTry() ? claim(writer, plan, GraphEffort.NONE, 0) : null;
+        return Optional.ofNullable(decision.job()).flatMap(job -> begin(writer, job));
     }
 
-    /**
-     * The oldest frozen logs, as many as make a segment, if their live rows fit on the disk. If not, those that have
-     * none, which frees some space.
-     */
-    private List<OpenFile> logsToSeal(IndexWriter writer, long freeBytes) {
-        Snapshot snapshot = writer.current();
-        var logs = new ArrayList<OpenFile>();
-        long rows = 0;
-        for (OpenFile log : writer.frozenLogs()) {
-            rows += Snapshot.liveRows(snapshot.partsOf(log));
-            if (logs.isEmpty() || rows <= policy.mostRows()) {
-                logs.add(log);
-            }
-        }
-        if (logs.stream().mapToLong(snapshot::liveBytes).sum() <= freeBytes) {
-            return logs;
-        }
-        timer.ringBy(System.nanoTime() + Retries.DISK_RETRY.toNanos());
-        return writer.frozenLogs().stream()
-                .filter(log -> snapshot.liveBytes(log) == 0)
-                .toList();
+    private void queueLongJob() {
+        building.set(true);
+        shared.scheduler().runLong(() -> {
+            runNext(this::beginLongJob);
+            building.set(false);
+            wake();
+        });
     }
 
-    private void requestBuild() {
-        if (merging.mayTry() && building.compareAndSet(false, true)) {
-            engine.build(() -> {
-                runNext(this::nextBuild);
-                building.set(false);
-                wake();
-            });
+    /** Plans only when its turn has come, so that it takes in all that was sealed meanwhile. */
+    private Optional<CompactionJob> beginLongJob(IndexWriter writer) {
+        Job next = planner.nextLongJob(
+                writer.availableSegments(),
+                situation(pacing.isIdle()),
+                shared.builds().freeMemory());
+        Optional<CompactionJob> begun = Optional.ofNullable(next).flatMap(job -> begin(writer, job));
+        if (begun.isPresent()) {
+            pacing.buildBegun();
+        } else {
+            backOff(Work.MERGING, backoff -> backoff.until(now() + MEMORY_RETRY.toNanos()));
         }
+        return begun;
     }
 
-    /**
-     * Plans only when its turn has come, so that it takes in all that was sealed meanwhile. It never waits for memory,
-     * which would keep the thread from other indexes: it makes do with what is free, or comes back.
-     */
-    private @Nullable CompactionJob nextBuild(IndexWriter writer) {
-        long bytesPerRow = SegmentWriter.buildBytesPerRow(index.shape().dimension());
-        MergePolicy.Situation situation = situation(isIdle());
-        MergePolicy.Plan plan =
-                policy.withAtMost(engine.builds.freeMemory() / bytesPerRow).plan(unclaimedSegments(writer), situation);
-        long memory = plan != null && plan.withGraph() ? plan.rows() * bytesPerRow : 0;
-        if (plan == null || !engine.builds.tryTakeMemory(memory)) {
-            merging.pause(MEMORY_RETRY);
-            return null;
+    private Optional<CompactionJob> begin(IndexWriter writer, Job job) {
+        Optional<CompactionJob> begun = CompactionJob.tryBegin(job, writer, index, shared);
+        if (begun.isPresent() && !job.isSeal()) {
+            pacing.mergeBegun(job.rows());
         }
-        queried = false;
-        GraphEffort effort = situation.pace() == MergePolicy.Pace.SERVING ? GraphEffort.HURRIED : GraphEffort.FULL;
-        return claim(writer, plan, plan.withGraph() ? effort : GraphEffort.NONE, memory);
+        return begun;
     }
 
-    private boolean isIdle() {
-        return System.nanoTime() - idleAt >= 0;
-    }
-
-    /** A merge may take half of the room, so that puts can go on beside it. */
     private MergePolicy.Situation situation(boolean idle) {
-        MergePolicy.Pace busy = queried ? MergePolicy.Pace.SERVING : MergePolicy.Pace.LOADING;
-        return new MergePolicy.Situation(
-                idle ? MergePolicy.Pace.IDLE : busy, recentRows, engine.disk.roomBytes() / 2, engine.disk.freeBytes());
+        return pacing.situation(idle, shared.disk().roomBytes(), shared.disk().freeBytes());
     }
 
-    private List<SegmentInfo> unclaimedSegments(IndexWriter writer) {
-        return writer.current().segments().stream()
-                .filter(part -> !claimed.contains(part.file()))
-                .map(LiveSegment::info)
-                .toList();
-    }
-
-    private CompactionJob claim(IndexWriter writer, MergePolicy.Plan plan, GraphEffort effort, long memory) {
-        if (isIdle()) {
-            // Spent, or a trickle that never lets the index settle would rewrite its largest segment for ever.
-            recentRows = Math.max(0, recentRows - plan.rows());
+    /** If it is too early, this sets the timer for when it will not be. */
+    private boolean mayTry(Work work) {
+        Backoff backoff = pacing.backoff(work);
+        boolean allowed = backoff.allows(now());
+        if (!allowed) {
+            timer.runBy(backoff.notBefore());
         }
-        List<OpenFile> files = writer.current().segments().stream()
-                .filter(part -> plan.segments().contains(part.info()))
-                .map(LiveSegment::file)
-                .toList();
-        return claim(writer, files, effort, memory);
+        return allowed;
     }
 
-    private CompactionJob claim(IndexWriter writer, List<OpenFile> files, GraphEffort effort, long memory) {
-        claimed.addAll(files);
-        return new CompactionJob(index, engine, writer, files, effort, memory);
+    private <T> Optional<T> attempt(Work work, Supplier<T> step) {
+        try {
+            T result = step.get();
+            pacing.update(work, Backoff::afterSuccess);
+            return Optional.of(result);
+        } catch (RuntimeException | Error e) {
+            if (index.isStillWanted()) {
+                report(work, e);
+            }
+            return Optional.empty();
+        }
+    }
+
+    private void report(Work work, Throwable failure) {
+        shared.counters().failed();
+        Backoff backoff = backOff(work, before -> before.afterFailure(failure, now()));
+        if (!(failure instanceof SheafException)) {
+            LOG.error("Indexing in {} failed, and will be tried again.", index.folder(), failure);
+        } else if (!Backoff.isDiskFull(failure) || backoff.failures() == 1) {
+            LOG.error("Indexing in {} failed, and will be tried again. {}", index.folder(), failure.getMessage());
+        }
+    }
+
+    private Backoff backOff(Work work, UnaryOperator<Backoff> change) {
+        Backoff backoff = pacing.update(work, change);
+        timer.runBy(backoff.notBefore());
+        return backoff;
+    }
+
+    private long now() {
+        return shared.scheduler().nanoTime();
     }
 }

@@ -10,6 +10,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +26,8 @@ final class IndexWriter {
     private static final Logger LOG = LoggerFactory.getLogger(IndexWriter.class);
 
     private final Path folder;
+    private final Shape shape;
+    private final Set<Reservation> reservations = ConcurrentHashMap.newKeySet();
     private volatile Snapshot current;
     private long commitNumber;
     private long lastFileNumber;
@@ -37,6 +41,7 @@ final class IndexWriter {
 
     IndexWriter(Path folder, Shape shape) {
         this.folder = folder;
+        this.shape = shape;
         Commit commit = SnapshotLoader.tidy(folder);
         commitNumber = commit.number();
         obsolete.add(Commit.path(folder, commitNumber));
@@ -49,7 +54,41 @@ final class IndexWriter {
         return current;
     }
 
-    long nextFileNumber() {
+    Snapshot holdCurrent() {
+        if (!current.tryHold()) {
+            throw new IllegalStateException("An open index holds its current snapshot");
+        }
+        return current;
+    }
+
+    Reservation reserve(List<FileName> names) {
+        var reservation = new Reservation(folder, shape, nextFileNumber(), current, names, reservations::remove);
+        reservations.add(reservation);
+        return reservation;
+    }
+
+    boolean hasReservations() {
+        return !reservations.isEmpty();
+    }
+
+    /** The segments that no job is rewriting. */
+    List<SegmentInfo> availableSegments() {
+        return current.segments().stream()
+                .filter(part ->
+                        reservations.stream().noneMatch(each -> each.files().contains(part.file())))
+                .map(LiveSegment::info)
+                .toList();
+    }
+
+    void drop(Reservation reservation) {
+        replace(reservation.files(), null);
+    }
+
+    void replace(Reservation reservation, Reservation.Output output) {
+        replace(reservation.files(), reservation.survivors(output, current));
+    }
+
+    private long nextFileNumber() {
         return ++lastFileNumber;
     }
 
@@ -85,13 +124,15 @@ final class IndexWriter {
     }
 
     /** The logs that take no more writes, oldest first. */
-    List<OpenFile> frozenLogs() {
+    List<LogInfo> frozenLogs() {
         List<OpenFile> logs = current.logs();
-        return active == null ? logs : logs.subList(0, logs.size() - 1);
+        return logs.subList(0, logs.size() - (active == null ? 0 : 1)).stream()
+                .map(log -> new LogInfo(log.name(), Snapshot.liveRows(current.partsOf(log)), current.liveBytes(log)))
+                .toList();
     }
 
     /** Swaps files for the segment that has their live rows, if any were left, and deletes them. */
-    void replace(List<OpenFile> old, @Nullable LiveSegment segment) {
+    private void replace(List<OpenFile> old, @Nullable LiveSegment segment) {
         var parts = new ArrayList<>(current.segments());
         if (segment != null) {
             parts.add(segment);

@@ -59,6 +59,6 @@ record LiveSegment(OpenFile file, Segment segment, BitSet live, int liveCount) {
 
     /** Only for a segment file. */
     SegmentInfo info() {
-        return new SegmentInfo(file.number(), segment.rowCount(), liveCount, segment.hasGraph(), file.bytes());
+        return new SegmentInfo(file.name(), segment.rowCount(), liveCount, segment.hasGraph(), file.bytes());
     }
 }

@@ -44,6 +44,10 @@ final class OpenFile {
         return kind == Kind.LOG;
     }
 
+    FileName name() {
+        return new FileName(kind, number);
+    }
+
     long number() {
         return number;
     }

@@ -44,7 +44,8 @@ final class SnapshotLoader {
         try {
             var parts = new ArrayList<LiveSegment>();
             for (Commit.Entry entry : commit.segments()) {
-                opened.add(open(OpenFile.Kind.SEGMENT, folder, entry.info().number(), opener));
+                opened.add(
+                        open(OpenFile.Kind.SEGMENT, folder, entry.info().name().number(), opener));
                 parts.add(segment(opened.getLast(), entry, shape));
             }
             for (Commit.LogEntry log : commit.logs()) {

@@ -19,7 +19,8 @@ class MergePolicyTest {
     private static final MergePolicy POLICY = new MergePolicy(2_000, MOST_ROWS, 0);
 
     private static SegmentInfo segment(long number, int rows, int live, boolean hasGraph) {
-        return new SegmentInfo(number, rows, live, hasGraph, (long) rows * ROW_BYTES);
+        return new SegmentInfo(
+                new FileName(OpenFile.Kind.SEGMENT, number), rows, live, hasGraph, (long) rows * ROW_BYTES);
     }
 
     /** Seals so many rows at a time and runs every merge that falls due. */
