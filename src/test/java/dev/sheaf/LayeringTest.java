@@ -22,6 +22,7 @@ class LayeringTest {
             "dev.sheaf.catalog",
             "dev.sheaf.index",
             "dev.sheaf.segment",
+            "dev.sheaf.text",
             "dev.sheaf.filter",
             "dev.sheaf.vector",
             "dev.sheaf.storage",
