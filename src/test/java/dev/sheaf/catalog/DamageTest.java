@@ -123,7 +123,7 @@ class DamageTest {
         makeNewer(file);
 
         assertThat(isRefusedByName(file)).isTrue();
-        assertThat(Store.faults(dataFolderOf(file))).singleElement().asString().contains("version 2", "newer Sheaf");
+        assertThat(Store.faults(dataFolderOf(file))).singleElement().asString().contains("version 3", "newer Sheaf");
     }
 
     @Test
@@ -132,7 +132,7 @@ class DamageTest {
         makeNewer(data.resolve("format"));
         List<Path> before = Store.files(data.resolve("buckets"), "");
 
-        assertThatThrownBy(() -> Catalog.open(data, Store.eager())).hasMessageContainingAll("format", "version 2");
+        assertThatThrownBy(() -> Catalog.open(data, Store.eager())).hasMessageContainingAll("format", "version 3");
         assertThat(Store.files(data.resolve("buckets"), "")).isEqualTo(before);
     }
 
@@ -198,7 +198,7 @@ class DamageTest {
         String content = Files.readString(file, StandardCharsets.ISO_8859_1);
         Files.writeString(
                 file,
-                content.replace("SHEF\1", "SHEF\2").replaceFirst("^sheaf 1", "sheaf 2"),
+                content.replace("SHEF\2", "SHEF\3").replaceFirst("^sheaf 2", "sheaf 3"),
                 StandardCharsets.ISO_8859_1);
     }
 

@@ -67,8 +67,9 @@ public final class Sections {
     }
 
     public static Sections inValue(Path file, Value value) {
-        int[] end = {Header.BYTES};
-        return new Sections(file, Header.decode(file, value.address(), value.length()), (_, bytes) -> {
+        Header header = Header.decode(file, value.address(), value.length());
+        int[] end = {header.bytes()};
+        return new Sections(file, header, (_, bytes) -> {
             int start = end[0] + paddingAfter(end[0]);
             end[0] = start + bytes;
             if (end[0] > value.length()) {
@@ -134,7 +135,7 @@ public final class Sections {
                 writer.flush();
                 counts.put(kind, writer.count());
             });
-            sink.chunk(HEADER_KEY, new Header(shape.dimension(), shape.metric(), counts).encode());
+            sink.chunk(HEADER_KEY, Header.encode(shape.dimension(), shape.metric(), counts));
         }
     }
 

@@ -11,7 +11,6 @@ import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.postings.FilterMatcher;
 import dev.sheaf.segment.postings.Postings;
 import dev.sheaf.segment.records.Records;
-import dev.sheaf.segment.writer.Batch;
 import dev.sheaf.storage.LmdbFile;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -46,7 +45,7 @@ public final class Segment {
         return new Segment(Sections.inFile(file));
     }
 
-    /** Reads a {@link Batch} that was stored as a value of a log. */
+    /** Reads a batch that was stored as a value of a log. */
     public static Segment logged(LmdbFile log, LmdbFile.Value batch) {
         return new Segment(Sections.inValue(log.path(), batch));
     }
@@ -65,6 +64,11 @@ public final class Segment {
                     .mapToLong(kind -> sections.get(kind).bytes())
                     .sum();
         }
+    }
+
+    /** The version of the format in which it was written. */
+    public int formatVersion() {
+        return sections.header().version();
     }
 
     public Records records() {
