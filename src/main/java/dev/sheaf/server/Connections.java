@@ -1,8 +1,8 @@
 package dev.sheaf.server;
 
 import com.sun.management.UnixOperatingSystemMXBean;
-import dev.sheaf.api.Pipeline;
-import dev.sheaf.api.Sockets;
+import dev.sheaf.api.pipeline.Pipeline;
+import dev.sheaf.api.pipeline.Sockets;
 import io.vertx.core.http.HttpConnection;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;

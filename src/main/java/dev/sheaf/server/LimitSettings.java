@@ -1,6 +1,6 @@
 package dev.sheaf.server;
 
-import dev.sheaf.api.ApiOptions;
+import dev.sheaf.api.operations.ApiOptions;
 import dev.sheaf.catalog.Limits;
 import dev.sheaf.catalog.MetadataLimits;
 import dev.sheaf.filter.FilterLimits;

@@ -1,7 +1,7 @@
 package dev.sheaf.server;
 
-import dev.sheaf.api.Pipeline;
-import dev.sheaf.api.Refusal;
+import dev.sheaf.api.error.Refusal;
+import dev.sheaf.api.pipeline.Pipeline;
 import dev.sheaf.error.Quote;
 import io.netty.handler.codec.TooLongFrameException;
 import io.vertx.core.Future;

@@ -1,8 +1,8 @@
 package dev.sheaf.server;
 
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.Pipeline;
-import dev.sheaf.api.WorkerPool;
+import dev.sheaf.api.admission.WorkerPool;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.pipeline.Pipeline;
 import dev.sheaf.catalog.Catalog;
 import dev.sheaf.index.EngineStats;
 import io.micrometer.core.instrument.Counter;

@@ -1,13 +1,13 @@
 package dev.sheaf.server;
 
-import dev.sheaf.api.Call;
-import dev.sheaf.api.Dialect;
-import dev.sheaf.api.ErrorCode;
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.Gatekeeper;
-import dev.sheaf.api.Refusal;
-import dev.sheaf.api.Reply;
-import dev.sheaf.api.Step;
+import dev.sheaf.api.error.ErrorCode;
+import dev.sheaf.api.error.Refusal;
+import dev.sheaf.api.pipeline.BodyHandler;
+import dev.sheaf.api.pipeline.Dialect;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.pipeline.Reply;
+import dev.sheaf.api.pipeline.Task;
+import dev.sheaf.api.security.Authenticator;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import io.vertx.core.MultiMap;
@@ -19,7 +19,8 @@ import io.vertx.core.http.HttpServerRequest;
  * Serves {@code /-/metrics} to the holder of any key, and answers for the rest of {@code /-/} that has no route. It goes
  * through the pipeline like an API, and borrows another's error shape.
  */
-record MetricsEndpoint(Metrics metrics, Gatekeeper gatekeeper, boolean isPublic, Dialect errors) implements Dialect {
+record MetricsEndpoint(Metrics metrics, Authenticator authenticator, boolean isPublic, Dialect errors)
+        implements Dialect {
     private static final String PATH = "/-/metrics";
 
     @Override
@@ -33,7 +34,7 @@ record MetricsEndpoint(Metrics metrics, Gatekeeper gatekeeper, boolean isPublic,
     }
 
     @Override
-    public Call open(Exchange exchange) {
+    public BodyHandler open(Exchange exchange) {
         HttpServerRequest request = exchange.request();
         if (!PATH.equals(request.path()) || !request.method().equals(HttpMethod.GET)) {
             throw new ErrorCode(404, "NotFound")
@@ -43,16 +44,16 @@ record MetricsEndpoint(Metrics metrics, Gatekeeper gatekeeper, boolean isPublic,
         exchange.setOperation("Metrics");
         if (!isPublic) {
             String authorization = request.getHeader(HttpHeaders.AUTHORIZATION);
-            if (authorization == null || !Gatekeeper.isBasic(authorization)) {
+            if (authorization == null || !Authenticator.isBasic(authorization)) {
                 throw codeFor(Refusal.ACCESS_DENIED)
                         .because("Metrics need an access key, sent as Basic authentication. Any key will do, even one"
                                 + " with no grants; or set public-metrics to true.");
             }
-            exchange.setKeyId(gatekeeper.basic(exchange, authorization).id());
+            exchange.setKeyId(authenticator.basic(exchange, authorization).id());
         }
-        return new Call(
+        return new BodyHandler(
                 0,
-                _ -> new Step.Read(
+                _ -> new Task.Read(
                         PATH,
                         () -> Reply.verbatim(metrics.scrape())
                                 .withHeader("Content-Type", "text/plain; version=0.0.4; charset=utf-8")));
@@ -74,7 +75,7 @@ record MetricsEndpoint(Metrics metrics, Gatekeeper gatekeeper, boolean isPublic,
     }
 
     @Override
-    public void stamp(Exchange exchange, MultiMap headers) {
-        errors.stamp(exchange, headers);
+    public void addCommonHeaders(Exchange exchange, MultiMap headers) {
+        errors.addCommonHeaders(exchange, headers);
     }
 }

@@ -1,6 +1,6 @@
 package dev.sheaf.server;
 
-import dev.sheaf.api.Exchange;
+import dev.sheaf.api.pipeline.Exchange;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import java.math.BigDecimal;

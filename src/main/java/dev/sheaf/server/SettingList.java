@@ -10,7 +10,7 @@ import static dev.sheaf.server.SettingValues.orAuto;
 import static dev.sheaf.server.SettingValues.size;
 import static dev.sheaf.server.SettingValues.sizeText;
 
-import dev.sheaf.api.Gatekeeper.BasicAuth;
+import dev.sheaf.api.security.Authenticator.BasicAuth;
 import dev.sheaf.catalog.Limits;
 import dev.sheaf.catalog.MetadataLimits;
 import dev.sheaf.filter.FilterLimits;

@@ -1,7 +1,7 @@
 package dev.sheaf.server;
 
-import dev.sheaf.api.AdmissionLimits;
-import dev.sheaf.api.Pipeline;
+import dev.sheaf.api.admission.AdmissionLimits;
+import dev.sheaf.api.pipeline.Pipeline;
 import dev.sheaf.auth.OwnerSettings;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;

@@ -1,11 +1,13 @@
 package dev.sheaf.server;
 
-import dev.sheaf.api.AccessLog;
-import dev.sheaf.api.Dialect;
-import dev.sheaf.api.Gatekeeper;
-import dev.sheaf.api.Pipeline;
+import dev.sheaf.api.accesslog.AccessLog;
+import dev.sheaf.api.operations.ApiContext;
 import dev.sheaf.api.oss.OssDialect;
+import dev.sheaf.api.pipeline.Dialect;
+import dev.sheaf.api.pipeline.Pipeline;
 import dev.sheaf.api.s3.S3Dialect;
+import dev.sheaf.api.security.Authenticator;
+import dev.sheaf.api.security.Authorizer;
 import dev.sheaf.auth.AccessControl;
 import dev.sheaf.auth.KeyStore;
 import dev.sheaf.catalog.Catalog;
@@ -109,14 +111,14 @@ public final class SheafServer implements AutoCloseable {
 
     private List<Dialect> dialects(Metrics metrics) {
         InstantSource clock = InstantSource.system();
-        var access = new AccessControl(keys.owner(), clock);
-        var gatekeeper = new Gatekeeper(keys, access, catalog, settings.get(SettingList.BASIC_AUTH));
-        var oss = new OssDialect(
-                catalog, gatekeeper, SettingList.OSS.options(settings), settings.get(SettingList.OSS_REGION), clock);
+        var authenticator = new Authenticator(keys, settings.get(SettingList.BASIC_AUTH));
+        var authorizer = new Authorizer(new AccessControl(keys.owner(), clock), catalog);
+        var ossContext = new ApiContext(catalog, authenticator, authorizer, SettingList.OSS.options(settings));
+        var s3Context = new ApiContext(catalog, authenticator, authorizer, SettingList.S3.options(settings));
+        var oss = new OssDialect(ossContext, settings.get(SettingList.OSS_REGION), clock);
         var dialects = new ArrayList<Dialect>();
-        dialects.add(new MetricsEndpoint(metrics, gatekeeper, settings.get(SettingList.PUBLIC_METRICS), oss));
-        dialects.add(new S3Dialect(
-                catalog, gatekeeper, SettingList.S3.options(settings), settings.get(SettingList.S3_REGION), clock));
+        dialects.add(new MetricsEndpoint(metrics, authenticator, settings.get(SettingList.PUBLIC_METRICS), oss));
+        dialects.add(new S3Dialect(s3Context, settings.get(SettingList.S3_REGION), clock));
         dialects.add(oss);
         return dialects;
     }

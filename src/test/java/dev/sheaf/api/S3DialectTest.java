@@ -2,6 +2,7 @@ package dev.sheaf.api;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sheaf.api.security.PercentEncoding;
 import dev.sheaf.server.TestClient;
 import dev.sheaf.server.TestClient.Response;
 import dev.sheaf.server.TestServer;

@@ -3,6 +3,7 @@ package dev.sheaf.api;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sheaf.api.oss.OssSignature;
+import dev.sheaf.api.security.Digests;
 import dev.sheaf.server.TestClient;
 import java.net.URI;
 import java.time.Instant;

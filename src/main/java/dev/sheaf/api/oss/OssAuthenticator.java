@@ -2,9 +2,9 @@ package dev.sheaf.api.oss;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sheaf.api.Digests;
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.Gatekeeper;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.security.Authenticator;
+import dev.sheaf.api.security.Digests;
 import dev.sheaf.auth.AccessKey;
 import dev.sheaf.auth.Caller;
 import dev.sheaf.error.Quote;
@@ -45,13 +45,13 @@ final class OssAuthenticator {
         }
     }
 
-    private final Gatekeeper gatekeeper;
+    private final Authenticator authenticator;
     private final InstantSource clock;
     private final String defaultRegion;
     private final Map<String, SigningKey> lastSigningKeys = new ConcurrentHashMap<>();
 
-    OssAuthenticator(Gatekeeper gatekeeper, InstantSource clock, String defaultRegion) {
-        this.gatekeeper = gatekeeper;
+    OssAuthenticator(Authenticator authenticator, InstantSource clock, String defaultRegion) {
+        this.authenticator = authenticator;
         this.clock = clock;
         this.defaultRegion = defaultRegion;
     }
@@ -59,19 +59,20 @@ final class OssAuthenticator {
     Identity identify(Exchange exchange, OssTarget target) {
         MultiMap headers = exchange.request().headers();
         String authorization = headers.get(HttpHeaders.AUTHORIZATION);
-        if (authorization != null && Gatekeeper.isBasic(authorization)) {
-            return new Identity(gatekeeper.caller(exchange, gatekeeper.basic(exchange, authorization)), defaultRegion);
+        if (authorization != null && Authenticator.isBasic(authorization)) {
+            return new Identity(
+                    authenticator.caller(exchange, authenticator.basic(exchange, authorization)), defaultRegion);
         }
         if (authorization == null && !target.parameters().containsKey(OssSignature.SIGNATURE_PARAMETER)) {
-            return new Identity(gatekeeper.caller(exchange, null), defaultRegion);
+            return new Identity(authenticator.caller(exchange, null), defaultRegion);
         }
         OssCredential credential = authorization == null
                 ? OssCredential.fromQuery(target)
                 : OssCredential.fromHeader(authorization, headers.get(DATE));
-        AccessKey key = gatekeeper.key(credential.keyId());
+        AccessKey key = authenticator.key(credential.keyId());
         credential.requireCurrent(clock.instant());
         verify(exchange, target, credential, key);
-        return new Identity(gatekeeper.caller(exchange, key), credential.region());
+        return new Identity(authenticator.caller(exchange, key), credential.region());
     }
 
     private void verify(Exchange exchange, OssTarget target, OssCredential credential, AccessKey key) {
@@ -80,7 +81,7 @@ final class OssAuthenticator {
         SigningKey signingKey = last != null && cached
                 ? last
                 : new SigningKey(key, credential.time().substring(0, 8), credential.region());
-        String accountId = gatekeeper.owner().accountId();
+        String accountId = authenticator.owner().accountId();
         OssSignature.Request request = signed(exchange, target, credential, accountId);
         boolean matches = matches(request, credential, signingKey, true)
                 || matches(signed(exchange, target, credential, ""), credential, signingKey, true)

@@ -1,8 +1,8 @@
 package dev.sheaf.api.oss;
 
-import static dev.sheaf.api.SignatureTime.MOST_SKEW;
+import static dev.sheaf.api.security.SignatureTime.MOST_SKEW;
 
-import dev.sheaf.api.SignatureTime;
+import dev.sheaf.api.security.SignatureTime;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;

@@ -1,25 +1,25 @@
 package dev.sheaf.api.oss;
 
-import dev.sheaf.api.ApiOptions;
-import dev.sheaf.api.Call;
-import dev.sheaf.api.Dialect;
-import dev.sheaf.api.ErrorCode;
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.Gatekeeper;
-import dev.sheaf.api.Refusal;
-import dev.sheaf.api.Reply;
+import dev.sheaf.api.body.RequestBody;
+import dev.sheaf.api.error.ErrorCode;
+import dev.sheaf.api.error.Refusal;
+import dev.sheaf.api.operations.ApiContext;
+import dev.sheaf.api.pipeline.BodyHandler;
+import dev.sheaf.api.pipeline.Dialect;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.pipeline.Reply;
+import dev.sheaf.api.security.Authorizer;
 import dev.sheaf.auth.Action;
 import dev.sheaf.auth.Caller;
 import dev.sheaf.catalog.Bucket;
-import dev.sheaf.catalog.Catalog;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
+import java.nio.ByteBuffer;
 import java.time.InstantSource;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -31,19 +31,20 @@ public final class OssDialect implements Dialect {
     private static final CharSequence REQUEST_ID = HttpHeaders.createOptimized("x-oss-request-id");
     private static final Set<String> LIST_PARAMETERS = Set.of("prefix", "marker", "max-keys", "vector");
 
-    private final Gatekeeper gatekeeper;
+    private static final Map<String, List<OssRoute>> ROUTES_BY_SUBRESOURCE =
+            OssRoutes.TABLE.stream().collect(Collectors.groupingBy(OssRoute::subresource));
+    /** The limit for operations on buckets. Those that take no body ignore a small one. */
+    private static final long SMALL_BODY_BYTES = 64 << 10;
+
+    private final ApiContext api;
+    private final Authorizer authorizer;
     private final OssAuthenticator authenticator;
-    private final Map<String, List<OssRoute>> routesByMarker;
 
     /** The region goes into replies to requests that were not signed for one. */
-    public OssDialect(Catalog catalog, Gatekeeper gatekeeper, ApiOptions options, String region, InstantSource clock) {
-        this.gatekeeper = gatekeeper;
-        this.authenticator = new OssAuthenticator(gatekeeper, clock, region);
-        var routes = new ArrayList<OssRoute>();
-        routes.addAll(new BucketOperations(catalog, gatekeeper, options.limits()).routes());
-        routes.addAll(new IndexOperations(gatekeeper, options).routes());
-        routes.addAll(PolicyAndLoggingOperations.routes(gatekeeper));
-        this.routesByMarker = routes.stream().collect(Collectors.groupingBy(OssRoute::marker));
+    public OssDialect(ApiContext api, String region, InstantSource clock) {
+        this.api = api;
+        this.authorizer = api.authorizer();
+        this.authenticator = new OssAuthenticator(api.authenticator(), clock, region);
     }
 
     @Override
@@ -57,85 +58,107 @@ public final class OssDialect implements Dialect {
     }
 
     @Override
-    public Call open(Exchange exchange) {
-        String accountId = gatekeeper.owner().accountId();
+    public BodyHandler open(Exchange exchange) {
+        String accountId = api.authenticator().owner().accountId();
         OssTarget target = OssTarget.parse(exchange.host(), exchange.request().uri(), accountId);
         OssRoute route = route(exchange.request().method(), target);
-        exchange.setOperation(route.action().ossName());
-        gatekeeper.address(exchange, target.bucket());
+        exchange.setOperation(route.operation());
+        authorizer.noteBucket(exchange, target.bucket());
         OssAuthenticator.Identity identity = authenticator.identify(exchange, target);
-        Bucket bucket = admit(identity.caller(), route.action(), target.bucket());
-        var request = new OssRequest(exchange, target, identity.caller(), identity.region(), accountId, bucket);
-        MultiMap headers = exchange.request().headers();
-        return new Call(route.maxBodyBytes(), body -> {
-            OssAuthenticator.checkDigests(headers, body);
-            return route.handler().run(request, body);
+        Bucket bucket = admit(identity.caller(), route.permission(), target.bucket());
+        long maxBodyBytes =
+                route.method().equals(HttpMethod.POST) ? api.options().bodyBytes() : SMALL_BODY_BYTES;
+        return new BodyHandler(maxBodyBytes, bytes -> {
+            OssAuthenticator.checkDigests(exchange.request().headers(), bytes);
+            RequestBody body = RequestBody.parse(route.schema() == null ? new byte[0] : bytes, api.limits());
+            var request = new OssRequest(
+                    api, exchange, target, identity.caller(), identity.region(), ByteBuffer.wrap(bytes), body, bucket);
+            checkBody(route, request);
+            return route.handler().apply(request);
         });
+    }
+
+    /** The body names the index, so the right to that is checked here, and before the schema. */
+    private void checkBody(OssRoute route, OssRequest request) {
+        Action action = route.permission();
+        RequestBody body = request.body();
+        if (action == Action.LIST_INDEXES) {
+            authorizer.check(request.caller(), action, request.bucket(), null);
+        } else if (action.scope() == Action.Scope.INDEX || action.scope() == Action.Scope.DATA) {
+            request.exchange().setIndex(body.text("indexName"));
+            authorizer.check(request.caller(), action, request.bucket(), body.text("indexName"), body);
+        }
+        if (route.schema() != null) {
+            route.schema()
+                    .check(
+                            body,
+                            action == Action.CREATE_INDEX ? Problem.INVALID_INDEX_PARAMETER : Problem.INVALID_ARGUMENT);
+        }
     }
 
     private @Nullable Bucket admit(Caller caller, Action action, String bucketName) {
         if (action.scope() == Action.Scope.ACCOUNT) {
-            gatekeeper.check(caller, action);
+            authorizer.check(caller, action);
             return null;
         }
-        Bucket bucket = gatekeeper.bucket(caller, bucketName);
+        Bucket bucket = authorizer.bucket(caller, bucketName);
         if (action.scope() == Action.Scope.BUCKET && action != Action.LIST_INDEXES) {
-            gatekeeper.check(caller, action, bucket, null);
+            authorizer.check(caller, action, bucket, null);
         } else {
-            gatekeeper.checkBeforeBody(caller, action, bucket);
+            authorizer.checkBeforeBody(caller, action, bucket);
         }
         return bucket;
     }
 
     private OssRoute route(HttpMethod method, OssTarget target) {
-        String marker = marker(target);
-        for (OssRoute route : routesByMarker.getOrDefault(marker, List.of())) {
+        String subresource = subresource(target);
+        for (OssRoute route : ROUTES_BY_SUBRESOURCE.getOrDefault(subresource, List.of())) {
             if (route.method().equals(method)) {
-                boolean listsBuckets = route.action() == Action.LIST_BUCKETS;
+                boolean listsBuckets = route.permission() == Action.LIST_BUCKETS;
                 if (listsBuckets == target.bucket().isEmpty()) {
                     return route;
                 }
                 if (!listsBuckets) {
-                    throw OssErrors.INVALID_REQUEST.because(route.action().ossName() + " needs a bucket. Put it in the"
+                    throw OssErrors.INVALID_REQUEST.because(route.operation() + " needs a bucket. Put it in the"
                             + " path, as in '/<bucket>/', or in the host, as in '<bucket>-<account id>.<host>'."
                             + " If an SDK sent this, check its account id against the server's.");
                 }
             }
         }
-        String methods = routesByMarker.getOrDefault(marker, List.of()).stream()
+        String methods = ROUTES_BY_SUBRESOURCE.getOrDefault(subresource, List.of()).stream()
                 .map(route -> route.method().name())
                 .collect(Collectors.joining(" or "));
         throw OssErrors.INVALID_REQUEST.because(
-                marker.isEmpty()
+                subresource.isEmpty()
                         ? "The request names no operation. Add one to the query, as in 'POST /<bucket>/?queryVectors'"
                                 + " or 'GET /<bucket>/?bucketInfo'."
-                        : "?" + marker + " takes " + methods + ", not " + Quote.text(method.name()) + ".");
+                        : "?" + subresource + " takes " + methods + ", not " + Quote.text(method.name()) + ".");
     }
 
-    /** An unknown marker must never be taken for none: with none, PUT creates the bucket and DELETE deletes it. */
-    private String marker(OssTarget target) {
-        String marker = "";
+    /** An unknown subresource must never be taken for none: with none, PUT creates the bucket and DELETE deletes it. */
+    private String subresource(OssTarget target) {
+        String subresource = "";
         String unknown = null;
         for (String name : target.parameters().keySet()) {
-            if (!name.isEmpty() && routesByMarker.containsKey(name)) {
-                if (!marker.isEmpty()) {
-                    throw OssErrors.INVALID_REQUEST.because(
-                            "The query names two operations, " + marker + " and " + name + ". Send one at a time.");
+            if (!name.isEmpty() && ROUTES_BY_SUBRESOURCE.containsKey(name)) {
+                if (!subresource.isEmpty()) {
+                    throw OssErrors.INVALID_REQUEST.because("The query names two operations, " + subresource + " and "
+                            + name + ". Send one at a time.");
                 }
-                marker = name;
+                subresource = name;
             } else if (!name.startsWith("x-oss-") && !(target.bucket().isEmpty() && LIST_PARAMETERS.contains(name))) {
                 unknown = name;
             }
         }
-        if (marker.isEmpty() && unknown != null) {
-            String known = routesByMarker.keySet().stream()
+        if (subresource.isEmpty() && unknown != null) {
+            String known = ROUTES_BY_SUBRESOURCE.keySet().stream()
                     .filter(name -> !name.isEmpty())
                     .sorted()
                     .collect(Collectors.joining(", "));
             throw OssErrors.INVALID_REQUEST.because(
                     "There is no operation " + Quote.text(unknown) + ". This server has: " + known + ".");
         }
-        return marker;
+        return subresource;
     }
 
     @Override
@@ -154,7 +177,7 @@ public final class OssDialect implements Dialect {
     }
 
     @Override
-    public void stamp(Exchange exchange, MultiMap headers) {
+    public void addCommonHeaders(Exchange exchange, MultiMap headers) {
         headers.add(REQUEST_ID, exchange.id());
     }
 }

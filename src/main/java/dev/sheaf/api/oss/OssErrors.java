@@ -1,9 +1,9 @@
 package dev.sheaf.api.oss;
 
-import dev.sheaf.api.ErrorCode;
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.Refusal;
-import dev.sheaf.api.Reply;
+import dev.sheaf.api.error.ErrorCode;
+import dev.sheaf.api.error.Refusal;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.error.Problem;
 
 /** The codes and the shape of OSS errors. The SDKs retry 408, 429 and every 5xx, so only what may pass has those. */

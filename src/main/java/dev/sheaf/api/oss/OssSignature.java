@@ -1,9 +1,9 @@
 package dev.sheaf.api.oss;
 
-import static dev.sheaf.api.PercentEncoding.encode;
+import static dev.sheaf.api.security.PercentEncoding.encode;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sheaf.api.Digests;
+import dev.sheaf.api.security.Digests;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;

@@ -1,6 +1,6 @@
 package dev.sheaf.api.s3;
 
-import dev.sheaf.api.RequestBody;
+import dev.sheaf.api.body.RequestBody;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import java.util.regex.Matcher;

@@ -2,9 +2,9 @@ package dev.sheaf.api.s3;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.Gatekeeper;
-import dev.sheaf.api.SignatureTime;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.security.Authenticator;
+import dev.sheaf.api.security.SignatureTime;
 import dev.sheaf.auth.AccessKey;
 import dev.sheaf.auth.Caller;
 import dev.sheaf.error.Quote;
@@ -22,7 +22,7 @@ import java.util.function.Function;
  * Finds out who sent an S3 Vectors request. The signature covers the body, so the key and the date are checked before
  * the body is read, and the signature too if the client states the body's hash; the rest waits for the body.
  */
-record S3Authenticator(Gatekeeper gatekeeper, InstantSource clock, String defaultRegion) {
+record S3Authenticator(Authenticator authenticator, InstantSource clock, String defaultRegion) {
     private static final String BODY_HASH = "x-amz-content-sha256";
 
     /** @param confirm takes the body, and returns the caller or refuses the request */
@@ -30,21 +30,21 @@ record S3Authenticator(Gatekeeper gatekeeper, InstantSource clock, String defaul
 
     Claim open(Exchange exchange, S3Address address) {
         String authorization = exchange.request().getHeader(HttpHeaders.AUTHORIZATION);
-        if (authorization != null && !Gatekeeper.isBasic(authorization)) {
+        if (authorization != null && !Authenticator.isBasic(authorization)) {
             return signed(exchange, address, authorization);
         }
         if (!address.values("X-Amz-Signature").isEmpty()) {
             throw SigV4.malformed("This API takes no presigned URLs. Sign with the Authorization header");
         }
-        Caller caller =
-                gatekeeper.caller(exchange, authorization == null ? null : gatekeeper.basic(exchange, authorization));
+        Caller caller = authenticator.caller(
+                exchange, authorization == null ? null : authenticator.basic(exchange, authorization));
         return new Claim(authorization == null, defaultRegion, _ -> caller);
     }
 
     private Claim signed(Exchange exchange, S3Address address, String authorization) {
         MultiMap headers = exchange.request().headers();
         SigV4 signed = SigV4.parse(authorization, headers.get("x-amz-date"));
-        AccessKey key = gatekeeper.key(signed.keyId());
+        AccessKey key = authenticator.key(signed.keyId());
         requireCurrent(signed.instant());
         String head = signed.canonicalHead(
                 exchange.request().method().name(),
@@ -66,7 +66,7 @@ record S3Authenticator(Gatekeeper gatekeeper, InstantSource clock, String defaul
                 throw S3Errors.INVALID_SIGNATURE.because("The body does not have the hash that was signed in "
                         + BODY_HASH + ". It was changed on its way; send the request again.");
             }
-            return gatekeeper.caller(exchange, key);
+            return authenticator.caller(exchange, key);
         });
     }
 

@@ -1,54 +1,31 @@
 package dev.sheaf.api.s3;
 
-import static dev.sheaf.api.s3.S3Route.post;
-
-import dev.sheaf.api.BucketSettings;
-import dev.sheaf.api.Gatekeeper;
-import dev.sheaf.api.LogTarget;
-import dev.sheaf.api.PageTokens;
-import dev.sheaf.api.Reply;
-import dev.sheaf.api.RequestBody;
-import dev.sheaf.api.Step;
-import dev.sheaf.auth.Action;
+import dev.sheaf.api.accesslog.LogTarget;
+import dev.sheaf.api.body.RequestBody;
+import dev.sheaf.api.operations.BucketSettings;
+import dev.sheaf.api.operations.PageTokens;
+import dev.sheaf.api.pipeline.Reply;
+import dev.sheaf.api.pipeline.Task;
 import dev.sheaf.catalog.Bucket;
-import dev.sheaf.catalog.Catalog;
-import dev.sheaf.catalog.Limits;
 import dev.sheaf.index.Page;
 import java.time.Instant;
-import java.util.List;
 import java.util.Map;
 
 /** The operations on buckets, their policies and their logging. No reply reports encryption, since there is none. */
-record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
+final class S3Buckets {
 
-    List<S3Route> routes() {
-        return List.of(
-                post(Action.CREATE_BUCKET, this::create),
-                post(Action.GET_BUCKET, S3Buckets::get),
-                post(Action.LIST_BUCKETS, request -> new Step.Read("", () -> list(request))),
-                post(Action.DELETE_BUCKET, this::delete),
-                // The schema admits only the mode that every bucket already has.
-                post(Action.PUT_DEFAULT_INDEX_MODE, _ -> S3Replies.empty()),
-                post(
-                        Action.PUT_POLICY,
-                        request -> BucketSettings.putPolicy(
-                                request.bucket(), request.body().text("policy"), S3Replies.empty())),
-                post(Action.GET_POLICY, S3Buckets::getPolicy),
-                post(Action.DELETE_POLICY, request -> BucketSettings.deletePolicy(request.bucket(), S3Replies.empty())),
-                post(Action.PUT_LOGGING, this::putLogging),
-                post(Action.GET_LOGGING, S3Buckets::getLogging));
-    }
+    private S3Buckets() {}
 
-    private Step create(S3Request request) {
+    static Task create(S3Request request) {
         String name = request.body().text("vectorBucketName");
         Map<String, String> attributes = S3Tags.attributesFor(request.body());
-        return new Step.Write("", () -> {
-            catalog.createBucket(name, attributes, limits);
+        return new Task.Write("", () -> {
+            request.api().catalog().createBucket(name, attributes, request.api().limits());
             return Reply.json(json -> json.writeStringField("vectorBucketArn", request.arn(name, null)));
         });
     }
 
-    private static Step get(S3Request request) {
+    static Task get(S3Request request) {
         return Reply.json(json -> {
             json.writeObjectFieldStart("vectorBucket");
             summary(request, request.bucket()).write(json);
@@ -57,20 +34,26 @@ record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
         });
     }
 
-    private Reply list(S3Request request) {
+    static Task list(S3Request request) {
+        return new Task.Read("", () -> page(request));
+    }
+
+    private static Reply page(S3Request request) {
         RequestBody body = request.body();
-        Page<Bucket> page = gatekeeper.visibleBuckets(
-                request.caller(),
-                body.text("prefix"),
-                PageTokens.lastName(body.text("nextToken")),
-                body.integer("maxResults", S3Replies.DEFAULT_PAGE),
-                _ -> true);
+        Page<Bucket> page = request.api()
+                .authorizer()
+                .visibleBuckets(
+                        request.caller(),
+                        body.text("prefix"),
+                        PageTokens.lastName(body.text("nextToken")),
+                        body.integer("maxResults", S3Replies.DEFAULT_PAGE),
+                        _ -> true);
         return S3Replies.listing("vectorBuckets", page, Bucket::name, bucket -> summary(request, bucket));
     }
 
-    private Step delete(S3Request request) {
-        return new Step.Write("", () -> {
-            catalog.deleteBucket(request.bucket());
+    static Task delete(S3Request request) {
+        return new Task.Write("", () -> {
+            request.api().catalog().deleteBucket(request.bucket());
             return S3Replies.empty();
         });
     }
@@ -83,17 +66,30 @@ record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
         };
     }
 
-    private static Step getPolicy(S3Request request) {
+    /** The schema admits only the mode that every bucket already has. */
+    static Task putDefaultIndexMode(S3Request request) {
+        return S3Replies.empty();
+    }
+
+    static Task putPolicy(S3Request request) {
+        return BucketSettings.putPolicy(request.bucket(), request.body().text("policy"), S3Replies.empty());
+    }
+
+    static Task deletePolicy(S3Request request) {
+        return BucketSettings.deletePolicy(request.bucket(), S3Replies.empty());
+    }
+
+    static Task getPolicy(S3Request request) {
         String policy = BucketSettings.policy(request.bucket())
                 .orElseThrow(() -> S3Errors.NOT_FOUND.because(
                         "The specified vector bucket policy could not be found. Set one with PutVectorBucketPolicy."));
         return Reply.json(json -> json.writeStringField("policy", policy));
     }
 
-    private Step putLogging(S3Request request) {
+    static Task putLogging(S3Request request) {
         RequestBody status = request.body().object("vectorBucketLoggingStatus");
         if (!status.has("loggingEnabled")) {
-            gatekeeper.checkMayStopLogging(request.caller(), request.bucket());
+            request.api().authorizer().checkMayStopLogging(request.caller(), request.bucket());
             return BucketSettings.stopLogging(request.bucket(), S3Replies.empty());
         }
         RequestBody enabled = status.object("loggingEnabled");
@@ -104,7 +100,7 @@ record S3Buckets(Catalog catalog, Gatekeeper gatekeeper, Limits limits) {
         return BucketSettings.startLogging(request.bucket(), target, S3Replies.empty());
     }
 
-    private static Step getLogging(S3Request request) {
+    static Task getLogging(S3Request request) {
         LogTarget target = LogTarget.of(request.bucket().attributes()).orElse(null);
         return Reply.json(json -> {
             json.writeObjectFieldStart("vectorBucketLoggingStatus");

@@ -1,19 +1,18 @@
 package dev.sheaf.api.s3;
 
-import dev.sheaf.api.ApiOptions;
-import dev.sheaf.api.Call;
-import dev.sheaf.api.Dialect;
-import dev.sheaf.api.ErrorCode;
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.Gatekeeper;
-import dev.sheaf.api.Refusal;
-import dev.sheaf.api.Reply;
-import dev.sheaf.api.RequestBody;
-import dev.sheaf.api.Step;
+import dev.sheaf.api.body.RequestBody;
+import dev.sheaf.api.error.ErrorCode;
+import dev.sheaf.api.error.Refusal;
+import dev.sheaf.api.operations.ApiContext;
+import dev.sheaf.api.pipeline.BodyHandler;
+import dev.sheaf.api.pipeline.Dialect;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.pipeline.Reply;
+import dev.sheaf.api.pipeline.Task;
+import dev.sheaf.api.security.Authorizer;
 import dev.sheaf.auth.Action;
 import dev.sheaf.auth.Caller;
 import dev.sheaf.catalog.Bucket;
-import dev.sheaf.catalog.Catalog;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
@@ -25,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Routes S3 Vectors requests. Checks run in this order: credentials, bucket, permission, body, index. */
@@ -35,24 +33,18 @@ public final class S3Dialect implements Dialect {
 
     private static final CharSequence REQUEST_ID = HttpHeaders.createOptimized("x-amzn-requestid");
 
-    private final Gatekeeper gatekeeper;
-    private final ApiOptions options;
+    private static final Map<String, List<S3Route>> ROUTES_BY_PATH =
+            S3Routes.TABLE.stream().collect(Collectors.groupingBy(S3Route::path));
+
+    private final ApiContext api;
+    private final Authorizer authorizer;
     private final S3Authenticator authenticator;
-    private final String accountId;
-    private final Map<String, List<S3Route>> routesByPath;
 
     /** The region goes into the ARNs of replies to requests that were not signed for one. */
-    public S3Dialect(Catalog catalog, Gatekeeper gatekeeper, ApiOptions options, String region, InstantSource clock) {
-        this.gatekeeper = gatekeeper;
-        this.options = options;
-        this.authenticator = new S3Authenticator(gatekeeper, clock, region);
-        this.accountId = gatekeeper.owner().arnAccountId();
-        this.routesByPath = Stream.of(
-                        new S3Buckets(catalog, gatekeeper, options.limits()).routes(),
-                        new S3Indexes(gatekeeper, options).routes(),
-                        S3Tags.routes())
-                .flatMap(List::stream)
-                .collect(Collectors.groupingBy(S3Route::path));
+    public S3Dialect(ApiContext api, String region, InstantSource clock) {
+        this.api = api;
+        this.authorizer = api.authorizer();
+        this.authenticator = new S3Authenticator(api.authenticator(), clock, region);
     }
 
     @Override
@@ -69,24 +61,26 @@ public final class S3Dialect implements Dialect {
     }
 
     @Override
-    public Call open(Exchange exchange) {
+    public BodyHandler open(Exchange exchange) {
         S3Address address = S3Address.of(exchange.request());
         S3Route route = route(exchange.request(), address.path());
-        exchange.setOperation(route.action().s3Name());
+        exchange.setOperation(route.operation());
         S3Authenticator.Claim claim = authenticator.open(exchange, address);
-        return new Call(
-                claim.isAnonymous() ? anonymousBodyBytes(exchange.request()) : options.bodyBytes(),
+        return new BodyHandler(
+                claim.isAnonymous()
+                        ? anonymousBodyBytes(exchange.request())
+                        : api.options().bodyBytes(),
                 body -> run(exchange, address, route, claim.confirm().apply(body), claim.region(), body));
     }
 
-    private List<S3Route> routesAt(String path) {
+    private static List<S3Route> routesAt(String path) {
         if (path.startsWith(S3Address.TAGS)) {
-            return path.equals(S3Address.TAGS) ? List.of() : routesByPath.getOrDefault(S3Address.TAGS, List.of());
+            return path.equals(S3Address.TAGS) ? List.of() : ROUTES_BY_PATH.getOrDefault(S3Route.TAGS, List.of());
         }
-        return routesByPath.getOrDefault(path, List.of());
+        return ROUTES_BY_PATH.getOrDefault(path, List.of());
     }
 
-    private S3Route route(HttpServerRequest request, String path) {
+    private static S3Route route(HttpServerRequest request, String path) {
         for (S3Route route : routesAt(path)) {
             if (route.method().equals(request.method())) {
                 return route;
@@ -102,14 +96,14 @@ public final class S3Dialect implements Dialect {
             throw S3Errors.ACCESS_DENIED.because("A request without credentials may have at most "
                     + Quote.number(ANONYMOUS_BODY_BYTES) + " bytes. Sign the request with an access key.");
         }
-        return Math.min(ANONYMOUS_BODY_BYTES, options.bodyBytes());
+        return Math.min(ANONYMOUS_BODY_BYTES, api.options().bodyBytes());
     }
 
-    private Step run(Exchange exchange, S3Address address, S3Route route, Caller caller, String region, byte[] bytes) {
+    private Task run(Exchange exchange, S3Address address, S3Route route, Caller caller, String region, byte[] bytes) {
         RequestBody body;
         Resource resource;
         try {
-            body = RequestBody.parse(bytes, options.limits());
+            body = RequestBody.parse(bytes, api.limits());
             resource = resourceOf(route, address, body);
         } catch (SheafException e) {
             if (caller.key() != null) {
@@ -119,20 +113,20 @@ public final class S3Dialect implements Dialect {
                     "The request has no credentials, and names no bucket whose policy could"
                             + " allow it. Sign it with an access key. " + e.getMessage());
         }
-        Bucket bucket = admit(exchange, caller, route.action(), resource, body);
+        Bucket bucket = admit(exchange, caller, route.permission(), resource, body);
         route.schema().check(body);
         String index = resource == null ? null : resource.index();
-        return route.handler().apply(new S3Request(exchange, address, caller, region, accountId, body, bucket, index));
+        return route.handler().apply(new S3Request(api, exchange, address, caller, region, body, bucket, index));
     }
 
     private static @Nullable Resource resourceOf(S3Route route, S3Address address, RequestBody body) {
-        if (route.path().equals(S3Address.TAGS)) {
+        if (route.path().equals(S3Route.TAGS)) {
             return Resource.ofArn(address.taggedArn());
         }
-        if (route.action() == Action.CREATE_INDEX) {
+        if (route.permission() == Action.CREATE_INDEX) {
             return new Resource(Resource.bucketIn(body).bucket(), body.text("indexName"));
         }
-        return switch (route.action().scope()) {
+        return switch (route.permission().scope()) {
             case ACCOUNT -> null;
             case BUCKET -> Resource.bucketIn(body);
             case INDEX, DATA -> Resource.indexIn(body);
@@ -142,17 +136,17 @@ public final class S3Dialect implements Dialect {
     private @Nullable Bucket admit(
             Exchange exchange, Caller caller, Action action, @Nullable Resource resource, RequestBody body) {
         if (resource == null) {
-            gatekeeper.check(caller, action);
+            authorizer.check(caller, action);
             return null;
         }
         String index = resource.index();
-        gatekeeper.address(exchange, resource.bucket());
+        authorizer.noteBucket(exchange, resource.bucket());
         exchange.setIndex(index == null ? "" : index);
-        Bucket bucket = gatekeeper.bucket(caller, resource.bucket());
+        Bucket bucket = authorizer.bucket(caller, resource.bucket());
         if (index == null) {
-            gatekeeper.check(caller, action, bucket, null);
+            authorizer.check(caller, action, bucket, null);
         } else {
-            gatekeeper.check(caller, action, bucket, index, body);
+            authorizer.check(caller, action, bucket, index, body);
         }
         return bucket;
     }
@@ -173,7 +167,7 @@ public final class S3Dialect implements Dialect {
     }
 
     @Override
-    public void stamp(Exchange exchange, MultiMap headers) {
+    public void addCommonHeaders(Exchange exchange, MultiMap headers) {
         headers.add(REQUEST_ID, exchange.id());
     }
 }

@@ -1,9 +1,9 @@
 package dev.sheaf.api.s3;
 
-import dev.sheaf.api.ErrorCode;
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.Refusal;
-import dev.sheaf.api.Reply;
+import dev.sheaf.api.error.ErrorCode;
+import dev.sheaf.api.error.Refusal;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.error.Problem;
 import java.util.Map;
 

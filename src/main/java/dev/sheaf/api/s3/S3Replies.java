@@ -1,8 +1,8 @@
 package dev.sheaf.api.s3;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.sheaf.api.PageTokens;
-import dev.sheaf.api.Reply;
+import dev.sheaf.api.operations.PageTokens;
+import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.index.Page;
 import java.io.IOException;
 import java.math.BigDecimal;

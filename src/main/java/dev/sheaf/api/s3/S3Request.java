@@ -1,7 +1,8 @@
 package dev.sheaf.api.s3;
 
-import dev.sheaf.api.Exchange;
-import dev.sheaf.api.RequestBody;
+import dev.sheaf.api.body.RequestBody;
+import dev.sheaf.api.operations.ApiContext;
+import dev.sheaf.api.pipeline.Exchange;
 import dev.sheaf.auth.Caller;
 import dev.sheaf.catalog.Bucket;
 import dev.sheaf.catalog.VectorIndex;
@@ -16,11 +17,11 @@ import org.jspecify.annotations.Nullable;
  * @param indexName null unless the request is about an index
  */
 record S3Request(
+        ApiContext api,
         Exchange exchange,
         S3Address address,
         Caller caller,
         String region,
-        String accountId,
         RequestBody body,
         @Nullable Bucket existingBucket,
         @Nullable String indexName) {
@@ -34,6 +35,7 @@ record S3Request(
     }
 
     String arn(String bucket, @Nullable String index) {
-        return new Resource(bucket, index).arn(region, accountId);
+        return new Resource(bucket, index)
+                .arn(region, api.authenticator().owner().arnAccountId());
     }
 }

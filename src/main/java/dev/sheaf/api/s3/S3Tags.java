@@ -1,11 +1,9 @@
 package dev.sheaf.api.s3;
 
-import dev.sheaf.api.Reply;
-import dev.sheaf.api.RequestBody;
-import dev.sheaf.api.Step;
-import dev.sheaf.api.Tags;
-import dev.sheaf.auth.Action;
-import io.vertx.core.http.HttpMethod;
+import dev.sheaf.api.body.RequestBody;
+import dev.sheaf.api.operations.Tags;
+import dev.sheaf.api.pipeline.Reply;
+import dev.sheaf.api.pipeline.Task;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,13 +12,6 @@ import java.util.function.Consumer;
 /** The operations on the tags of a bucket or an index. */
 final class S3Tags {
     private S3Tags() {}
-
-    static List<S3Route> routes() {
-        return List.of(
-                S3Route.tags(HttpMethod.POST, Action.TAG_RESOURCE, S3Tags::tag),
-                S3Route.tags(HttpMethod.DELETE, Action.UNTAG_RESOURCE, S3Tags::untag),
-                S3Route.tags(HttpMethod.GET, Action.LIST_TAGS, S3Tags::list));
-    }
 
     /** Returns the attributes that hold the body's {@code tags}. */
     static Map<String, String> attributesFor(RequestBody body) {
@@ -34,16 +25,16 @@ final class S3Tags {
         tags.fields().fieldNames().forEach(key -> Tags.put(attributes, key, tags.text(key)));
     }
 
-    private static Step tag(S3Request request) {
+    static Task tag(S3Request request) {
         return update(request, attributes -> addTags(request.body(), attributes));
     }
 
-    private static Step untag(S3Request request) {
+    static Task untag(S3Request request) {
         List<String> keys = request.address().values("tagKeys");
         return update(request, attributes -> keys.forEach(key -> Tags.remove(attributes, key)));
     }
 
-    private static Step list(S3Request request) {
+    static Task list(S3Request request) {
         Map<String, String> tags = Tags.in(
                 request.indexName() == null
                         ? request.bucket().attributes()
@@ -57,8 +48,8 @@ final class S3Tags {
         });
     }
 
-    private static Step update(S3Request request, Consumer<Map<String, String>> change) {
-        return new Step.Write(request.bucket().name(), () -> {
+    private static Task update(S3Request request, Consumer<Map<String, String>> change) {
+        return new Task.Write(request.bucket().name(), () -> {
             if (request.indexName() == null) {
                 request.bucket().updateAttributes(change);
             } else {

@@ -2,9 +2,9 @@ package dev.sheaf.api.s3;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sheaf.api.Digests;
-import dev.sheaf.api.PercentEncoding;
-import dev.sheaf.api.SignatureTime;
+import dev.sheaf.api.security.Digests;
+import dev.sheaf.api.security.PercentEncoding;
+import dev.sheaf.api.security.SignatureTime;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.HexFormat;

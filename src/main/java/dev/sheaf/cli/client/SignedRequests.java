@@ -1,10 +1,10 @@
 package dev.sheaf.cli.client;
 
-import static dev.sheaf.api.PercentEncoding.encode;
+import static dev.sheaf.api.security.PercentEncoding.encode;
 import static java.util.stream.Collectors.joining;
 
-import dev.sheaf.api.Digests;
 import dev.sheaf.api.oss.OssSignature;
+import dev.sheaf.api.security.Digests;
 import java.net.URI;
 import java.net.http.HttpRequest;
 import java.time.Instant;

@@ -3,7 +3,7 @@ package dev.sheaf.api.oss;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sheaf.api.Digests;
+import dev.sheaf.api.security.Digests;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;

@@ -1,0 +1,2 @@
+/** The access logs of buckets. */
+package dev.sheaf.api.accesslog;

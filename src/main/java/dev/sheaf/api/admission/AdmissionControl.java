@@ -1,0 +1,28 @@
+package dev.sheaf.api.admission;
+
+import java.util.List;
+
+/** The bounded resources that all requests share. */
+public record AdmissionControl(
+        AdmissionLimits limits,
+        RequestMemory memory,
+        WriteThrottle writeThrottle,
+        WorkerPool searchers,
+        WorkerPool writers,
+        WorkerPool parsers) {
+    /** The counts say how many workers of each kind one index may keep busy. */
+    public static AdmissionControl of(AdmissionLimits limits, int searchers, int writers, int parsers) {
+        var memory = new RequestMemory(limits.memoryBytes());
+        return new AdmissionControl(
+                limits,
+                memory,
+                new WriteThrottle(limits, memory),
+                new WorkerPool("search", searchers, limits.queuedRequests()),
+                new WorkerPool("write", writers, limits.queuedRequests()),
+                new WorkerPool("parse", parsers, limits.queuedRequests()));
+    }
+
+    public List<WorkerPool> pools() {
+        return List.of(searchers, writers, parsers);
+    }
+}

@@ -1,0 +1,17 @@
+package dev.sheaf.api.operations;
+
+import dev.sheaf.api.security.Authenticator;
+import dev.sheaf.api.security.Authorizer;
+import dev.sheaf.catalog.Catalog;
+import dev.sheaf.catalog.Limits;
+
+/** What the operations of one dialect work with. */
+public record ApiContext(Catalog catalog, Authenticator authenticator, Authorizer authorizer, ApiOptions options) {
+    public Limits limits() {
+        return options.limits();
+    }
+
+    public VectorOperations vectors() {
+        return new VectorOperations(options.limits(), options.targetRecall());
+    }
+}

@@ -1,0 +1,225 @@
+package dev.sheaf.api.operations;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.sheaf.api.body.RequestBody;
+import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.pipeline.Reply;
+import dev.sheaf.api.pipeline.Task;
+import dev.sheaf.catalog.CheckedBatch;
+import dev.sheaf.catalog.Limits;
+import dev.sheaf.catalog.VectorIndex;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.filter.Metadata;
+import dev.sheaf.index.Listing;
+import dev.sheaf.index.Page;
+import dev.sheaf.index.Query;
+import dev.sheaf.index.QueryResult.Hit;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.VectorRecord;
+import java.io.IOException;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.DoubleUnaryOperator;
+
+/**
+ * The five operations on vectors, whose bodies and replies both dialects spell alike. Each takes a body that has passed
+ * its schema.
+ *
+ * @param targetRecall for queries that do not name their own
+ */
+public record VectorOperations(Limits limits, double targetRecall) {
+    private static final int DEFAULT_PAGE = 500;
+    /** How much is read from the catalog before it is held against request memory. */
+    private static final long BYTES_PER_RESERVATION = 1 << 20;
+
+    private static final int BYTES_PER_RECORD = 96;
+    private static final int TEXT_BYTES_PER_FLOAT = 14;
+    private static final String SMALLER_REPLY = "Ask for fewer vectors at a time, or leave out their metadata";
+
+    public Task put(VectorIndex index, RequestBody body, Reply done) {
+        List<VectorRecord> vectors = body.vectors();
+        long bytes = 0;
+        for (VectorRecord vector : vectors) {
+            bytes += size(vector, Float.BYTES);
+        }
+        CheckedBatch batch = index.check(vectors, limits);
+        return new Task.ThrottledWrite(index, bytes, () -> {
+            index.put(batch);
+            return done;
+        });
+    }
+
+    public Task delete(VectorIndex index, RequestBody body, Reply done) {
+        List<String> keys = body.texts("keys");
+        return new Task.Write(index.id(), () -> {
+            index.delete(keys, limits);
+            return done;
+        });
+    }
+
+    public Task get(Exchange exchange, VectorIndex index, RequestBody body) {
+        List<String> keys = body.texts("keys");
+        Projection projection = projection(body);
+        return new Task.Read(index.id(), () -> {
+            List<VectorRecord> vectors = index.get(keys, projection, limits, new Meter(exchange));
+            return vectorsReply(exchange, vectors, projection, "");
+        });
+    }
+
+    public Task list(Exchange exchange, VectorIndex index, RequestBody body) {
+        int maxResults = body.integer("maxResults", 0);
+        var listing = new Listing(
+                PageTokens.lastName(body.text("nextToken")),
+                maxResults == 0 ? Math.min(DEFAULT_PAGE, limits.vectorsPerPage()) : maxResults,
+                body.filter(limits.filter()),
+                Math.max(body.integer("segmentCount", 1), 1),
+                body.integer("segmentIndex", 0),
+                projection(body));
+        return new Task.Read(index.id(), () -> {
+            Page<VectorRecord> page = index.list(listing, limits);
+            String token = page.more() ? PageTokens.after(page.items().getLast().key()) : "";
+            return vectorsReply(exchange, page.items(), listing.projection(), token);
+        });
+    }
+
+    /**
+     * Searches.
+     *
+     * @param reported turns the catalog's distance into the dialect's
+     * @param moreFields what the dialect's reply has beside the hits
+     */
+    public Task query(
+            Exchange exchange,
+            VectorIndex index,
+            RequestBody body,
+            DoubleUnaryOperator reported,
+            Reply.Fields moreFields) {
+        int topK = body.integer("topK", 0);
+        boolean withDistance = body.flag("returnDistance");
+        boolean withMetadata = body.flag("returnMetadata");
+        var query =
+                new Query(body.vector("queryVector"), topK, body.filter(limits.filter()), recall(body), withMetadata);
+        return new Task.Read(index.id(), () -> {
+            List<Hit> hits = index.query(query, limits, new Meter(exchange)).hits();
+            long bytes = 0;
+            for (Hit hit : hits) {
+                bytes += BYTES_PER_RECORD
+                        + 2L * hit.key().length()
+                        + hit.metadata().json().length;
+            }
+            return Reply.json(reserveReply(exchange, bytes), json -> {
+                json.writeArrayFieldStart("vectors");
+                for (Hit hit : hits) {
+                    json.writeStartObject();
+                    json.writeStringField("key", hit.key());
+                    if (withDistance) {
+                        writeDistance(json, reported.applyAsDouble(hit.distance()));
+                    }
+                    if (withMetadata) {
+                        writeMetadata(json, hit.metadata());
+                    }
+                    json.writeEndObject();
+                }
+                json.writeEndArray();
+                moreFields.write(json);
+            });
+        });
+    }
+
+    private double recall(RequestBody body) {
+        double recall = body.number("targetRecall", targetRecall);
+        if (recall == Query.EXACT) {
+            throw SheafException.invalid("targetRecall must be from " + Query.LOWEST_RECALL + " to "
+                    + Query.HIGHEST_RECALL + ". For no approximation at all, send \"exact\": true.");
+        }
+        return body.flag("exact") ? Query.EXACT : recall;
+    }
+
+    /** Holds memory for records as they are read, so that a reply that cannot fit is refused before it is all read. */
+    private static final class Meter implements Consumer<VectorRecord> {
+        private final Exchange exchange;
+        private long bytes;
+        private long reserved;
+
+        Meter(Exchange exchange) {
+            this.exchange = exchange;
+        }
+
+        @Override
+        public void accept(VectorRecord vector) {
+            bytes += size(vector, TEXT_BYTES_PER_FLOAT);
+            if (bytes - reserved >= BYTES_PER_RESERVATION) {
+                exchange.reserve(2 * bytes, "The part of the response read so far", SMALLER_REPLY);
+                reserved = bytes;
+            }
+        }
+    }
+
+    private static Reply vectorsReply(
+            Exchange exchange, List<VectorRecord> vectors, Projection projection, String nextToken) {
+        long bytes = vectors.stream()
+                .mapToLong(vector -> size(vector, TEXT_BYTES_PER_FLOAT))
+                .sum();
+        return Reply.json(reserveReply(exchange, bytes), json -> {
+            json.writeArrayFieldStart("vectors");
+            for (VectorRecord vector : vectors) {
+                json.writeStartObject();
+                json.writeStringField("key", vector.key());
+                if (projection.data()) {
+                    writeData(json, vector.data());
+                }
+                if (projection.metadata()) {
+                    writeMetadata(json, vector.metadata());
+                }
+                json.writeEndObject();
+            }
+            json.writeEndArray();
+            if (!nextToken.isEmpty()) {
+                json.writeStringField("nextToken", nextToken);
+            }
+        });
+    }
+
+    /** Holds memory for the records and for their JSON, and returns the size of buffer to start with. */
+    private static int reserveReply(Exchange exchange, long bytes) {
+        exchange.reserve(2 * bytes, "The response", SMALLER_REPLY);
+        return (int) Math.min(bytes, Integer.MAX_VALUE / 2);
+    }
+
+    private static long size(VectorRecord vector, int bytesPerFloat) {
+        return BYTES_PER_RECORD
+                + 2L * vector.key().length()
+                + (long) bytesPerFloat * vector.data().length
+                + vector.metadata().json().length;
+    }
+
+    private static Projection projection(RequestBody body) {
+        return new Projection(body.flag("returnData"), body.flag("returnMetadata"));
+    }
+
+    private static void writeData(JsonGenerator json, float[] data) throws IOException {
+        json.writeObjectFieldStart("data");
+        json.writeArrayFieldStart("float32");
+        for (float value : data) {
+            json.writeNumber(value);
+        }
+        json.writeEndArray();
+        json.writeEndObject();
+    }
+
+    private static void writeMetadata(JsonGenerator json, Metadata metadata) throws IOException {
+        json.writeFieldName("metadata");
+        json.writeRawValue(new String(metadata.json(), UTF_8));
+    }
+
+    /** Distances are good to float precision, but those between extreme vectors lie outside its range. */
+    private static void writeDistance(JsonGenerator json, double distance) throws IOException {
+        if (distance >= Float.MIN_NORMAL && distance <= Float.MAX_VALUE) {
+            json.writeNumberField("distance", (float) distance);
+        } else {
+            json.writeNumberField("distance", distance);
+        }
+    }
+}

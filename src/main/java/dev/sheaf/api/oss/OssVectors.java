@@ -1,0 +1,32 @@
+package dev.sheaf.api.oss;
+
+import dev.sheaf.api.pipeline.Reply;
+import dev.sheaf.api.pipeline.Task;
+import java.util.function.DoubleUnaryOperator;
+
+/** The operations on the vectors of an index. */
+final class OssVectors {
+    private OssVectors() {}
+
+    static Task put(OssRequest request) {
+        return request.api().vectors().put(request.index(), request.body(), Reply.OK);
+    }
+
+    static Task get(OssRequest request) {
+        return request.api().vectors().get(request.exchange(), request.index(), request.body());
+    }
+
+    static Task list(OssRequest request) {
+        return request.api().vectors().list(request.exchange(), request.index(), request.body());
+    }
+
+    static Task delete(OssRequest request) {
+        return request.api().vectors().delete(request.index(), request.body(), Reply.NO_CONTENT);
+    }
+
+    static Task query(OssRequest request) {
+        return request.api()
+                .vectors()
+                .query(request.exchange(), request.index(), request.body(), DoubleUnaryOperator.identity(), _ -> {});
+    }
+}
