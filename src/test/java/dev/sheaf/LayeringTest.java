@@ -5,7 +5,7 @@ import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import com.tngtech.archunit.core.importer.ImportOption;
+import dev.sheaf.catalog.Catalog;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -17,10 +17,25 @@ class LayeringTest {
             "dev.sheaf.server..",
             "dev.sheaf.api.oss",
             "dev.sheaf.api.s3",
-            "dev.sheaf.api",
+            "dev.sheaf.api.operations",
+            "dev.sheaf.api.security",
+            "dev.sheaf.api.accesslog",
+            "dev.sheaf.api.pipeline",
+            "dev.sheaf.api.admission",
+            "dev.sheaf.api.body",
+            "dev.sheaf.api.error",
             "dev.sheaf.auth",
             "dev.sheaf.catalog",
             "dev.sheaf.index",
+            "dev.sheaf.segment.writer",
+            "dev.sheaf.segment.build",
+            "dev.sheaf.segment.search",
+            "dev.sheaf.segment.reader",
+            "dev.sheaf.segment.graph",
+            "dev.sheaf.segment.codes",
+            "dev.sheaf.segment.postings",
+            "dev.sheaf.segment.records",
+            "dev.sheaf.segment.layout",
             "dev.sheaf.segment",
             "dev.sheaf.text",
             "dev.sheaf.filter",
@@ -29,8 +44,7 @@ class LayeringTest {
             "dev.sheaf.error");
 
     private static final JavaClasses CLASSES = new ClassFileImporter()
-            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
-            .importPackages("dev.sheaf");
+            .importUrl(Catalog.class.getProtectionDomain().getCodeSource().getLocation());
 
     private static String[] layers(int from, int to) {
         return LAYERS.subList(from, to).toArray(String[]::new);
