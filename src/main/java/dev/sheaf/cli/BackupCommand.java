@@ -29,7 +29,7 @@ final class BackupCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Backup.take(data.folder(), target, () -> new KeyFolder(data.folder()).copyTo(new KeyFolder(target)));
+        Backup.take(data.engineFolder(), target, () -> new KeyFolder(data.folder()).copyTo(new KeyFolder(target)));
         int status = CheckCommand.check(target, spec.commandLine());
         spec.commandLine()
                 .getErr()

@@ -33,7 +33,7 @@ final class CheckCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        return check(data.folder(), spec.commandLine());
+        return check(data.engineFolder(), spec.commandLine());
     }
 
     /** Prints a line for each index, and returns the exit status. */

@@ -1,5 +1,6 @@
 package dev.sheaf.cli;
 
+import dev.sheaf.storage.NativeLibraries;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -13,6 +14,12 @@ final class DataOption {
             scope = ScopeType.INHERIT,
             description = "The server's data folder (default: SHEAF_DATA or ./data).")
     private @Nullable Path data;
+
+    /** The folder, for a command that opens its indexes. */
+    Path engineFolder() {
+        NativeLibraries.load(folder());
+        return folder();
+    }
 
     Path folder() {
         String variable = System.getenv().getOrDefault("SHEAF_DATA", "");

@@ -110,6 +110,7 @@ final class ServeCommand implements Callable<Integer> {
         }
         // JVector announces itself through java.util.logging.
         Logger.getLogger("").setLevel(Level.WARNING);
+        Preflight.run(settings.dataFolder());
         var started = new CompletableFuture<SheafServer>();
         var shutdown = new Thread(() -> stop(started), "sheaf-shutdown");
         Runtime.getRuntime().addShutdownHook(shutdown);

@@ -1,17 +1,14 @@
 package dev.sheaf.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.sheaf.launcher.OlderJava;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -95,10 +92,7 @@ class ServeIT {
 
     @Test
     void anOlderJavaFindsTheRightOneOrSaysThatThereIsNone() throws Exception {
-        Optional<Path> older = olderJava();
-        assumeTrue(older.isPresent(), "No Java older than 25 is installed");
-        ProcessBuilder command = JarServer.command(List.of(), "--version");
-        command.command().set(0, older.orElseThrow().toString());
+        ProcessBuilder command = OlderJava.starts(JarServer.command(List.of(), "--version"));
         command.environment().remove("JAVA_HOME");
         assertThat(new String(command.start().getInputStream().readAllBytes(), StandardCharsets.UTF_8))
                 .matches("sheaf \\d+\\.\\d+\\.\\d+\\R");
@@ -111,19 +105,5 @@ class ServeIT {
 
     private static String errors(Process process) throws IOException {
         return new String(process.getErrorStream().readAllBytes(), StandardCharsets.UTF_8);
-    }
-
-    private static Optional<Path> olderJava() throws IOException {
-        try (Stream<Path> homes =
-                Files.list(Path.of(System.getProperty("java.home")).getParent())) {
-            for (Path home : homes.toList()) {
-                Path release = home.resolve("release");
-                if (Files.isRegularFile(release)
-                        && Files.readString(release).matches("(?s).*JAVA_VERSION=\"(1|2[0-4]).*")) {
-                    return Optional.of(home.resolve("bin/java"));
-                }
-            }
-        }
-        return Optional.empty();
     }
 }
