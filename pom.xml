@@ -218,7 +218,7 @@
             <id>default-compile</id>
             <configuration>
               <excludes>
-                <exclude>dev/sheaf/launcher/**</exclude>
+                <exclude>dev/sheaf/launcher/*.java</exclude>
               </excludes>
               <compilerArgs combine.children="append">
                 <arg>--add-modules=jdk.incubator.vector</arg>
@@ -243,7 +243,7 @@
             <configuration>
               <release>8</release>
               <includes>
-                <include>dev/sheaf/launcher/**</include>
+                <include>dev/sheaf/launcher/*.java</include>
               </includes>
               <compilerArgs combine.children="append">
                 <arg>-Xlint:-options,-classfile</arg>
@@ -290,6 +290,9 @@
             <manifestEntries>
               <Multi-Release>true</Multi-Release>
               <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+              <!-- For a run under a debugger, whose JVM the launcher does not replace. -->
+              <Add-Exports>java.base/jdk.internal.module</Add-Exports>
+              <Add-Opens>java.base/java.nio java.base/sun.nio.ch</Add-Opens>
             </manifestEntries>
           </archive>
         </configuration>

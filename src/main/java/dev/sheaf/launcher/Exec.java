@@ -1,11 +1,5 @@
 package dev.sheaf.launcher;
 
-import com.kenai.jffi.Function;
-import com.kenai.jffi.HeapInvocationBuffer;
-import com.kenai.jffi.Invoker;
-import com.kenai.jffi.Library;
-import com.kenai.jffi.MemoryIO;
-import com.kenai.jffi.Type;
 import java.io.File;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -18,6 +12,9 @@ import java.util.List;
 /** Calls {@code execv}, so that the new JVM keeps this one's process id, signals and standard streams. */
 final class Exec {
     private static final Charset NATIVE = Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8"));
+    private static final int S_IFMT = 0xf000;
+    private static final int S_IFSOCK = 0xc000;
+    private static final int STANDARD_ERROR = 2;
 
     private Exec() {}
 
@@ -27,38 +24,57 @@ final class Exec {
      * @param start the program and its first options; this process's own arguments follow them
      */
     static void replaceProcess(List<String> start, String[] args, boolean switchToUtf8) {
-        if (File.separatorChar != '/') {
+        if (Launcher.isWindows()) {
             return;
         }
-        // Otherwise jffi uses sun.misc.Unsafe, and newer JVMs print a warning about that.
-        System.setProperty("jffi.unsafe.disabled", "true");
         try {
+            Libc libc = Libc.load();
             List<byte[]> argv = encoded(start);
-            argv.addAll(ownArguments(args));
-            int pointerSize = Type.POINTER.size();
-            MemoryIO memory = MemoryIO.getInstance();
-            long pointers = memory.allocateMemory((argv.size() + 1L) * pointerSize, true);
-            for (int i = 0; i < argv.size(); i++) {
-                memory.putAddress(pointers + (long) i * pointerSize, cString(argv.get(i)));
+            try {
+                argv.addAll(ownArguments());
+            } catch (IOException e) {
+                argv.addAll(encoded(Launcher.sameArguments(args)));
+                JvmOptions.variables().forEach(libc::unsetenv);
             }
             if (switchToUtf8) {
-                call("setenv", cString("LC_ALL".getBytes(NATIVE)), cString("C.UTF-8".getBytes(NATIVE)), 1);
+                libc.setenv("LC_ALL", "C.UTF-8");
             }
-            call("execv", memory.getAddress(pointers), pointers);
-        } catch (LinkageError | RuntimeException e) {
+            sockets().forEach(libc::closeOnExec);
+            libc.execv(argv);
+        } catch (IOException | ReflectiveOperationException | LinkageError | RuntimeException e) {
             System.err.println("sheaf: running Java as a child process, since this one cannot be replaced: "
                     + String.valueOf(e.getMessage()).split("\n", 2)[0]);
         }
     }
 
-    /** Linux keeps the arguments as bytes, the user's JVM options among them, which no decoding has touched. */
-    private static List<byte[]> ownArguments(String[] args) {
-        byte[] line;
-        try {
-            line = Files.readAllBytes(Paths.get("/proc/self/cmdline"));
-        } catch (IOException e) {
-            return encoded(Launcher.sameArguments(args));
+    /**
+     * Those of JMX, a debugger or another agent, whose ports the new JVM will ask for. Other descriptors must stay open:
+     * the shell may have passed a pipe as an argument.
+     */
+    private static List<Integer> sockets() {
+        File folder = new File(new File("/proc/self/fd").exists() ? "/proc/self/fd" : "/dev/fd");
+        String[] names = folder.list();
+        List<Integer> sockets = new ArrayList<>();
+        for (String name : names == null ? new String[0] : names) {
+            int descriptor = Integer.parseInt(name);
+            if (descriptor > STANDARD_ERROR && isSocket(new File(folder, name))) {
+                sockets.add(descriptor);
+            }
         }
+        return sockets;
+    }
+
+    private static boolean isSocket(File descriptor) {
+        try {
+            return ((Integer) Files.getAttribute(descriptor.toPath(), "unix:mode") & S_IFMT) == S_IFSOCK;
+        } catch (IOException e) {
+            return false;
+        }
+    }
+
+    /** Linux keeps the arguments as bytes, the user's JVM options among them, which no decoding has touched. */
+    private static List<byte[]> ownArguments() throws IOException {
+        byte[] line = Files.readAllBytes(Paths.get("/proc/self/cmdline"));
         List<byte[]> arguments = new ArrayList<>();
         int from = 0;
         for (int i = 0; i < line.length; i++) {
@@ -76,26 +92,5 @@ final class Exec {
             bytes.add(text.getBytes(NATIVE));
         }
         return bytes;
-    }
-
-    private static long cString(byte[] bytes) {
-        long address = MemoryIO.getInstance().allocateMemory(bytes.length + 1L, true);
-        MemoryIO.getInstance().putByteArray(address, bytes, 0, bytes.length);
-        return address;
-    }
-
-    private static void call(String name, long... words) {
-        long address = Library.getDefault().getSymbolAddress(name);
-        if (address == 0) {
-            throw new UnsatisfiedLinkError("no " + name);
-        }
-        Type[] types = new Type[words.length];
-        Arrays.fill(types, Type.POINTER);
-        Function function = new Function(address, Type.SINT, types);
-        HeapInvocationBuffer arguments = new HeapInvocationBuffer(function);
-        for (long word : words) {
-            arguments.putAddress(word);
-        }
-        Invoker.getInstance().invokeInt(function, arguments);
     }
 }

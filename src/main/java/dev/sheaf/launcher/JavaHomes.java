@@ -18,6 +18,10 @@ final class JavaHomes {
 
     private JavaHomes() {}
 
+    static boolean isNewEnough() {
+        return release(System.getProperty("java.specification.version")) >= RELEASE;
+    }
+
     /** Returns the {@code java} of the oldest release that will do, which is the nearest to what Sheaf is tested on. */
     static @Nullable File find() {
         File best = null;

@@ -1,8 +1,6 @@
 package dev.sheaf.launcher;
 
 import java.io.File;
-import java.io.IOException;
-import java.lang.management.ManagementFactory;
 import java.lang.reflect.InvocationTargetException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -10,8 +8,6 @@ import java.util.List;
 
 /** Runs the command in this JVM if that will do, and otherwise in the right one, as the same process. */
 public final class Launcher {
-    private static final long LARGE_HEAP = 768L << 20;
-    private static final long YOUNG_BYTES = 320L << 20;
     private static final String LAUNCHED = "sheaf.launched";
     /** These open indexes, and need the Vector API. The other commands are clients. */
     private static final List<String> ENGINE_COMMANDS = Arrays.asList("serve", "check", "backup");
@@ -23,69 +19,51 @@ public final class Launcher {
     public static void main(String[] args) throws Throwable {
         String command = args.length == 0 ? "" : args[0];
         boolean needsEngine = ENGINE_COMMANDS.contains(command);
-        boolean newEnough = JavaHomes.release(System.getProperty("java.specification.version")) >= JavaHomes.RELEASE;
+        if ((needsEngine || command.equals("keys")) && isWindows() && !asksForHelp(args)) {
+            fail("sheaf: '" + command + "' does not run on Windows, whose files cannot be synced and replaced as a"
+                    + " data folder needs. Use WSL (wsl --install), with the data folder on WSL's own disk and not"
+                    + " under /mnt. The commands vectors-api, import and export do run on Windows.");
+            return;
+        }
+        boolean newEnough = JavaHomes.isNewEnough();
         // Under the POSIX locale, Java can neither read a non-ASCII argument nor open such a path.
         boolean asciiLocale = "ANSI_X3.4-1968".equals(System.getProperty("sun.jnu.encoding"));
         boolean garbled = asciiLocale && (String.join("", args) + System.getProperty("user.dir")).contains("\uFFFD");
-        if (Boolean.getBoolean(LAUNCHED) || (newEnough && !needsEngine && !garbled)) {
+        // Parquet's codecs use sun.misc.Unsafe, and only an option stops the JVM from warning about that.
+        boolean needsOptions = (needsEngine || LONG_CLIENT_COMMANDS.contains(command)) && !isWindows();
+        if (Boolean.getBoolean(LAUNCHED) || (newEnough && !needsOptions && !garbled)) {
             runHere(args);
             return;
         }
         File java = newEnough ? JavaHomes.executable(new File(System.getProperty("java.home"))) : JavaHomes.find();
         if (java == null) {
-            System.err.println(JavaHomes.notFoundMessage());
-            System.exit(1);
+            fail(JavaHomes.notFoundMessage());
             return;
+        }
+        if (JvmOptions.beganWithDebugger(JvmOptions.fromUser())) {
+            // A debugger's session would end with this JVM.
+            if (newEnough && !garbled && addVectorModule()) {
+                runHere(args);
+                return;
+            }
+            System.err.println("sheaf: " + java + " takes over now, so the debugger must connect again.");
         }
         List<String> start = new ArrayList<>();
         start.add(java.getPath());
         start.add("-D" + LAUNCHED + "=true");
-        start.add("--enable-native-access=ALL-UNNAMED");
-        start.add("--sun-misc-unsafe-memory-access=allow");
+        start.addAll(JvmOptions.ALWAYS);
         if (needsEngine) {
-            start.addAll(engineOptions(String.join(" ", usersOptions())));
+            start.addAll(JvmOptions.forEngine(String.join(" ", JvmOptions.fromUser())));
         } else if (!LONG_CLIENT_COMMANDS.contains(command)) {
             start.add("-XX:TieredStopAtLevel=1");
         }
         Exec.replaceProcess(start, args, asciiLocale);
-        runAsChild(start, args);
-    }
-
-    /** The user's own options follow these, and so win. Those from variables come first, so tuning must yield to them. */
-    static List<String> engineOptions(String usersOptions) {
-        List<String> options = new ArrayList<>(Arrays.asList(
-                "--add-modules=jdk.incubator.vector",
-                "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
-                // The schema validator's main method is past the size at which the JIT would leave it interpreted.
-                "-XX:-DontCompileHugeMethods",
-                "--add-opens=java.base/java.nio=ALL-UNNAMED",
-                "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED"));
-        if (!usersOptions.matches("(?s).*-XX:[+-]Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC.*")) {
-            options.add("-XX:+UseG1GC");
-            if (!usersOptions.contains("MaxGCPauseMillis")) {
-                options.add("-XX:MaxGCPauseMillis=10");
-            }
-            long heap = Runtime.getRuntime().maxMemory();
-            // In smaller regions a put's buffers count as huge objects, and each of those may start a collection.
-            if (heap >= LARGE_HEAP && !usersOptions.contains("G1HeapRegionSize")) {
-                options.add("-XX:G1HeapRegionSize=8m");
-            }
-            // A pause copies a build's new neighbour lists, however small the young generation is. G1 would shrink
-            // that to meet its goal, and only pause more often.
-            if (heap >= LARGE_HEAP && !usersOptions.matches("(?s).*(-Xmn|NewSize|NewRatio).*")) {
-                options.add("-XX:NewSize=" + Math.min(YOUNG_BYTES, heap / 3));
-            }
-        }
-        return options;
-    }
-
-    static List<String> usersOptions() {
-        return ManagementFactory.getRuntimeMXBean().getInputArguments();
+        System.exit(ChildProcess.run(start, args));
     }
 
     /** The arguments that would start this program again, as far as Java can tell. */
     static List<String> sameArguments(String[] args) {
-        List<String> arguments = new ArrayList<>(usersOptions());
+        List<String> arguments = new ArrayList<>(JvmOptions.fromUser());
         arguments.add("-cp");
         arguments.add(System.getProperty("java.class.path"));
         arguments.add(Launcher.class.getName());
@@ -93,7 +71,28 @@ public final class Launcher {
         return arguments;
     }
 
+    static boolean isWindows() {
+        return System.getProperty("os.name").startsWith("Windows");
+    }
+
+    private static boolean asksForHelp(String[] args) {
+        return Arrays.asList(args).contains("--help") || Arrays.asList(args).contains("-h");
+    }
+
+    /** Adds it as the JDK adds a late agent's modules. The jar's manifest grants the access. */
+    private static boolean addVectorModule() {
+        try {
+            Class.forName("jdk.internal.module.Modules")
+                    .getMethod("loadModule", String.class)
+                    .invoke(null, "jdk.incubator.vector");
+            return true;
+        } catch (ReflectiveOperationException e) {
+            return false;
+        }
+    }
+
     private static void runHere(String[] args) throws Throwable {
+        ChildProcess.followParent();
         try {
             Class.forName("dev.sheaf.cli.Main")
                     .getMethod("main", String[].class)
@@ -103,19 +102,8 @@ public final class Launcher {
         }
     }
 
-    /** For systems with no execv. A signal that stops this process is passed on. */
-    private static void runAsChild(List<String> start, String[] args) throws IOException, InterruptedException {
-        List<String> command = new ArrayList<>(start);
-        command.addAll(sameArguments(args));
-        Process child = new ProcessBuilder(command).inheritIO().start();
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> {
-            child.destroy();
-            try {
-                child.waitFor();
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-            }
-        }));
-        System.exit(child.waitFor());
+    private static void fail(String message) {
+        System.err.println(message);
+        System.exit(1);
     }
 }

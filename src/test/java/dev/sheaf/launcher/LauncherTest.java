@@ -27,7 +27,7 @@ class LauncherTest {
             throws IOException, InterruptedException {
         File java = JavaHomes.executable(new File(System.getProperty("java.home")));
         var command = new ArrayList<>(List.of(java.getPath(), "-Xmx2g", option));
-        command.addAll(Launcher.engineOptions(option));
+        command.addAll(JvmOptions.forEngine(option));
         command.addAll(List.of("-XX:+PrintFlagsFinal", "-version"));
 
         Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
