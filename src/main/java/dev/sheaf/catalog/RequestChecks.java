@@ -5,7 +5,7 @@ import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.filter.Filter;
 import dev.sheaf.filter.Metadata;
-import dev.sheaf.filter.Scalar;
+import dev.sheaf.filter.MetadataFields;
 import dev.sheaf.filter.Utf8;
 import dev.sheaf.index.Listing;
 import dev.sheaf.index.Query;
@@ -125,35 +125,29 @@ record RequestChecks(Shape shape, Limits limits) {
                 " bytes",
                 bounds.bytes(),
                 "Shorten it, or keep the content elsewhere and store a reference.");
-        List<Metadata.Field> fields;
+        MetadataFields fields;
         try {
-            fields = metadata.fields();
+            fields = MetadataFields.read(metadata, shape.nonFilterableKeys());
         } catch (SheafException e) {
             throw SheafException.invalid("its metadata is refused because " + e.getMessage());
         }
-        requireAtMost("its metadata", fields.size(), " fields", bounds.fields(), "Drop or combine some.");
+        requireAtMost("its metadata", fields.topLevelCount(), " fields", bounds.fields(), "Drop or combine some.");
+        if (bounds.strictArrays() && fields.irregularArray().isPresent()) {
+            throw SheafException.invalid("the array in metadata field "
+                    + Quote.text(fields.irregularArray().get())
+                    + " is empty, mixes types or holds booleans. Send only strings or only numbers.");
+        }
         String remedy = "Declare long text non-filterable (nonFilterableMetadataKeys) when you create the index.";
         int filterableBytes = 0;
-        for (Metadata.Field field : fields) {
-            if (bounds.strictArrays() && field.isArray() && !isUniform(field.values())) {
-                throw SheafException.invalid("the array in metadata field " + Quote.text(field.name())
-                        + " is empty, mixes types or holds booleans. Send only strings or only numbers.");
+        for (Metadata.Field field : fields.filterable()) {
+            if (field.valueBytes() > bounds.filterableFieldBytes()) {
+                String subject = "the filterable metadata field " + Quote.text(field.name());
+                throw overLimit(subject, field.valueBytes(), " bytes", bounds.filterableFieldBytes(), remedy);
             }
-            if (!shape.nonFilterableKeys().contains(field.name())) {
-                if (field.valueBytes() > bounds.filterableFieldBytes()) {
-                    String subject = "the filterable metadata field " + Quote.text(field.name());
-                    throw overLimit(subject, field.valueBytes(), " bytes", bounds.filterableFieldBytes(), remedy);
-                }
-                filterableBytes += Utf8.length(field.name()) + field.valueBytes();
-            }
+            boolean isObject = field.values().isEmpty() && !field.isArray();
+            filterableBytes += isObject ? 0 : Utf8.length(field.name()) + field.valueBytes();
         }
         requireAtMost("its filterable metadata", filterableBytes, " bytes", bounds.filterableBytes(), remedy);
-    }
-
-    private static boolean isUniform(List<Scalar> values) {
-        return !values.isEmpty()
-                && (values.stream().allMatch(Scalar.Text.class::isInstance)
-                        || values.stream().allMatch(Scalar.Decimal.class::isInstance));
     }
 
     private void checkFilter(Filter filter) {

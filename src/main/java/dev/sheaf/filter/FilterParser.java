@@ -111,6 +111,7 @@ public final class FilterParser {
             throw SheafException.invalid(
                     "the field " + Quote.text(field) + " has no operator. Give it a value, or one such as $eq.");
         }
+        requireOneKindOfBound(field, operands);
         return allOf(operands);
     }
 
@@ -120,10 +121,7 @@ public final class FilterParser {
             case "$ne" -> new Filter.Not(new Filter.AnyOf(field, List.of(scalar(field, operator))));
             case "$in" -> new Filter.AnyOf(field, scalars(field, operator));
             case "$nin" -> new Filter.Not(new Filter.AnyOf(field, scalars(field, operator)));
-            case "$gt" -> new Filter.Range(field, new Bound(number(field, operator), false), null);
-            case "$gte" -> new Filter.Range(field, new Bound(number(field, operator), true), null);
-            case "$lt" -> new Filter.Range(field, null, new Bound(number(field, operator), false));
-            case "$lte" -> new Filter.Range(field, null, new Bound(number(field, operator), true));
+            case "$gt", "$gte", "$lt", "$lte" -> range(field, operator);
             case "$exists" -> {
                 var exists = new Filter.Exists(field);
                 yield operand(field, operator, Scalar.Flag.class, "true or false")
@@ -138,7 +136,8 @@ public final class FilterParser {
             default ->
                 throw SheafException.invalid(Quote.text(operator) + " on " + Quote.text(field)
                         + " is not an operator. Use $eq, $ne, $in, $nin, $exists, $gt, $gte, $lt, $lte or"
-                        + " $startsWith, and join conditions with $and or $or.");
+                        + " $startsWith, and join conditions with $and or $or. Name a nested field by its path, as in"
+                        + " {\"author.name\":\"Ada\"}.");
         };
     }
 
@@ -150,14 +149,46 @@ public final class FilterParser {
         return operand(field, operator, Scalar.class, "a string, a number or a boolean");
     }
 
-    private BigDecimal number(String field, String operator) throws IOException {
-        return operand(field, operator, Scalar.Decimal.class, "a number").value();
+    private Filter range(String field, String operator) throws IOException {
+        boolean isDate = parser.currentToken() == JsonToken.VALUE_STRING;
+        BigDecimal value = isDate
+                ? date(field, operator)
+                : operand(field, operator, Scalar.Decimal.class, "a number or a date")
+                        .value();
+        var bound = new Bound(value, operator.endsWith("e"));
+        Bound lower = operator.startsWith("$g") ? bound : null;
+        Bound upper = lower == null ? bound : null;
+        return isDate ? Filter.Range.ofDates(field, lower, upper) : new Filter.Range(field, lower, upper);
+    }
+
+    private BigDecimal date(String field, String operator) throws IOException {
+        String text = operand(field, operator, Scalar.Text.class, "a date").value();
+        BigDecimal seconds = Dates.epochSeconds(text);
+        if (seconds == null) {
+            throw SheafException.invalid(operator + " on " + Quote.text(field) + " must be a number, but is a string, "
+                    + Quote.text(text) + ". A string is a bound only if it is an ISO 8601 date or time, such as "
+                    + Dates.FORMS + ".");
+        }
+        return seconds;
+    }
+
+    /** No value is both, so such a range would quietly match nothing. */
+    private static void requireOneKindOfBound(String field, List<Filter> conditions) {
+        if (conditions.stream().anyMatch(each -> each instanceof Filter.Range range && range.comparesDates())
+                && conditions.stream().anyMatch(each -> each instanceof Filter.Range range && !range.comparesDates())) {
+            throw SheafException.invalid("the range on " + Quote.text(field) + " has a date as one bound and a number"
+                    + " as another. Use dates for stored dates, and numbers for stored numbers.");
+        }
     }
 
     private <T extends Scalar> T operand(String field, String operator, Class<T> type, String wanted)
             throws IOException {
         conditions++;
         Scalar value = Scalar.read(parser);
+        if (parser.currentToken() == JsonToken.VALUE_NULL && type == Scalar.class) {
+            throw SheafException.invalid(operator + " on " + Quote.text(field) + " must be " + wanted
+                    + ", but is null. A stored null counts as missing, so test for it with $exists.");
+        }
         if (value == null || !type.isInstance(value)) {
             throw expected(operator + " on " + Quote.text(field), wanted);
         }

@@ -31,9 +31,8 @@ final class JsonText {
         var bytes = new ByteArrayOutputStream(json.length);
         try (JsonParser parser = FACTORY.createParser(json);
                 JsonGenerator generator = FACTORY.createGenerator(bytes)) {
-            do {
-                copyToken(parser, generator);
-            } while (!parser.getParsingContext().inRoot());
+            parser.nextToken();
+            copyValue(parser, generator);
             if (parser.nextToken() != null) {
                 throw new SheafException(Problem.MALFORMED_JSON, "there is more text after the JSON value. Remove it.");
             }
@@ -43,8 +42,17 @@ final class JsonText {
         return bytes.toByteArray();
     }
 
+    /** Copies the value that starts at the current token, as the only one of the generator. */
+    static void copyValue(JsonParser parser, JsonGenerator generator) throws IOException {
+        copyToken(parser, generator);
+        while (!generator.getOutputContext().inRoot()) {
+            parser.nextToken();
+            copyToken(parser, generator);
+        }
+    }
+
     private static void copyToken(JsonParser parser, JsonGenerator generator) throws IOException {
-        switch (parser.nextToken()) {
+        switch (parser.currentToken()) {
             case null -> throw new SheafException(Problem.MALFORMED_JSON, "it is empty. Send a JSON object.");
             case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> generator.writeNumber(parser.getText());
             case VALUE_STRING -> generator.writeString(Utf8.requireWellFormed(parser.getText()));

@@ -32,7 +32,7 @@ class ModelTest {
         long seed = Long.getLong("sheaf.seed", 0) + repetition.getCurrentRepetition();
         Metric metric = seed % 2 == 0 ? Metric.COSINE : Metric.EUCLIDEAN;
         int dimension = DIMENSIONS[Math.floorMod(seed, DIMENSIONS.length)];
-        workload = new Workload(seed, dimension, 3_000);
+        workload = new Workload(seed, dimension, 3_000).withDates().withNesting();
         oracle = new Oracle(metric);
         store = new Store(folder, Store.options(600, Store.SOON, 400));
         try {
@@ -123,7 +123,7 @@ class ModelTest {
             QueryResult.Hit hit = result.hits().get(i);
             VectorRecord stored = oracle.get(hit.key());
             assertThat(hit.metadata()).as(context).isEqualTo(stored.metadata());
-            assertThat(Oracle.matches(filter, hit.metadata().fields()))
+            assertThat(Oracle.matches(filter, OracleFields.of(hit.metadata())))
                     .as(context)
                     .isTrue();
             assertThat(hit.distance()).as(context).isCloseTo(oracle.distance(vector, stored.data()), within(1e-5));

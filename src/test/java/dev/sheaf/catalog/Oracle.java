@@ -10,7 +10,9 @@ import dev.sheaf.vector.Metric;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -21,6 +23,7 @@ public final class Oracle {
 
     private final NavigableMap<String, VectorRecord> vectors =
             new TreeMap<>(Comparator.comparing(key -> key.getBytes(UTF_8), Arrays::compareUnsigned));
+    private final Map<Metadata, List<Metadata.Field>> fields = new HashMap<>();
     private final Metric metric;
 
     public Oracle(Metric metric) {
@@ -49,7 +52,7 @@ public final class Oracle {
     public List<VectorRecord> list(Filter filter) {
         return vectors.values().stream()
                 .filter(vector -> filter.equals(Filter.EVERYTHING)
-                        || matches(filter, vector.metadata().fields()))
+                        || matches(filter, fields.computeIfAbsent(vector.metadata(), OracleFields::of)))
                 .toList();
     }
 
@@ -84,11 +87,10 @@ public final class Oracle {
         return switch (filter) {
             case Filter.AnyOf(String field, List<Scalar> wanted) ->
                 values(fields, field).anyMatch(wanted::contains);
-            case Filter.Range(String field, Filter.Bound lower, Filter.Bound upper) ->
-                values(fields, field)
-                        .anyMatch(value -> value instanceof Scalar.Decimal(BigDecimal number)
-                                && (lower == null || number.compareTo(lower.value()) >= (lower.inclusive() ? 0 : 1))
-                                && (upper == null || upper.value().compareTo(number) >= (upper.inclusive() ? 0 : 1)));
+            case Filter.Range range ->
+                values(fields, range.path())
+                        .flatMap(value -> range.comparesDates() ? OracleFields.seconds(value) : number(value))
+                        .anyMatch(number -> isWithin(number, range.lower(), range.upper()));
             case Filter.StartsWith(String field, String prefix) ->
                 values(fields, field)
                         .anyMatch(value -> value instanceof Scalar.Text(String text) && text.startsWith(prefix));
@@ -98,6 +100,15 @@ public final class Oracle {
             case Filter.All(List<Filter> operands) -> operands.stream().allMatch(each -> matches(each, fields));
             case Filter.Any(List<Filter> operands) -> operands.stream().anyMatch(each -> matches(each, fields));
         };
+    }
+
+    private static Stream<BigDecimal> number(Scalar value) {
+        return value instanceof Scalar.Decimal(BigDecimal number) ? Stream.of(number) : Stream.empty();
+    }
+
+    private static boolean isWithin(BigDecimal number, Filter.Bound lower, Filter.Bound upper) {
+        return (lower == null || number.compareTo(lower.value()) >= (lower.inclusive() ? 0 : 1))
+                && (upper == null || upper.value().compareTo(number) >= (upper.inclusive() ? 0 : 1));
     }
 
     private static Stream<Scalar> values(List<Metadata.Field> fields, String name) {

@@ -41,14 +41,37 @@ final class Workload {
             "9007199254740993");
     private static final List<String> KEY_STEMS = List.of("k", "K", "k/", "\uff5e", "\ud83d\ude00", "k\0");
 
+    /** Few enough that paths meet, also with a name that has a dot of its own. */
+    private static final List<String> NESTED_NAMES = List.of("a", "b", "a.b", "");
+
+    private static final List<String> DAYS = List.of("1969-12-31", "2024-02-29", "2024-03-01");
+    private static final List<String> TIMES =
+            List.of("T00:00", "T00:30:00", " 22:30:00", "t22:30:00.000", "T23:59:59.999999999", "T00:00:00.000000001");
+    private static final List<String> OFFSETS = List.of("", "Z", "z", "+02:00", "-01:30", "+00:00");
+    private static final List<String> NEARLY_DATES = List.of("2023-02-29", "2024-03-01T", "2024-03-01 at noon", "2024");
+
     private final Random random;
     private final int dimension;
     private final int keyCount;
+    private boolean dates;
+    private boolean nested;
 
     Workload(long seed, int dimension, int keyCount) {
         random = new Random(seed);
         this.dimension = dimension;
         this.keyCount = keyCount;
+    }
+
+    /** Adds strings that are dates or nearly so, and ranges of dates. */
+    Workload withDates() {
+        dates = true;
+        return this;
+    }
+
+    /** Adds objects, nulls and arrays of anything, and filters on paths. Format 1 could not store these. */
+    Workload withNesting() {
+        nested = true;
+        return this;
     }
 
     int below(int bound) {
@@ -80,11 +103,38 @@ final class Workload {
     }
 
     private Metadata metadata() {
+        if (nested && random.nextBoolean()) {
+            return Metadata.parse(object(3).replace('\'', '"'));
+        }
         String fields = some(4, () -> pick(FIELDS))
                 .distinct()
                 .map(field -> "'" + field + "':" + (random.nextInt(4) == 0 ? array(0) : scalar()))
                 .collect(joining(",", "{", "}"));
         return Metadata.parse(fields.replace('\'', '"'));
+    }
+
+    private String object(int depth) {
+        return some(4, () -> pick(NESTED_NAMES))
+                .distinct()
+                .map(name -> "'" + name + "':" + value(depth - 1))
+                .collect(joining(",", "{", "}"));
+    }
+
+    private String value(int depth) {
+        return switch (random.nextInt(depth > 0 ? 8 : 4)) {
+            case 0 -> "null";
+            case 1, 2, 3 -> scalar();
+            case 4 -> some(4, () -> value(depth - 1)).collect(joining(",", "[", "]"));
+            default -> object(depth);
+        };
+    }
+
+    private String path() {
+        return nested && random.nextBoolean()
+                ? Stream.generate(() -> pick(NESTED_NAMES))
+                        .limit(1L + random.nextInt(2))
+                        .collect(joining("."))
+                : pick(FIELDS);
     }
 
     Filter filter() {
@@ -97,10 +147,13 @@ final class Workload {
                     .collect(joining(","));
             return "{'" + pick(List.of("$and", "$or")) + "':[" + operands + "]}";
         }
-        return "{'" + pick(FIELDS) + "':" + condition() + "}";
+        return "{'" + path() + "':" + condition() + "}";
     }
 
     private String condition() {
+        if (dates && random.nextInt(3) == 0) {
+            return "{" + dateBound() + (random.nextBoolean() ? "," + dateBound() : "") + "}";
+        }
         return switch (random.nextInt(7)) {
             case 0 -> scalar();
             case 1 -> "{'" + pick(List.of("$eq", "$ne")) + "':" + scalar() + "}";
@@ -116,6 +169,14 @@ final class Workload {
         return "'" + pick(List.of("$gt", "$gte", "$lt", "$lte")) + "':" + pick(NUMBERS);
     }
 
+    private String dateBound() {
+        return "'" + pick(List.of("$gt", "$gte", "$lt", "$lte")) + "':'" + date() + "'";
+    }
+
+    private String date() {
+        return pick(DAYS) + (random.nextInt(3) == 0 ? "" : pick(TIMES) + pick(OFFSETS));
+    }
+
     private String array(int fewest) {
         return Stream.generate(this::scalar)
                 .limit(fewest + (long) random.nextInt(4))
@@ -123,6 +184,9 @@ final class Workload {
     }
 
     private String scalar() {
+        if (dates && random.nextInt(3) == 0) {
+            return "'" + (random.nextInt(6) == 0 ? pick(NEARLY_DATES) : date()) + "'";
+        }
         return switch (random.nextInt(5)) {
             case 0 -> Boolean.toString(random.nextBoolean());
             case 1, 2 -> pick(NUMBERS);

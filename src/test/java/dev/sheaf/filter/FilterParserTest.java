@@ -48,6 +48,16 @@ class FilterParserTest {
         assertThat(parse("{'$or':[{'$a':{'$eq':'x'}}]}")).isEqualTo(new Filter.Any(List.of(equal("$a", x))));
     }
 
+    @Test
+    void aDateIsABoundInSecondsOnItsOwnField() {
+        Filter filter = parse("{'a.b':{'$lte':'1970-01-01T01:01+01:00'}}");
+
+        assertThat(filter)
+                .isEqualTo(Filter.Range.ofDates("a.b", null, new Filter.Bound(new BigDecimal("60.000000000"), true)));
+        assertThat(Filter.fieldsOf(filter)).containsExactly("a.b");
+        assertThatThrownBy(() -> parse("{'\\udc00dates of a':{'$lt':1}}")).hasMessageContaining("surrogate");
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '~', textBlock = """
             []                                         | must be an object
@@ -57,6 +67,11 @@ class FilterParserTest {
             {'a':{'$regex':'x'}}                       | '$regex' on 'a' is not an operator
             {'$not':[{'a':1}]}                         | is not $and, $or or a field
             {'a':{'$gt':'1'}}                          | must be a number, but is a string
+            {'a':{'$gt':'yesterday'}}                  | such as 2024-03-01, 2024-03-01T09:30
+            {'a':{'$gt':true}}                         | must be a number or a date, but is a boolean
+            {'a':{'$gt':'2024-03-01','$lt':2025}}      | a date as one bound and a number as another
+            {'a':{'$nin':[1,null]}}                    | test for it with $exists
+            {'a':{'b':1}}                              | Name a nested field by its path
             {'a':{'$exists':1}}                        | must be true or false
             {'a':{'$in':[]}}                           | empty array
             {'$and':{}}                                | must be an array of filters

@@ -6,9 +6,11 @@ import dev.sheaf.filter.Filter;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.filter.Scalar;
 import dev.sheaf.segment.layout.ByteStrings;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +20,7 @@ public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadat
     public BitSet match(Filter filter) {
         return switch (filter) {
             case Filter.AnyOf(String field, List<Scalar> values) -> anyOf(new Terms(field), values);
-            case Filter.Range range -> range(range);
+            case Filter.Range range -> range.comparesDates() ? dates(range) : numbers(range);
             case Filter.StartsWith(String field, String prefix) -> startsWith(field, prefix);
             case Filter.Exists(String field) -> between(new Terms(field).array(), new Terms(field).end());
             case Filter.Not(Filter operand) -> {
@@ -55,18 +57,35 @@ public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadat
         return BitSet.valueOf(words);
     }
 
-    private BitSet range(Filter.Range range) {
-        var terms = new Terms(range.field());
-        Filter.Bound lower = range.lower();
-        Filter.Bound upper = range.upper();
-        return between(
-                lower == null ? terms.firstNumber() : edge(terms, lower, !lower.inclusive()),
-                upper == null ? terms.endOfNumbers() : edge(terms, upper, upper.inclusive()));
+    private BitSet numbers(Filter.Range range) {
+        var terms = new Terms(range.path());
+        Function<BigDecimal, byte[]> term = number -> terms.of(new Scalar.Decimal(number));
+        return between(first(range, term, terms.firstNumber()), end(range, term, terms.endOfNumbers()));
     }
 
-    private static byte[] edge(Terms terms, Filter.Bound bound, boolean afterValue) {
-        byte[] term = terms.of(new Scalar.Decimal(bound.value()));
-        return afterValue ? ByteStrings.after(term) : term;
+    private BitSet dates(Filter.Range range) {
+        var terms = new Terms(range.path());
+        long[] words = emptyWords();
+        postings.dateRuns(
+                range.path(),
+                first(range, terms::date, terms.firstDate()),
+                end(range, terms::date, terms.endOfDates()),
+                (from, to) -> postings.mark(from, to, words));
+        return BitSet.valueOf(words);
+    }
+
+    private static byte[] first(Filter.Range range, Function<BigDecimal, byte[]> term, byte[] open) {
+        Filter.Bound lower = range.lower();
+        return lower == null ? open : edge(term.apply(lower.value()), !lower.inclusive());
+    }
+
+    private static byte[] end(Filter.Range range, Function<BigDecimal, byte[]> term, byte[] open) {
+        Filter.Bound upper = range.upper();
+        return upper == null ? open : edge(term.apply(upper.value()), upper.inclusive());
+    }
+
+    private static byte[] edge(byte[] term, boolean afterIt) {
+        return afterIt ? ByteStrings.after(term) : term;
     }
 
     /**
@@ -82,7 +101,7 @@ public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadat
                     && first.field().equals(second.field())
                     && (first.lower() == null || second.lower() == null)
                     && (first.upper() == null || second.upper() == null)
-                    && postings.terms().indexOf(new Terms(first.field()).array()) < 0) {
+                    && postings.terms().indexOf(new Terms(first.path()).array()) < 0) {
                 joined.set(
                         joined.size() - 1,
                         new Filter.Range(

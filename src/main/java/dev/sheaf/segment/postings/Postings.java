@@ -10,6 +10,8 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import org.roaringbitmap.BitSetUtil;
@@ -28,6 +30,9 @@ public final class Postings {
     private final Section bitmapTerms;
     private final ByteStrings bitmaps;
 
+    /** By field, for those that have been asked for dates and have terms but no date terms. */
+    private final Map<String, DerivedDates> derivedDates = new ConcurrentHashMap<>();
+
     public Postings(Sections sections) {
         terms = new ByteStrings(sections.get(SectionKind.TERM_ENDS), sections.get(SectionKind.TERM_BYTES));
         listEnds = sections.get(SectionKind.LIST_ENDS);
@@ -38,6 +43,34 @@ public final class Postings {
 
     public ByteStrings terms() {
         return terms;
+    }
+
+    /** Whether any row, alive or not, has the field. */
+    public boolean hasField(String path) {
+        var field = new Terms(path);
+        return hasTerms(field.array(), field.end());
+    }
+
+    /** Either every date of a field has its date term, or none has. */
+    boolean hasDateTerms(Terms field) {
+        return hasTerms(field.firstDate(), field.endOfDates());
+    }
+
+    /** Visits the terms that hold the rows of a field's date terms, from one up to another. */
+    void dateRuns(String path, byte[] first, byte[] end, TermRuns runs) {
+        var field = new Terms(path);
+        if (hasDateTerms(field)) {
+            runs.add(terms.ceiling(first), terms.ceiling(end));
+        } else if (hasTerms(field.firstDigitText(), field.endOfDigitText())) {
+            derivedDates
+                    .computeIfAbsent(path, _ -> new DerivedDates(terms, field))
+                    .forEachRun(first, end, runs);
+        }
+    }
+
+    private boolean hasTerms(byte[] first, byte[] end) {
+        long index = terms.ceiling(first);
+        return index < terms.count() && Arrays.compareUnsigned(terms.get(index), end) < 0;
     }
 
     /** Visits the rows of the terms from one index up to another, in no order and maybe more than once. */

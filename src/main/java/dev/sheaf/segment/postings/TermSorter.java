@@ -3,7 +3,7 @@ package dev.sheaf.segment.postings;
 import java.util.Arrays;
 
 /** Sorts one field's (term, row) pairs. They are packed in flat arrays because one batch can hold millions. */
-public final class TermSorter {
+final class TermSorter {
     private final byte[] field;
     private byte[] bytes = new byte[64];
     private int[] starts = new int[8];
@@ -11,11 +11,11 @@ public final class TermSorter {
     private int count;
 
     /** All terms start with the field's bytes, so those are kept only once. */
-    public TermSorter(byte[] field) {
+    TermSorter(byte[] field) {
         this.field = field;
     }
 
-    public void add(byte[] term, int row) {
+    void add(byte[] term, int row) {
         if (count + 1 == starts.length) {
             starts = Arrays.copyOf(starts, starts.length * 3 / 2);
             rows = Arrays.copyOf(rows, starts.length);
@@ -29,10 +29,8 @@ public final class TermSorter {
         starts[count] = end;
     }
 
-    public void writeTo(Postings.Writer postings) {
-        int[] order = new int[count];
-        Arrays.setAll(order, pair -> pair);
-        sort(order.clone(), order, 0, count);
+    void writeTo(Postings.Writer postings) {
+        int[] order = pairsInOrder();
         for (int i = 0; i < count; i++) {
             int pair = order[i];
             postings.addRow(rows[pair]);
@@ -42,6 +40,17 @@ public final class TermSorter {
                 postings.endTerm(term);
             }
         }
+    }
+
+    int[] rowsInTermOrder() {
+        return Arrays.stream(pairsInOrder()).map(pair -> rows[pair]).toArray();
+    }
+
+    private int[] pairsInOrder() {
+        int[] order = new int[count];
+        Arrays.setAll(order, pair -> pair);
+        sort(order.clone(), order, 0, count);
+        return order;
     }
 
     /** A merge sort; both arrays start with the same content in the range. */

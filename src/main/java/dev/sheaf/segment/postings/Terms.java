@@ -3,8 +3,10 @@ package dev.sheaf.segment.postings;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sheaf.filter.Dates;
 import dev.sheaf.filter.Scalar;
 import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -14,9 +16,9 @@ import java.util.Arrays;
  * Spells one field's values as byte strings, so that every condition is a range of the sorted terms.
  *
  * <p>A term is the name's length, the name, a type tag and the value. Long text is cut and followed by a hash of the
- * whole, so a filterable paragraph is not stored twice.
+ * whole, so a filterable paragraph is not stored twice. Text that is a date has a second term, which sorts by time.
  */
-public final class Terms {
+final class Terms {
     /** A prefix of up to this many bytes is decided by the terms alone. */
     static final int EXACT_PREFIX_BYTES = 112;
 
@@ -34,10 +36,14 @@ public final class Terms {
     private static final byte ZERO = 4;
     private static final byte POSITIVE = 5;
     private static final byte TEXT = 6;
+    private static final byte DATE = 7;
+
+    /** Added to a date's seconds, it makes those of the years 0 to 9999 positive numbers of five bytes. */
+    private static final long SECONDS_BIAS = 1L << 39;
 
     private final byte[] field;
 
-    public Terms(String name) {
+    Terms(String name) {
         byte[] shortName = abbreviate(name.getBytes(UTF_8), WHOLE_NAME_BYTES, 0);
         field = ByteBuffer.allocate(1 + shortName.length)
                 .put((byte) shortName.length)
@@ -45,12 +51,31 @@ public final class Terms {
                 .array();
     }
 
+    private Terms(byte[] field) {
+        this.field = field;
+    }
+
+    /** The spelling of the field that a term belongs to. */
+    static Terms ofTerm(byte[] term) {
+        return new Terms(Arrays.copyOf(term, 1 + term[0]));
+    }
+
+    /** Whether a term lies from its field's {@link #firstDigitText} up to {@link #endOfDigitText}. */
+    static boolean couldSpellDate(byte[] term) {
+        int tag = 1 + term[0];
+        return term[tag] == TEXT && term.length > tag + 1 && term[tag + 1] >= '0' && term[tag + 1] <= '9';
+    }
+
+    boolean owns(byte[] term) {
+        return term.length > field.length && Arrays.equals(field, 0, field.length, term, 0, field.length);
+    }
+
     /** How every term of this field starts. */
-    public byte[] field() {
+    byte[] field() {
         return field;
     }
 
-    public byte[] of(Scalar value) {
+    byte[] of(Scalar value) {
         return switch (value) {
             case Scalar.Flag(boolean flag) -> term(flag ? TRUE : FALSE);
             case Scalar.Decimal(BigDecimal number) -> number(number);
@@ -59,8 +84,8 @@ public final class Terms {
         };
     }
 
-    /** Marks rows whose value is an array, even an empty one. It is also the field's first term. */
-    public byte[] array() {
+    /** Marks rows whose value is an array or an object, even an empty one. It is also the field's first term. */
+    byte[] array() {
         return term(ARRAY);
     }
 
@@ -74,6 +99,41 @@ public final class Terms {
 
     byte[] endOfNumbers() {
         return term(TEXT);
+    }
+
+    /** The term of an instant, given as {@link Dates#epochSeconds}. */
+    byte[] date(BigDecimal epochSeconds) {
+        BigDecimal whole = epochSeconds.setScale(0, RoundingMode.FLOOR);
+        long seconds = whole.longValue() + SECONDS_BIAS;
+        int nanos = epochSeconds.subtract(whole).movePointRight(Dates.SCALE).intValue();
+        return term(
+                DATE,
+                ByteBuffer.allocate(1 + 2 * Integer.BYTES)
+                        .put((byte) (seconds >>> Integer.SIZE))
+                        .putInt((int) seconds)
+                        .putInt(nanos)
+                        .array());
+    }
+
+    byte[] firstDate() {
+        return term(DATE);
+    }
+
+    byte[] endOfDates() {
+        return term((byte) (DATE + 1));
+    }
+
+    byte[] firstDigitText() {
+        return term(TEXT, (byte) '0');
+    }
+
+    byte[] endOfDigitText() {
+        return term(TEXT, (byte) ('9' + 1));
+    }
+
+    /** The text of a text term. Long text comes back cut. */
+    String textOf(byte[] term) {
+        return new String(term, field.length + 1, term.length - field.length - 1, UTF_8);
     }
 
     /** The first term of the text that shares the prefix's first {@link #EXACT_PREFIX_BYTES}. */

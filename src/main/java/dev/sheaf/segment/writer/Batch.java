@@ -2,7 +2,6 @@ package dev.sheaf.segment.writer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sheaf.filter.Metadata;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.codes.Codes;
@@ -10,16 +9,13 @@ import dev.sheaf.segment.layout.ByteStrings;
 import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.postings.Postings;
-import dev.sheaf.segment.postings.TermSorter;
-import dev.sheaf.segment.postings.Terms;
+import dev.sheaf.segment.postings.PostingsBuilder;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.vector.FullVector;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.SortedMap;
-import java.util.TreeMap;
 import java.util.function.IntFunction;
 
 /**
@@ -47,18 +43,15 @@ public final class Batch {
         var sink = new Sections.ValueSink();
         var out = new Sections.Writer(shape, sink);
         var records = new Records.Writer(out);
-        var terms = new TreeMap<byte[], TermSorter>(Arrays::compareUnsigned);
+        var terms = new PostingsBuilder(shape.nonFilterableKeys());
         for (int row = 0; row < rows.size(); row++) {
             VectorRecord vector = rows.get(row).vector();
             records.add(rows.get(row).key(), vector.metadata(), row);
             out.get(SectionKind.RANK_OF_ROW).putInt(row);
             out.get(SectionKind.VECTORS).putFloats(vector.data());
-            addTerms(shape, vector.metadata(), row, terms);
+            terms.add(vector.metadata(), row);
         }
-        var postings = new Postings.Writer(out);
-        while (!terms.isEmpty()) {
-            terms.pollFirstEntry().getValue().writeTo(postings);
-        }
+        terms.writeTo(new Postings.Writer(out));
         IntFunction<FullVector> target =
                 row -> new FullVector(rows.get(row).vector().data(), shape.metric());
         Codes.encodeTo(out, rows.size(), target);
@@ -68,13 +61,9 @@ public final class Batch {
 
     /** A quick upper bound on the values that a put will index. */
     public static long mostTerms(List<VectorRecord> vectors) {
-        long separators = vectors.size();
-        for (VectorRecord vector : vectors) {
-            for (byte character : vector.metadata().json()) {
-                separators += character == ',' ? 1 : 0;
-            }
-        }
-        return separators;
+        return vectors.stream()
+                .mapToLong(vector -> PostingsBuilder.mostTerms(vector.metadata()))
+                .sum();
     }
 
     public static Batch delete(Shape shape, List<byte[]> keys) {
@@ -86,19 +75,6 @@ public final class Batch {
         sorted.forEach(deleted::add);
         out.finish();
         return new Batch(sorted, sink.pieces());
-    }
-
-    private static void addTerms(Shape shape, Metadata metadata, int row, SortedMap<byte[], TermSorter> sorters) {
-        for (Metadata.Field field : metadata.fields()) {
-            if (!shape.nonFilterableKeys().contains(field.name())) {
-                var terms = new Terms(field.name());
-                TermSorter sorter = sorters.computeIfAbsent(terms.field(), TermSorter::new);
-                if (field.isArray()) {
-                    sorter.add(terms.array(), row);
-                }
-                field.values().stream().distinct().forEach(value -> sorter.add(terms.of(value), row));
-            }
-        }
     }
 
     /** The keys whose earlier rows this batch ends, in order. */

@@ -10,19 +10,19 @@ import dev.sheaf.segment.build.Nodes;
 import dev.sheaf.segment.build.Permutations;
 import dev.sheaf.segment.codes.Codes;
 import dev.sheaf.segment.graph.Graph;
-import dev.sheaf.segment.layout.ByteStrings;
 import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.layout.SortedMerge;
 import dev.sheaf.segment.postings.Postings;
+import dev.sheaf.segment.postings.PostingsMerge;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.vector.Quantizer;
 import java.lang.foreign.Arena;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntBinaryOperator;
+import java.util.stream.IntStream;
 
 /** Writes the live rows of some segments as one new segment file. Sealing and merging are both this. */
 public final class SegmentWriter {
@@ -144,24 +144,13 @@ public final class SegmentWriter {
     }
 
     private void writePostings(int[] rowOfItem) {
-        var terms = new SortedMerge();
-        for (int source = 0; source < rows.sourceCount(); source++) {
-            ByteStrings sourceTerms = rows.segment(source).postings().terms();
-            terms.add(source, 0, sourceTerms.count(), _ -> true, sourceTerms::get);
-        }
-        var postings = new Postings.Writer(out);
-        while (!terms.isEmpty()) {
-            byte[] term = terms.string();
-            for (; !terms.isEmpty() && Arrays.equals(terms.string(), term); terms.advance()) {
-                int source = terms.source();
-                rows.segment(source).postings().forEachRow(terms.index(), terms.index() + 1, row -> {
-                    int item = rows.item(source, row);
-                    if (item != Graph.NONE) {
-                        postings.addRow(rowOfItem[item]);
-                    }
-                });
-            }
-            postings.endTerm(term);
-        }
+        List<Postings> sources = IntStream.range(0, rows.sourceCount())
+                .mapToObj(source -> rows.segment(source).postings())
+                .toList();
+        IntBinaryOperator newRows = (source, row) -> {
+            int item = rows.item(source, row);
+            return item == Graph.NONE ? Graph.NONE : rowOfItem[item];
+        };
+        new PostingsMerge(sources, newRows, new Postings.Writer(out)).run();
     }
 }

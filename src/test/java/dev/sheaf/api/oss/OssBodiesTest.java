@@ -58,7 +58,7 @@ class OssBodiesTest {
             putVectors | 'vectors':[{'key':'a',DATA},{'key':'b'}] | vectors[1].data is missing, but is required (in the vector with key 'b')
             putVectors | 'vectors':[{'key':'a',DATA,'metadata':[]}] | vectors[0].metadata is an array of 0 items (in the vector with key 'a')
             putVectors | 'vectors':[{'key':'a',DATA,'metadata':{'x':NaN}}] | vectors[0].metadata.x is 'NaN', which is not a finite number
-            putVectors | 'vectors':[{'key':'a',DATA,'metadata':{'x':{}}}] | the field 'x' holds an object
+            putVectors | 'vectors':[{'key':'a',DATA,'metadata':{'x':{'y':1,'y':2}}}] | the field 'x.y' appears twice
             putVectors | 'vectors':[{'key':'a','data':{'float32':[1,NaN,3]}}] | key 'a' (vectors[0]): its data has NaN at position 1
             putVectors | 'vectors':[{'key':'a','data':{'float32':[1e39,2,3]}}] | key 'a' (vectors[0]): its data has Infinity
             putVectors | 'vectors':[{'key':'a',DATA},{'key':'a',DATA}] | 'a' appears more than once

@@ -44,8 +44,8 @@ class ImportTest extends TransferFixture {
     @CsvSource(delimiter = '|', textBlock = """
             {"key":"x","vector":[1,NaN]}                             | 'NaN' at position 1
             {"key":"x","vector":[1,2,3]}                             | dimension 3, but the index has dimension 2
-            {"key":"x","vector":[1,2],"metadata":{"deep":{"a":1}}}   | deep
-            {"key":"vectors[0]","vector":[1,2],"metadata":{"a":[[]]}} | array
+            {"key":"x","vector":[1,2],"metadata":{"deep":[1e99999]}} | out of range
+            {"key":"vectors[0]","vector":[1,2],"metadata":{"a":{"b":1,"b":2}}} | twice
             """)
     void stopsAtABadRowAndResumesOnceItIsMended(String bad, String cause) throws IOException {
         List<String> good = rows(25);
