@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 class LayeringTest {
     /** Top to bottom. */
     private static final List<String> LAYERS = List.of(
-            "dev.sheaf.launcher",
+            "dev.sheaf.launcher..",
             "dev.sheaf.cli..",
             "dev.sheaf.server..",
             "dev.sheaf.api.oss",
