@@ -2,8 +2,6 @@ package dev.sheaf.api.accesslog;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sheaf.error.Quote;
-import dev.sheaf.error.SheafException;
 import java.net.URLEncoder;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -12,6 +10,7 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.stream.Collectors;
 
 /**
@@ -22,8 +21,12 @@ import java.util.stream.Collectors;
  * @param dateSource S3's partitionDateSource, perhaps empty; only stored
  */
 public record LogTarget(String bucket, String prefix, String role, String dateSource) {
-    /** With a bucket's name and the hour, a prefix of this length still fits in a file name of 255 bytes. */
-    private static final int LONGEST_ENCODED_PREFIX = 160;
+    /** With a bucket's name and the hour, a step of this length still fits in a file name of 255 bytes. */
+    public static final int LONGEST_STEP = 160;
+    /** Leaves room for the data folder in a path of 1,024 bytes, which is all that macOS allows. */
+    private static final int LONGEST_PATH = 700;
+
+    private static final int SHORTENED_LENGTH = 120;
 
     private static final String ATTRIBUTE = "logging.";
     private static final DateTimeFormatter HOUR = DateTimeFormatter.ofPattern("yyyy-MM-dd-HH'-00-00-0001'", Locale.ROOT)
@@ -42,13 +45,13 @@ public record LogTarget(String bucket, String prefix, String role, String dateSo
         attributes.keySet().removeIf(name -> name.startsWith(ATTRIBUTE));
     }
 
-    public void storeIn(Map<String, String> attributes) {
+    /** The characters that a prefix takes, as given or in a path, whichever is more. */
+    public static int length(String prefix) {
         // Repeated slashes drop out of the path, but are stored.
-        int length = Math.max(prefix.length(), asPath(prefix).length());
-        if (length > LONGEST_ENCODED_PREFIX) {
-            throw SheafException.invalid("The target prefix " + Quote.text(prefix) + " takes " + length
-                    + " characters in a file's path, and the limit is " + LONGEST_ENCODED_PREFIX + ". Shorten it.");
-        }
+        return Math.max(prefix.length(), asPath(prefix).length());
+    }
+
+    public void storeIn(Map<String, String> attributes) {
         attributes.put("logging.targetBucket", bucket);
         attributes.put("logging.targetPrefix", prefix);
         attributes.put("logging.role", role);
@@ -57,7 +60,15 @@ public record LogTarget(String bucket, String prefix, String role, String dateSo
 
     /** The file for a bucket's requests of one hour, relative to the log folder and always inside it. */
     String file(String sourceBucket, Instant time) {
-        return asPath(bucket + "/" + prefix + sourceBucket + HOUR.format(time));
+        String name = sourceBucket + HOUR.format(time);
+        String path = asPath(prefix);
+        if (path.length() <= LONGEST_PATH
+                && Arrays.stream(path.split("/", -1)).allMatch(step -> step.length() <= LONGEST_STEP)) {
+            return asPath(bucket + "/" + prefix + name);
+        }
+        // The hash keeps apart two long prefixes that start alike.
+        return asPath(bucket) + "/" + path.substring(0, SHORTENED_LENGTH) + "~"
+                + UUID.nameUUIDFromBytes(prefix.getBytes(UTF_8)) + "-" + asPath(name);
     }
 
     /** Percent-encodes each step, leading dots included, so that none can be {@code ..}, hidden or absolute. */

@@ -11,6 +11,7 @@ import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.api.pipeline.Task;
 import dev.sheaf.catalog.Bucket;
 import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
 import java.nio.charset.CharacterCodingException;
 
 /** Putting, getting and deleting a bucket's policy and its logging. */
@@ -50,6 +51,11 @@ final class OssBucketSettings {
         RequestBody enabled = status.object("LoggingEnabled");
         var target = new LogTarget(
                 enabled.text("TargetBucket"), enabled.text("TargetPrefix"), enabled.text("LoggingRole"), "");
+        int length = LogTarget.length(target.prefix());
+        if (length > LogTarget.LONGEST_STEP) {
+            throw SheafException.invalid("The target prefix " + Quote.text(target.prefix()) + " takes " + length
+                    + " characters in a file's path, and the limit is " + LogTarget.LONGEST_STEP + ". Shorten it.");
+        }
         return BucketSettings.startLogging(bucket, target, Reply.OK);
     }
 

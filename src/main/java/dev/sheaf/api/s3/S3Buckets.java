@@ -7,12 +7,17 @@ import dev.sheaf.api.operations.PageTokens;
 import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.api.pipeline.Task;
 import dev.sheaf.catalog.Bucket;
+import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.filter.Utf8;
 import dev.sheaf.index.Page;
 import java.time.Instant;
 import java.util.Map;
 
 /** The operations on buckets, their policies and their logging. No reply reports encryption, since there is none. */
 final class S3Buckets {
+
+    private static final int MOST_LOG_PREFIX_BYTES = 800;
 
     private S3Buckets() {}
 
@@ -97,6 +102,11 @@ final class S3Buckets {
                 .object("partitionedPrefix")
                 .text("partitionDateSource");
         var target = new LogTarget(enabled.text("targetBucket"), enabled.text("targetPrefix"), "", dateSource);
+        int bytes = Utf8.length(Utf8.requireWellFormed(target.prefix()));
+        if (bytes > MOST_LOG_PREFIX_BYTES) {
+            throw SheafException.invalid("targetPrefix has " + Quote.number(bytes) + " bytes, and the limit is "
+                    + MOST_LOG_PREFIX_BYTES + ". Shorten it.");
+        }
         return BucketSettings.startLogging(request.bucket(), target, S3Replies.empty());
     }
 

@@ -1,5 +1,6 @@
 package dev.sheaf.api.accesslog;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
@@ -18,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class AccessLogTest {
     private static final Instant TIME = Instant.parse("2026-01-02T03:59:59Z");
@@ -76,6 +78,34 @@ class AccessLogTest {
         assertThat(data.resolve("logs/" + path + "docs2026-01-02-04-00-00-0001"))
                 .content()
                 .hasLineCount(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"x", "é", "../a", "/", "abcdefg/"})
+    void anS3PrefixMayHave800BytesAndStillNamesAFile(String unit) throws IOException {
+        String prefix = unit.repeat(800 / unit.getBytes(UTF_8).length);
+        String put =
+                "{'vectorBucketName':'docs','vectorBucketLoggingStatus':{'loggingEnabled':{'targetBucket':'audit','targetPrefix':'%s'}}}"
+                        .replace('\'', '"');
+        try (var server = TestServer.start(data)) {
+            TestClient client = server.client();
+            client.createBucket("docs");
+            assertThat(client.send("POST", "/PutVectorBucketLogging", put.formatted(prefix + "x"))
+                            .body())
+                    .contains("801 bytes");
+            client.send("POST", "/PutVectorBucketLogging", put.formatted(prefix))
+                    .ok();
+            assertThat(client.send("POST", "/GetVectorBucketLogging", "{\"vectorBucketName\":\"docs\"}")
+                            .body())
+                    .contains(prefix);
+        }
+        assertThat(lines()).singleElement().asString().contains("GetVectorBucketLogging");
+    }
+
+    @Test
+    void longPrefixesThatStartAlikeHaveFilesOfTheirOwn() {
+        assertThat(new LogTarget("audit", "x".repeat(500) + "a", "", "").file("docs", TIME))
+                .isNotEqualTo(new LogTarget("audit", "x".repeat(500) + "b", "", "").file("docs", TIME));
     }
 
     @Test
