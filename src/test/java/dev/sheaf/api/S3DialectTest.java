@@ -102,23 +102,29 @@ class S3DialectTest {
                 .doesNotContain("ncryption");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            GetIndex           | {'indexArn':'$ARN/index/gone'}                | 404 | The specified index could not be found
+            GetIndex           | {'vectorBucketName':'gone','indexName':'idx'} | 404 | The specified index could not be found
+            ListIndexes        | {'vectorBucketName':'gone'}                   | 404 | The specified vector bucket could not be found
+            DeleteVectorBucket | {'vectorBucketArn':'$ARN'}                    | 409 | The specified vector bucket is not empty
+            CreateVectorBucket | {'vectorBucketName':'docs'}                   | 409 | A vector bucket with the specified name already exists
+            CreateVectorBucket | {'vectorBucketName':'a_b'}                    | 400 | Invalid vector bucket name
+            CreateVectorBucket | {'vectorBucketName':'ab'}                     | 400 | 1 validation error detected. Value with length 2 at '/vectorBucketName' failed to satisfy constraint: Member must have length between 3 and 63, inclusive
+            CreateIndex        | {$INDEX,'dataType':'int8'}                    | 400 | 1 validation error detected. Value at '/dataType' failed to satisfy constraint: Member must satisfy enum value set: [float32]
+            CreateIndex        | {$INDEX,'dimension':4097}                     | 400 | 1 validation error detected. Value at '/dimension' failed to satisfy constraint: Member must be between 1 and 4096, inclusive
+            CreateIndex        | {$INDEX,'distanceMetric':'dot'}               | 400 | 1 validation error detected. Value at '/distanceMetric' failed to satisfy constraint: Member must satisfy enum value set: [euclidean, cosine]
+            PutVectors         | {$INDEX,'vectors':[{'key':'k','data':{'float32':[1]}}]} | 400 | Invalid record for key 'k': vector must have length 2, but has length 1
+            QueryVectors       | {$INDEX,'topK':1,'queryVector':{'float32':[1]}} | 400 | Query vector contains invalid values or is invalid for this index
+            """)
+    void anErrorStartsWithTheServicesWordsAndGoesOnToARemedy(String operation, String body, int status, String words) {
+        Response response = call(operation, body);
+        assertThat(response.status()).isEqualTo(status);
+        assertThat(response.json().getString("message")).startsWith(words).hasSizeGreaterThan(words.length() + 20);
+    }
+
     @Test
-    void errorsStartWithTheServicesWords() {
-        refused(
-                call("GetIndex", "{'indexArn':'$ARN/index/gone'}"),
-                404,
-                "NotFoundException",
-                "The specified index could");
-        refused(
-                call("ListIndexes", "{'vectorBucketName':'gone'}"),
-                404,
-                "NotFoundException",
-                "vector bucket could not");
-        refused(
-                call("DeleteVectorBucket", "{'vectorBucketArn':'$ARN'}"),
-                409,
-                "ConflictException",
-                "bucket is not empty");
+    void anOperationTakesOneMethod() {
         refused(server.client().send("GET", "/GetIndex", ""), 404, "UnknownOperationException", "POST");
     }
 

@@ -72,6 +72,13 @@ public final class RequestBody {
         return new RequestBody(fields.getJsonObject(name, new JsonObject()));
     }
 
+    /** Returns the objects of an array that the schema requires. */
+    public List<RequestBody> objects(String name) {
+        return fields.getJsonArray(name).stream()
+                .map(item -> new RequestBody((JsonObject) item))
+                .toList();
+    }
+
     /** Returns the numbers of a field written as {@code {"float32":[...]}}. */
     public float[] vector(String name) {
         return ((BodyParser.Floats) fields.getJsonObject(name).getJsonArray("float32")).values;

@@ -114,9 +114,10 @@ public final class S3Dialect implements Dialect {
                             + " allow it. Sign it with an access key. " + e.getMessage());
         }
         Bucket bucket = admit(exchange, caller, route.permission(), resource, body);
-        route.schema().check(body);
         String index = resource == null ? null : resource.index();
-        return route.handler().apply(new S3Request(api, exchange, address, caller, region, body, bucket, index));
+        var request = new S3Request(api, exchange, address, caller, region, body, bucket, index);
+        S3Validation.check(route, request);
+        return route.handler().apply(request);
     }
 
     private static @Nullable Resource resourceOf(S3Route route, S3Address address, RequestBody body) {

@@ -4,6 +4,7 @@ import dev.sheaf.api.error.ErrorCode;
 import dev.sheaf.api.error.Refusal;
 import dev.sheaf.api.pipeline.Exchange;
 import dev.sheaf.api.pipeline.Reply;
+import dev.sheaf.auth.Action;
 import dev.sheaf.error.Problem;
 import java.util.Map;
 
@@ -21,9 +22,14 @@ final class S3Errors {
 
     /** Some clients look for the service's own words, so those go before Sheaf's explanation. */
     private static final Map<String, String> OPENINGS_BY_CAUSE = Map.of(
-            "no_such_bucket", "The specified vector bucket could not be found. ",
-            "no_such_index", "The specified index could not be found. ",
-            "bucket_not_empty", "The specified vector bucket is not empty. ");
+            "no_such_bucket",
+            "The specified vector bucket could not be found. ",
+            "no_such_index",
+            "The specified index could not be found. ",
+            "bucket_exists",
+            "A vector bucket with the specified name already exists. ",
+            "bucket_not_empty",
+            "The specified vector bucket is not empty. ");
 
     private S3Errors() {}
 
@@ -54,7 +60,10 @@ final class S3Errors {
     }
 
     static Reply render(Exchange exchange, ErrorCode code, String message) {
-        String opening = OPENINGS_BY_CAUSE.getOrDefault(exchange.cause(), "");
+        // To GetIndex the service says that the index is missing, even when the whole bucket is.
+        boolean blamesIndex = exchange.cause().equals("no_such_bucket")
+                && exchange.operation().equals(Action.GET_INDEX.s3Name());
+        String opening = OPENINGS_BY_CAUSE.getOrDefault(blamesIndex ? "no_such_index" : exchange.cause(), "");
         return Reply.json(json -> json.writeStringField("message", opening + message))
                 .withHeader("x-amzn-errortype", code.name());
     }
