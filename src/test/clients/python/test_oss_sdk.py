@@ -58,6 +58,7 @@ def test_indexes(oss, bucket):
         put_index(oss, bucket, name, metadata=metadata)
     index = oss.get_vector_index(models.GetVectorIndexRequest(bucket=bucket, index_name="a1")).index
     expected = {"dimension": 2, "distanceMetric": "euclidean", "status": "enable", "metadata": metadata}
+    expected["mode"] = "standard"
     assert {field: index[field] for field in expected} == expected
 
     request = models.ListVectorIndexesRequest(bucket=bucket, prefix="a", max_results=2)

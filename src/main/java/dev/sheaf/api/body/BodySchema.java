@@ -18,6 +18,7 @@ import java.io.UncheckedIOException;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -93,6 +94,10 @@ public final class BodySchema {
         String brief = appendOutline(body.fields(), outline) ? outline.toString() : null;
         if (brief != null && validOutlines.contains(brief)) {
             return;
+        }
+        Optional<String> nearMiss = NearMisses.find(schema, body.fields());
+        if (nearMiss.isPresent()) {
+            throw new SheafException(problem, nearMiss.get());
         }
         if (!validator.validate(body.fields()).getValid()) {
             OutputUnit result = reporter.validate(upToFirstFault(body.fields()));

@@ -85,6 +85,7 @@ final class OssIndexes {
         json.writeStringField("indexName", index.name());
         json.writeStringField("vectorBucketName", index.bucketName());
         json.writeStringField("bucketArn", request.arn(index.bucketName()));
+        json.writeStringField("mode", "standard");
         if (!index.isReadable()) {
             json.writeStringField("status", "unreadable");
             return;

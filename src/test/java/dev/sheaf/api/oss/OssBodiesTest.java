@@ -80,6 +80,9 @@ class OssBodiesTest {
             'indexName':'my-index' | indexName is the string 'my-index', but does not have the allowed form. A new index's name
             'indexName':'a\\n' | indexName is the string 'a\\u000a'
             'indexName':'a','distanceMetric':'dot' | distanceMetric is the string 'dot', but must be 'euclidean' or 'cosine'
+            'indexName':'a','mode':'fusion','schemaConfiguration':{'fields':[]} | mode is the string 'fusion', but must be 'standard'. Sheaf has no Fusion
+            'indexName':'a','schemaConfiguration':{'fields':[]} | schemaConfiguration is an object, but that is not allowed here. It defines a Fusion index
+            'indexName':'a','dimensions':3 | Write 'dimension' instead
             'indexName':'a','dataType':'int8' | dataType is the string 'int8', but must be 'float32'
             'indexName':'a','metadata':{'nonFilterableMetadataKeys':['1st']} | metadata.nonFilterableMetadataKeys[0] is the string '1st'
             """)
