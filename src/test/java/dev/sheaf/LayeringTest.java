@@ -40,6 +40,7 @@ class LayeringTest {
             "dev.sheaf.text",
             "dev.sheaf.filter",
             "dev.sheaf.vector",
+            "dev.sheaf.storage.local",
             "dev.sheaf.storage",
             "dev.sheaf.error");
 

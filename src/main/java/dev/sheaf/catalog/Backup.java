@@ -2,19 +2,35 @@ package dev.sheaf.catalog;
 
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
-import dev.sheaf.index.IndexFolder;
+import dev.sheaf.index.IndexCopy;
 import dev.sheaf.storage.DurableFiles;
+import dev.sheaf.storage.local.DataFolder;
+import dev.sheaf.storage.local.FolderStorage;
+import dev.sheaf.storage.local.PinnedFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.List;
 
 /**
  * Copies a data folder, with its server running or stopped, into a new one. Each index is copied as it was at one
  * moment during the call, so it has every write that was acknowledged before the call and no half batch.
  */
 public final class Backup {
-    private Backup() {}
+    private interface Step {
+        void run() throws IOException;
+    }
+
+    private final Path data;
+    private final FolderStorage storage;
+    private final Path target;
+
+    private Backup(Path data, Path target) {
+        this.data = data;
+        this.target = target;
+        storage = DataFolder.inspect(data);
+    }
 
     /**
      * Until it has finished, the copy is marked so that no server starts on it.
@@ -22,17 +38,18 @@ public final class Backup {
      * @param copyRest copies what higher layers keep in the folder
      */
     public static void take(Path data, Path target, Runnable copyRest) {
-        DataFolder.requireExisting(data);
+        var backup = new Backup(data, target);
         try {
             requireEmptyAndApart(data, target);
             DurableFiles.createFolder(target);
             DurableFiles.replace(target.resolve(DataFolder.UNFINISHED_FILE), new byte[0]);
-            DurableFiles.copy(data.resolve(DataFolder.FORMAT_FILE), target.resolve(DataFolder.FORMAT_FILE));
-            DurableFiles.createFolder(Folders.buckets(target));
-            for (Path bucket : Folders.bucketFolders(data)) {
-                copyBucket(bucket, Folders.buckets(target).resolve(Folders.name(bucket)));
+            DurableFiles.createFolder(target.resolve(Folders.BUCKETS));
+            for (Path bucket : Folders.bucketFolders(backup.storage)) {
+                backup.copyBucket(bucket);
             }
             copyRest.run();
+            // Last, in case an upgrade began meanwhile: the marker must be as new as any file.
+            DurableFiles.copy(data.resolve(DataFolder.FORMAT_FILE), target.resolve(DataFolder.FORMAT_FILE));
             Files.delete(target.resolve(DataFolder.UNFINISHED_FILE));
             DurableFiles.sync(target);
         } catch (IOException e) {
@@ -58,45 +75,50 @@ public final class Backup {
         }
     }
 
-    private static void copyBucket(Path bucket, Path target) throws IOException {
-        DurableFiles.createFolder(target);
-        copyIfPresent(bucket, target, Descriptor.BUCKET_FILE);
-        for (Path index : Folders.indexFolders(bucket)) {
-            copyIndex(index, target.resolve(Folders.name(index)));
-        }
-        dropIfDeleted(bucket, target);
+    private void copyBucket(Path bucket) throws IOException {
+        copyFolder(DescriptorFile.ofBucket(storage, bucket), () -> {
+            for (Path index : Folders.indexFolders(storage, bucket)) {
+                copyFolder(DescriptorFile.ofIndex(storage, index), () -> copyIndex(index));
+            }
+        });
     }
 
-    private static void copyIndex(Path index, Path target) throws IOException {
-        DurableFiles.createFolder(target);
-        copyIfPresent(index, target, Descriptor.INDEX_FILE);
-        try {
-            IndexFolder.copy(index, target);
+    private void copyFolder(DescriptorFile descriptor, Step copyContent) throws IOException {
+        Path copy = target.resolve(descriptor.folder());
+        DurableFiles.createFolder(copy);
+        try (PinnedFiles file =
+                descriptor.withNewest(revision -> storage.pin(List.of(descriptor.path(revision)), List.of()))) {
+            file.copyTo(copy);
         } catch (SheafException e) {
-            if (e.problem() != Problem.UNREADABLE_FILE) {
-                throw e;
-            }
-            // A damaged index is copied as it lies: it may still be repaired, and must not cost the others their
-            // backup.
-            for (Path file : DurableFiles.children(index)) {
-                copyIfPresent(index, target, Folders.name(file));
-            }
-        }
-        dropIfDeleted(index, target);
-    }
-
-    private static void copyIfPresent(Path folder, Path target, String name) throws IOException {
-        try {
-            DurableFiles.copy(folder.resolve(name), target.resolve(name));
-        } catch (NoSuchFileException _) {
             // Its folder was just deleted, or it is missing in the original too; either way the copy is faithful.
+            requireDamage(e);
+        }
+        copyContent.run();
+        if (Files.notExists(data.resolve(descriptor.folder()))) {
+            DurableFiles.deleteTree(copy);
+            DurableFiles.sync(copy.resolveSibling("."));
         }
     }
 
-    private static void dropIfDeleted(Path folder, Path target) throws IOException {
-        if (Files.notExists(folder)) {
-            DurableFiles.deleteTree(target);
-            DurableFiles.sync(target.resolveSibling("."));
+    private void copyIndex(Path index) throws IOException {
+        try {
+            IndexCopy.copy(storage, index, target.resolve(index));
+        } catch (SheafException e) {
+            requireDamage(e);
+            // It is copied as it lies: it may still be repaired, and must not cost the others their backup.
+            for (Path file : storage.list(index).files()) {
+                try {
+                    DurableFiles.copy(data.resolve(file), target.resolve(file));
+                } catch (NoSuchFileException _) {
+                    // Deleted meanwhile.
+                }
+            }
+        }
+    }
+
+    private static void requireDamage(SheafException failure) {
+        if (failure.problem() != Problem.UNREADABLE_FILE) {
+            throw failure;
         }
     }
 }

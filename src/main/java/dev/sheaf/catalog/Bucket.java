@@ -5,9 +5,10 @@ import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.Engine;
 import dev.sheaf.index.Index;
+import dev.sheaf.index.IndexFolder;
 import dev.sheaf.index.Page;
 import dev.sheaf.segment.Shape;
-import java.io.IOException;
+import dev.sheaf.storage.Storage;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -26,24 +27,22 @@ public final class Bucket extends Resource {
     private final Engine engine;
     private final NavigableMap<String, VectorIndex> indexes = new ConcurrentSkipListMap<>();
 
-    private Bucket(Path folder, Descriptor descriptor, Engine engine) {
-        super(Folders.name(folder), folder, descriptor);
+    private Bucket(Descriptor descriptor, Engine engine) {
+        super(Folders.name(descriptor.file().folder()), descriptor);
         this.engine = engine;
     }
 
-    static Bucket create(Path folder, Map<String, String> attributes, Engine engine) {
+    static Bucket create(Storage storage, Path folder, Map<String, String> attributes, Engine engine) {
         var content = new Descriptor.Content(Instant.now(), null, attributes);
-        Folders.create(folder, scratch -> Descriptor.write(scratch.resolve(Descriptor.BUCKET_FILE), content));
-        return new Bucket(folder, Descriptor.of(folder.resolve(Descriptor.BUCKET_FILE), content), engine);
+        return new Bucket(Descriptor.create(DescriptorFile.ofBucket(storage, folder), content, Map.of()), engine);
     }
 
-    static Bucket load(Path folder, Engine engine) throws IOException {
-        Folders.purgeScratchIn(folder);
-        var bucket = new Bucket(folder, Descriptor.read(folder.resolve(Descriptor.BUCKET_FILE)), engine);
-        List<Path> indexFolders = Folders.indexFolders(folder);
-        Folders.nameClashes(indexFolders).forEach(LOG::error);
+    static Bucket load(Storage storage, Path folder, Engine engine) {
+        var bucket = new Bucket(Descriptor.read(DescriptorFile.ofBucket(storage, folder)), engine);
+        List<Path> indexFolders = Folders.indexFolders(storage, folder);
+        Folders.nameClashes(storage, indexFolders).forEach(LOG::error);
         for (Path indexFolder : indexFolders) {
-            bucket.add(indexFolder, Descriptor.read(indexFolder.resolve(Descriptor.INDEX_FILE)));
+            bucket.add(Descriptor.read(DescriptorFile.ofIndex(storage, indexFolder)));
         }
         return bucket;
     }
@@ -95,19 +94,28 @@ public final class Bucket extends Resource {
         }
         engine.requireRoom(Catalog.FOLDER_BYTES);
         var content = new Descriptor.Content(Instant.now(), shape, attributes);
-        Path indexFolder = Folders.newIndexFolder(folder(), name);
-        Folders.create(indexFolder, scratch -> {
-            Descriptor.write(scratch.resolve(Descriptor.INDEX_FILE), content);
-            Engine.initialize(scratch);
-        });
-        return add(indexFolder, Descriptor.of(indexFolder.resolve(Descriptor.INDEX_FILE), content));
+        DescriptorFile file = DescriptorFile.ofIndex(storage(), Folders.newIndexFolder(folder(), name));
+        try {
+            return add(Descriptor.create(file, content, IndexFolder.firstFiles()));
+        } catch (SheafException e) {
+            // If it was made all the same, a second try would leave two folders for one name.
+            if (Folders.exists(storage(), file.folder())) {
+                add(Descriptor.read(file));
+            }
+            throw e;
+        }
     }
 
     /** Deletes the index with its vectors. Reads that have begun finish; the name is free at once. */
     public synchronized void deleteIndex(String name) {
-        Path retired = index(name).retire();
-        indexes.remove(name);
-        Folders.purge(retired);
+        VectorIndex index = index(name);
+        try {
+            index.remove();
+        } finally {
+            if (index.isDeleted()) {
+                indexes.remove(name);
+            }
+        }
     }
 
     synchronized void delete() {
@@ -117,15 +125,15 @@ public final class Bucket extends Resource {
                     "The bucket " + Quote.text(name()) + " still has indexes, such as " + Quote.text(indexes.firstKey())
                             + ". Delete them first.");
         }
-        Folders.purge(retire());
+        remove();
     }
 
     Stream<Index> readableIndexes() {
-        return indexes.values().stream().filter(VectorIndex::isReadable).map(VectorIndex::storage);
+        return indexes.values().stream().filter(VectorIndex::isReadable).map(VectorIndex::engineIndex);
     }
 
-    private VectorIndex add(Path indexFolder, Descriptor descriptor) {
-        var index = new VectorIndex(name(), indexFolder, descriptor, engine);
+    private VectorIndex add(Descriptor descriptor) {
+        var index = new VectorIndex(name(), descriptor, engine);
         indexes.put(index.name(), index);
         return index;
     }

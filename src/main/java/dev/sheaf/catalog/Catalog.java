@@ -7,9 +7,11 @@ import dev.sheaf.index.Engine;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.EngineStats;
 import dev.sheaf.index.Page;
-import dev.sheaf.storage.StorageErrors;
-import java.io.IOException;
-import java.nio.file.Files;
+import dev.sheaf.storage.NativeLibraries;
+import dev.sheaf.storage.Storage;
+import dev.sheaf.storage.local.DataFolder;
+import dev.sheaf.storage.local.Disk;
+import dev.sheaf.storage.local.FolderStorage;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Map;
@@ -25,47 +27,50 @@ public final class Catalog implements AutoCloseable {
     /** About what a new bucket or index takes on disk. */
     static final long FOLDER_BYTES = 16 << 10;
 
-    private final Path data;
-    private final DataFolder hold;
+    private final Storage storage;
     private final Engine engine;
+    private final Runnable releaseStorage;
     private final NavigableMap<String, Bucket> buckets = new ConcurrentSkipListMap<>();
 
-    private Catalog(Path data, DataFolder hold, EngineOptions options) {
-        this.data = data;
-        this.hold = hold;
-        engine = new Engine(data, options);
+    private Catalog(Storage storage, Engine engine, Runnable releaseStorage) {
+        this.storage = storage;
+        this.engine = engine;
+        this.releaseStorage = releaseStorage;
     }
 
-    /** Creates the folder if need be, and keeps other servers out of it until {@link #close}. */
+    /** Creates or upgrades the folder if need be, and keeps other servers out of it until {@link #close}. */
     public static Catalog open(Path dataFolder, EngineOptions options) {
+        NativeLibraries.load(dataFolder);
+        DataFolder folder = DataFolder.take(dataFolder, Disk.LOCAL);
+        return open(folder.storage(), new Engine(dataFolder, options), folder::close);
+    }
+
+    /** The catalog owns the engine and the storage from here on, even if it fails to open. */
+    static Catalog open(Storage storage, Engine engine, Runnable releaseStorage) {
+        var catalog = new Catalog(storage, engine, releaseStorage);
         try {
-            var catalog = new Catalog(dataFolder, DataFolder.take(dataFolder), options);
-            try {
-                catalog.load();
-            } catch (IOException | RuntimeException e) {
-                catalog.close();
-                throw e;
-            }
+            catalog.load();
             return catalog;
-        } catch (IOException e) {
-            throw StorageErrors.failed("open", dataFolder, e);
+        } catch (RuntimeException e) {
+            catalog.close();
+            throw e;
         }
     }
 
     /** Reads one bucket's creation time from disk, for a tool that runs beside the server. */
     public static Optional<Instant> storedCreationTime(Path dataFolder, String bucket) {
-        return Optional.of(bucket)
-                .filter(Folders.BUCKET_NAME.asMatchPredicate())
-                .map(Folders.buckets(dataFolder)::resolve)
-                .filter(Files::isDirectory)
-                .map(folder -> Descriptor.read(folder.resolve(Descriptor.BUCKET_FILE))
+        Storage storage = FolderStorage.forReading(dataFolder);
+        return Folders.bucketFolders(storage).stream()
+                .filter(folder -> Folders.name(folder).equals(bucket))
+                .findFirst()
+                .map(folder -> Descriptor.read(DescriptorFile.ofBucket(storage, folder))
                         .content()
                         .createdAt());
     }
 
-    private void load() throws IOException {
-        for (Path folder : Folders.bucketFolders(data)) {
-            buckets.put(Folders.name(folder), Bucket.load(folder, engine));
+    private void load() {
+        for (Path folder : Folders.bucketFolders(storage)) {
+            buckets.put(Folders.name(folder), Bucket.load(storage, folder, engine));
         }
         engine.resume(buckets.values().stream().flatMap(Bucket::readableIndexes).toList());
     }
@@ -102,9 +107,17 @@ public final class Catalog implements AutoCloseable {
                             + Quote.number(limits.buckets()) + ". Delete one, or raise the server's limit.");
         }
         engine.requireRoom(FOLDER_BYTES);
-        Bucket bucket = Bucket.create(Folders.buckets(data).resolve(name), attributes, engine);
-        buckets.put(name, bucket);
-        return bucket;
+        Path folder = Folders.BUCKETS.resolve(name);
+        try {
+            buckets.put(name, Bucket.create(storage, folder, attributes, engine));
+        } catch (SheafException e) {
+            // If it was made all the same, no second try could succeed.
+            if (Folders.exists(storage, folder)) {
+                buckets.put(name, Bucket.load(storage, folder, engine));
+            }
+            throw e;
+        }
+        return bucket(name);
     }
 
     /** The bucket must hold no index. A later bucket of the same name is another bucket, and is left alone. */
@@ -112,8 +125,13 @@ public final class Catalog implements AutoCloseable {
         if (!bucket.equals(buckets.get(bucket.name()))) {
             throw Bucket.missing(bucket.name());
         }
-        bucket.delete();
-        buckets.remove(bucket.name());
+        try {
+            bucket.delete();
+        } finally {
+            if (bucket.isDeleted()) {
+                buckets.remove(bucket.name());
+            }
+        }
     }
 
     public EngineStats stats() {
@@ -123,6 +141,6 @@ public final class Catalog implements AutoCloseable {
     @Override
     public void close() {
         engine.close();
-        hold.close();
+        releaseStorage.run();
     }
 }

@@ -1,11 +1,11 @@
 package dev.sheaf.catalog;
 
+import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.storage.DocumentFile;
 import dev.sheaf.storage.StorageErrors;
 import dev.sheaf.vector.Metric;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -17,13 +17,10 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The small file that says what a bucket or an index is. A damaged one is remembered and reported on each use, so
- * that it takes down nothing but its own bucket or index.
+ * What a bucket or an index is. A damaged descriptor is remembered and reported on each use, so that it takes down
+ * nothing but its own bucket or index.
  */
 final class Descriptor {
-    static final String BUCKET_FILE = "bucket.info";
-    static final String INDEX_FILE = "index.info";
-
     private static final String ATTRIBUTE = "attribute.";
     private static final String NON_FILTERABLE = "nonFilterableKey.";
 
@@ -35,54 +32,42 @@ final class Descriptor {
         }
     }
 
-    private final Path file;
-    private final @Nullable SheafException damage;
+    private final DescriptorFile file;
+    private @Nullable SheafException damage;
     private volatile @Nullable Content content;
+    private long revision;
 
-    private Descriptor(Path file, @Nullable Content content, @Nullable SheafException damage) {
+    private Descriptor(DescriptorFile file) {
         this.file = file;
-        this.content = content;
-        this.damage = damage;
     }
 
-    /** For a file that is known to hold this content. */
-    static Descriptor of(Path file, Content content) {
-        return new Descriptor(file, content, null);
+    /** Makes the folder, with the descriptor and the other files that it starts with. */
+    static Descriptor create(DescriptorFile file, Content content, Map<String, byte[]> otherFiles) {
+        var files = new TreeMap<>(otherFiles);
+        files.put(Folders.name(file.path(0)), DocumentFile.encode(fields(content)));
+        if (!file.storage().createFolder(file.folder(), files)) {
+            throw new SheafException(
+                    Problem.STORAGE_FAILURE,
+                    file.folder()
+                            + " has appeared in storage since the server started. Restart the server, or move it away.");
+        }
+        var descriptor = new Descriptor(file);
+        descriptor.content = content;
+        return descriptor;
     }
 
-    static Descriptor read(Path file) {
+    static Descriptor read(DescriptorFile file) {
+        var descriptor = new Descriptor(file);
         try {
-            DocumentFile document = DocumentFile.read(file);
-            Shape shape = file.endsWith(INDEX_FILE) ? shape(document) : null;
-            return of(file, new Content(Instant.parse(document.text("createdAt")), shape, document.group(ATTRIBUTE)));
+            descriptor.load();
         } catch (SheafException e) {
-            return new Descriptor(file, null, e);
+            descriptor.damage = e;
         }
+        return descriptor;
     }
 
-    static void write(Path file, Content content) {
-        var fields = new TreeMap<String, String>();
-        fields.put("createdAt", content.createdAt().toString());
-        content.attributes().forEach((name, value) -> fields.put(ATTRIBUTE + name, value));
-        Shape shape = content.shape();
-        if (shape != null) {
-            fields.put("dimension", Integer.toString(shape.dimension()));
-            fields.put("metric", shape.metric().label());
-            for (int i = 0; i < shape.nonFilterableKeys().size(); i++) {
-                fields.put(NON_FILTERABLE + i, shape.nonFilterableKeys().get(i));
-            }
-        }
-        DocumentFile.write(file, fields);
-    }
-
-    private static Shape shape(DocumentFile document) {
-        Metric metric = Metric.labelled(document.text("metric"))
-                .orElseThrow(() -> StorageErrors.damaged(document.file(), "it names an unknown metric"));
-        List<String> nonFilterable = IntStream.range(
-                        0, document.group(NON_FILTERABLE).size())
-                .mapToObj(i -> document.text(NON_FILTERABLE + i))
-                .toList();
-        return new Shape((int) document.number("dimension"), metric, nonFilterable);
+    DescriptorFile file() {
+        return file;
     }
 
     @Nullable
@@ -104,11 +89,55 @@ final class Descriptor {
 
     /** The caller keeps updates of one descriptor from overlapping. */
     void updateAttributes(Consumer<Map<String, String>> change) {
-        Content before = content();
-        var attributes = new HashMap<>(before.attributes());
-        change.accept(attributes);
-        var after = new Content(before.createdAt(), before.shape(), attributes);
-        write(file, after);
-        content = after;
+        while (true) {
+            Content before = content();
+            var attributes = new HashMap<>(before.attributes());
+            change.accept(attributes);
+            var after = new Content(before.createdAt(), before.shape(), attributes);
+            if (file.commit(revision + 1, fields(after))) {
+                revision++;
+                content = after;
+                return;
+            }
+            // An update that seemed to fail was stored after all.
+            long known = revision;
+            load();
+            if (revision == known) {
+                throw StorageErrors.damaged(file.path(known + 1), "it is not a file");
+            }
+        }
+    }
+
+    private void load() {
+        DescriptorFile.Revision newest = file.readNewest();
+        DocumentFile document = newest.document();
+        Shape shape = file.isOfIndex() ? shape(document) : null;
+        content = new Content(Instant.parse(document.text("createdAt")), shape, document.group(ATTRIBUTE));
+        revision = newest.number();
+    }
+
+    private static Map<String, String> fields(Content content) {
+        var fields = new TreeMap<String, String>();
+        fields.put("createdAt", content.createdAt().toString());
+        content.attributes().forEach((name, value) -> fields.put(ATTRIBUTE + name, value));
+        Shape shape = content.shape();
+        if (shape != null) {
+            fields.put("dimension", Integer.toString(shape.dimension()));
+            fields.put("metric", shape.metric().label());
+            for (int i = 0; i < shape.nonFilterableKeys().size(); i++) {
+                fields.put(NON_FILTERABLE + i, shape.nonFilterableKeys().get(i));
+            }
+        }
+        return fields;
+    }
+
+    private static Shape shape(DocumentFile document) {
+        Metric metric = Metric.labelled(document.text("metric"))
+                .orElseThrow(() -> StorageErrors.damaged(document.file(), "it names an unknown metric"));
+        List<String> nonFilterable = IntStream.range(
+                        0, document.group(NON_FILTERABLE).size())
+                .mapToObj(i -> document.text(NON_FILTERABLE + i))
+                .toList();
+        return new Shape((int) document.number("dimension"), metric, nonFilterable);
     }
 }

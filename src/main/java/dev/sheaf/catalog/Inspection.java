@@ -1,13 +1,16 @@
 package dev.sheaf.catalog;
 
 import dev.sheaf.error.SheafException;
+import dev.sheaf.index.IndexCheck;
 import dev.sheaf.index.IndexFolder;
+import dev.sheaf.segment.Shape;
 import dev.sheaf.storage.DocumentFile;
-import dev.sheaf.storage.StorageErrors;
-import java.io.IOException;
-import java.nio.file.Files;
+import dev.sheaf.storage.NativeLibraries;
+import dev.sheaf.storage.Storage;
+import dev.sheaf.storage.local.DataFolder;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** Verifies a data folder, with its server running or stopped. It changes nothing. */
@@ -19,52 +22,56 @@ public final class Inspection {
         record Faulty(String message) implements Finding {}
     }
 
-    private interface Step {
-        void run() throws IOException;
-    }
-
+    private final Storage storage;
     private final Consumer<Finding> findings;
 
-    private Inspection(Consumer<Finding> findings) {
+    private Inspection(Storage storage, Consumer<Finding> findings) {
+        this.storage = storage;
         this.findings = findings;
     }
 
     /** Goes on after a fault, so that one run names every damaged index. */
     public static void run(Path data, Consumer<Finding> findings) {
-        DataFolder.requireExisting(data);
-        var inspection = new Inspection(findings);
-        inspection.attempt(data, () -> DocumentFile.read(data.resolve(DataFolder.FORMAT_FILE)));
-        inspection.attempt(data, () -> Folders.bucketFolders(data).forEach(inspection::bucket));
+        Storage storage = DataFolder.inspect(data);
+        NativeLibraries.load(data);
+        var inspection = new Inspection(storage, findings);
+        inspection.attempt(() -> true, () -> DocumentFile.read(data.resolve(DataFolder.FORMAT_FILE)));
+        inspection.attempt(() -> true, () -> Folders.bucketFolders(storage).forEach(inspection::bucket));
     }
 
     private void bucket(Path folder) {
-        attempt(
+        attemptIn(
                 folder,
-                () -> Descriptor.read(folder.resolve(Descriptor.BUCKET_FILE)).content());
-        attempt(folder, () -> {
-            List<Path> indexes = Folders.indexFolders(folder);
-            Folders.nameClashes(indexes).stream().map(Finding.Faulty::new).forEach(findings);
+                () -> Descriptor.read(DescriptorFile.ofBucket(storage, folder)).content());
+        attemptIn(folder, () -> {
+            List<Path> indexes = Folders.indexFolders(storage, folder);
+            Folders.nameClashes(storage, indexes).stream()
+                    .map(Finding.Faulty::new)
+                    .forEach(findings);
             indexes.forEach(index -> index(Folders.name(folder), index));
         });
     }
 
     private void index(String bucket, Path folder) {
-        attempt(folder, () -> {
-            long vectors = IndexFolder.verify(
-                    folder,
-                    Descriptor.read(folder.resolve(Descriptor.INDEX_FILE)).shape());
+        attemptIn(folder, () -> {
+            Shape shape =
+                    Descriptor.read(DescriptorFile.ofIndex(storage, folder)).shape();
+            long vectors = IndexCheck.verify(new IndexFolder(storage, folder), shape);
             findings.accept(new Finding.Sound(bucket, Folders.indexName(folder), vectors));
         });
     }
 
-    private void attempt(Path folder, Step step) {
+    /** The server may have deleted the whole index or bucket meanwhile, which is no fault. */
+    private void attemptIn(Path folder, Runnable step) {
+        attempt(() -> Folders.exists(storage, folder), step);
+    }
+
+    private void attempt(BooleanSupplier stillMatters, Runnable step) {
         try {
             step.run();
-        } catch (IOException | SheafException e) {
-            // The server may have deleted the whole index or bucket meanwhile, which is no fault.
-            if (Files.exists(folder)) {
-                findings.accept(new Finding.Faulty(
-                        StorageErrors.failed("read", folder, e).getMessage()));
+        } catch (SheafException e) {
+            if (stillMatters.getAsBoolean()) {
+                findings.accept(new Finding.Faulty(e.getMessage()));
             }
         }
     }

@@ -1,6 +1,7 @@
 package dev.sheaf.catalog;
 
 import dev.sheaf.error.SheafException;
+import dev.sheaf.storage.Storage;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Map;
@@ -13,13 +14,13 @@ public abstract sealed class Resource permits Bucket, VectorIndex {
     private static final Logger LOG = LoggerFactory.getLogger(Resource.class);
 
     private final String name;
-    private final Path folder;
+
     private final Descriptor descriptor;
     private volatile boolean deleted;
 
-    Resource(String name, Path folder, Descriptor descriptor) {
+    Resource(String name, Descriptor descriptor) {
         this.name = name;
-        this.folder = folder;
+
         this.descriptor = descriptor;
         SheafException damage = descriptor.damage();
         if (damage != null) {
@@ -58,11 +59,16 @@ public abstract sealed class Resource permits Bucket, VectorIndex {
 
     abstract SheafException missing();
 
-    /** Deletes it for good, and returns the folder that is left to purge. */
-    synchronized Path retire() {
-        Path retired = Folders.retire(folder);
+    /** Deletes it for good, with all that its folder holds. */
+    synchronized void remove() {
+        try {
+            storage().delete(folder());
+        } catch (SheafException e) {
+            // It may have gone all the same, and then it must take no more writes.
+            deleted = !Folders.exists(storage(), folder());
+            throw e;
+        }
         deleted = true;
-        return retired;
     }
 
     void requirePresent() {
@@ -72,7 +78,11 @@ public abstract sealed class Resource permits Bucket, VectorIndex {
     }
 
     Path folder() {
-        return folder;
+        return descriptor.file().folder();
+    }
+
+    Storage storage() {
+        return descriptor.file().storage();
     }
 
     Descriptor descriptor() {

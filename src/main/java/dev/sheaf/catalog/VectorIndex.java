@@ -5,6 +5,7 @@ import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.Engine;
 import dev.sheaf.index.Index;
+import dev.sheaf.index.IndexFolder;
 import dev.sheaf.index.IndexStats;
 import dev.sheaf.index.Listing;
 import dev.sheaf.index.Page;
@@ -13,7 +14,6 @@ import dev.sheaf.index.QueryResult;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -24,13 +24,15 @@ import org.jspecify.annotations.Nullable;
 public final class VectorIndex extends Resource {
     private final String bucketName;
     private final String id;
-    private final @Nullable Index storage;
+    private final @Nullable Index index;
 
-    VectorIndex(String bucketName, Path folder, Descriptor descriptor, Engine engine) {
-        super(Folders.indexName(folder), folder, descriptor);
+    VectorIndex(String bucketName, Descriptor descriptor, Engine engine) {
+        super(Folders.indexName(descriptor.file().folder()), descriptor);
         this.bucketName = bucketName;
-        id = Folders.indexId(folder);
-        storage = descriptor.damage() == null ? engine.index(folder, descriptor.shape()) : null;
+        id = Folders.indexId(folder());
+        index = descriptor.damage() == null
+                ? engine.index(new IndexFolder(storage(), folder()), descriptor.shape())
+                : null;
     }
 
     static SheafException missing(String bucket, String name) {
@@ -66,7 +68,7 @@ public final class VectorIndex extends Resource {
 
     /** How long, up to a second, to hold a put first while indexing catches up. It never blocks. */
     public Duration writeDelay() {
-        return storage == null ? Duration.ZERO : storage.writeDelay();
+        return index == null ? Duration.ZERO : index.writeDelay();
     }
 
     /** Applies the batch wholly or not at all, and returns once it is on disk and visible to every read. */
@@ -74,12 +76,12 @@ public final class VectorIndex extends Resource {
         if (!batch.index.equals(this)) {
             throw new IllegalArgumentException("The batch was checked for another index");
         }
-        storage().put(batch.vectors, batch.mostVectors);
+        engineIndex().put(batch.vectors, batch.mostVectors);
     }
 
     public void delete(List<String> keys, Limits limits) {
         checks(limits).checkDelete(keys);
-        storage().delete(keys);
+        engineIndex().delete(keys);
     }
 
     /** Returns the vectors that exist, in the order asked for, each once. */
@@ -91,13 +93,13 @@ public final class VectorIndex extends Resource {
     public List<VectorRecord> get(
             List<String> keys, Projection projection, Limits limits, Consumer<VectorRecord> onRead) {
         checks(limits).checkGet(keys);
-        return storage().get(keys, projection, onRead);
+        return engineIndex().get(keys, projection, onRead);
     }
 
     /** A page also ends at about 1 MB. */
     public Page<VectorRecord> list(Listing listing, Limits limits) {
         checks(limits).checkListing(listing);
-        return storage().list(listing);
+        return engineIndex().list(listing);
     }
 
     public QueryResult query(Query query, Limits limits) {
@@ -107,24 +109,28 @@ public final class VectorIndex extends Resource {
     /** Searches one snapshot, and shows each hit's record to {@code onRead}, which may throw to stop the reading. */
     public QueryResult query(Query query, Limits limits, Consumer<VectorRecord> onRead) {
         checks(limits).checkQuery(query);
-        return storage().query(query, onRead);
+        return engineIndex().query(query, onRead);
     }
 
     public IndexStats stats() {
-        return storage().stats();
+        return engineIndex().stats();
     }
 
     @Override
-    synchronized Path retire() {
-        return storage == null ? super.retire() : storage.closeAfter(super::retire);
+    synchronized void remove() {
+        if (index == null) {
+            super.remove();
+        } else {
+            index.closeAfter(super::remove);
+        }
     }
 
-    Index storage() {
+    Index engineIndex() {
         requirePresent();
-        if (storage == null) {
+        if (index == null) {
             throw Objects.requireNonNull(descriptor().damage());
         }
-        return storage;
+        return index;
     }
 
     private RequestChecks checks(Limits limits) {

@@ -1,197 +1,89 @@
 package dev.sheaf.index;
 
-import dev.sheaf.storage.DocumentFile;
-import dev.sheaf.storage.DurableFiles;
-import dev.sheaf.storage.StorageErrors;
-import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.Base64;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
-import java.util.OptionalInt;
-import java.util.TreeMap;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import org.roaringbitmap.RoaringBitmap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
 
 /**
- * The numbered list of an index's files. The index is its newest commit's segments, less their dead rows, with the
- * batches of its logs applied in order. Any other log or segment in the folder is left over from a crash.
+ * One state of an index: its segments and logged batches, less their dead rows, with the batches that those do not show
+ * yet applied in order. The index is its highest-numbered commit.
+ *
+ * @param epoch the number of the commit with which its writer took over
+ * @param writer a random id, by which a writer whose reply was lost knows the commit for its own
+ * @param deadRows for each segment or log that has any
  */
-record Commit(long number, List<Entry> segments, List<LogEntry> logs) {
-    private static final Pattern NAME = Pattern.compile("commit-(\\d{8,18})");
-    private static final String GROWING = "growing";
+record Commit(
+        long number,
+        long epoch,
+        String writer,
+        List<SegmentInfo> segments,
+        List<LogEntry> logs,
+        Map<FileName, DeadRows> deadRows) {
+    /** Format 1 had no writers. */
+    static final String FORMAT_1_WRITER = "";
 
-    record Entry(SegmentInfo info, RoaringBitmap deadRows) {}
+    static final Commit FIRST = new Commit(0, 0, "none", List.of(), List.of(), Map.of());
 
     /**
-     * A log. Its dead rows are listed so that a later log of deletes can be dropped before this one is sealed.
+     * A log, whose rows are numbered through all its batches.
      *
-     * @param batches how many of its batches count, which shuts out one whose write failed; all, while it may grow
-     * @param deadRows numbered through all its batches
+     * @param batches how many it had
+     * @param growing whether later ones count too. If not, a batch whose append failed is shut out.
+     * @param appliedBatches how many of them the commit's dead rows show already
      */
-    record LogEntry(long number, OptionalInt batches, RoaringBitmap deadRows) {}
+    record LogEntry(FileName name, int batches, boolean growing, int appliedBatches) {}
 
-    static Commit of(long number, Snapshot snapshot, @Nullable OpenFile growing) {
-        List<Entry> segments = snapshot.segments().stream()
-                .map(part -> new Entry(part.info(), deadRows(List.of(part))))
-                .toList();
-        var logs = new ArrayList<LogEntry>();
-        for (OpenFile log : snapshot.logs()) {
-            List<LiveSegment> batches = snapshot.partsOf(log);
-            OptionalInt count = log.equals(growing) ? OptionalInt.empty() : OptionalInt.of(batches.size());
-            logs.add(new LogEntry(log.number(), count, deadRows(batches)));
-        }
-        return new Commit(number, segments, logs);
+    /** A row never comes back to life, so the same count means the same rows. */
+    record DeadRows(int count, FileName storedIn) {}
+
+    FileName name() {
+        return FileName.commit(number);
     }
 
-    private static RoaringBitmap deadRows(List<LiveSegment> parts) {
-        var dead = new RoaringBitmap();
-        int firstRow = 0;
-        for (LiveSegment part : parts) {
-            int offset = firstRow;
-            part.deadRows().forEach(row -> dead.add(offset + row));
-            firstRow += part.segment().rowCount();
-        }
-        dead.runOptimize();
-        return dead;
+    int appliedBatches(FileName log) {
+        return logs.stream()
+                .filter(each -> each.name().equals(log))
+                .mapToInt(LogEntry::appliedBatches)
+                .sum();
     }
 
-    static Path path(Path folder, long number) {
-        return folder.resolve(String.format(Locale.ROOT, "commit-%08d", number));
+    /** Itself, and every file that it needs. */
+    Set<FileName> files() {
+        var files = new LinkedHashSet<FileName>();
+        files.add(name());
+        segments.forEach(segment -> files.add(segment.name()));
+        logs.forEach(log -> files.add(log.name()));
+        deadRows.values().forEach(dead -> files.add(dead.storedIn()));
+        return files;
     }
 
-    /** The number in a commit's file name, or -1 for any other file. */
-    static long numberOf(Path file) {
-        Matcher name = NAME.matcher(String.valueOf(file.getFileName()));
-        return name.matches() ? Long.parseLong(name.group(1)) : -1;
+    /** Whether it, or a commit that still holds its dead rows, is of format 1. */
+    boolean needsUpgrade() {
+        return writer.equals(FORMAT_1_WRITER)
+                || deadRows.values().stream().anyMatch(dead -> dead.storedIn().isCommit());
     }
 
-    /** The newest commit's number, or -1. */
-    static long newest(Path folder) {
-        try {
-            return DurableFiles.children(folder).stream()
-                    .mapToLong(Commit::numberOf)
-                    .max()
-                    .orElse(-1);
-        } catch (IOException e) {
-            throw StorageErrors.failed("list", folder, e);
-        }
+    /** The files that nobody can need again: earlier commits, and what earlier writers left and it does not list. */
+    List<FileName> superseded(List<FileName> present) {
+        return unlisted(present, name -> name.isCommit() ? name.number() < number : name.epoch() < epoch);
     }
 
-    /** Never falls back to an older commit, which would silently undo writes. */
-    static Commit read(Path folder, long number) {
-        if (number < 0) {
-            throw StorageErrors.damaged(folder.resolve("commit-*"), "it is missing");
-        }
-        DocumentFile document = DocumentFile.read(path(folder, number));
-        var segments = new ArrayList<Entry>();
-        for (long segment : numbers(document.text("segments"))) {
-            RoaringBitmap dead = decode(document, segment);
-            int rows = (int) document.number(segment + ".rows");
-            boolean hasGraph = Boolean.parseBoolean(document.text(segment + ".graph"));
-            long bytes = document.number(segment + ".bytes");
-            segments.add(new Entry(
-                    new SegmentInfo(
-                            new FileName(OpenFile.Kind.SEGMENT, segment),
-                            rows,
-                            rows - dead.getCardinality(),
-                            hasGraph,
-                            bytes),
-                    dead));
-        }
-        var logs = new ArrayList<LogEntry>();
-        for (long log : numbers(document.text("heads"))) {
-            String batches = document.text(log + ".batches");
-            OptionalInt count =
-                    batches.equals(GROWING) ? OptionalInt.empty() : OptionalInt.of(Integer.parseInt(batches));
-            logs.add(new LogEntry(log, count, decode(document, log)));
-        }
-        return new Commit(number, segments, logs);
+    /** The files of its own writer that it does not list. Unless another takes over, a later commit still may. */
+    List<FileName> pending(List<FileName> present) {
+        return unlisted(present, name -> !name.isCommit() && name.epoch() == epoch);
     }
 
-    void write(Path folder) {
-        var fields = new TreeMap<String, String>();
-        fields.put("heads", join(logNumbers()));
-        fields.put("segments", join(infos().stream().map(info -> info.name().number())));
-        for (Entry entry : segments) {
-            SegmentInfo info = entry.info();
-            fields.put(info.name().number() + ".rows", Integer.toString(info.rows()));
-            fields.put(info.name().number() + ".graph", Boolean.toString(info.hasGraph()));
-            fields.put(info.name().number() + ".bytes", Long.toString(info.bytes()));
-            fields.put(info.name().number() + ".deadRows", encode(entry.deadRows()));
-        }
-        for (LogEntry log : logs) {
-            OptionalInt batches = log.batches();
-            fields.put(log.number() + ".batches", batches.isEmpty() ? GROWING : Integer.toString(batches.getAsInt()));
-            fields.put(log.number() + ".deadRows", encode(log.deadRows()));
-        }
-        DocumentFile.write(path(folder, number), fields);
-    }
-
-    private static String encode(RoaringBitmap rows) {
-        ByteBuffer bytes = ByteBuffer.allocate(rows.serializedSizeInBytes());
-        rows.serialize(bytes);
-        return Base64.getEncoder().encodeToString(bytes.array());
-    }
-
-    private static RoaringBitmap decode(DocumentFile document, long file) {
-        try {
-            var rows = new RoaringBitmap();
-            rows.deserialize(ByteBuffer.wrap(Base64.getDecoder().decode(document.text(file + ".deadRows"))));
-            return rows;
-        } catch (IOException e) {
-            throw StorageErrors.damaged(document.file(), "a list of dead rows is malformed: " + e.getMessage());
-        }
-    }
-
-    private Stream<Long> logNumbers() {
-        return logs.stream().map(LogEntry::number);
-    }
-
-    List<SegmentInfo> infos() {
-        return segments.stream().map(Entry::info).toList();
-    }
-
-    /** The logs and segments that it lists. */
-    List<Path> dataFiles(Path folder) {
-        return Stream.concat(
-                        logNumbers().map(log -> OpenFile.Kind.LOG.path(folder, log)),
-                        infos().stream()
-                                .map(info -> OpenFile.Kind.SEGMENT.path(
-                                        folder, info.name().number())))
-                .toList();
-    }
-
-    long highestFileNumber() {
-        return Stream.concat(
-                        logNumbers(), infos().stream().map(info -> info.name().number()))
-                .reduce(0L, Math::max);
-    }
-
-    /** The files in the folder that belong to no state of the index any more. */
-    List<Path> leftovers(Path folder) throws IOException {
-        var leftovers = new ArrayList<>(DurableFiles.children(folder));
-        leftovers.removeIf(file -> !DurableFiles.isScratch(file)
-                && numberOf(file) < 0
-                && !OpenFile.Kind.LOG.names(file)
-                && !OpenFile.Kind.SEGMENT.names(file));
-        leftovers.removeAll(dataFiles(folder));
-        leftovers.remove(path(folder, number));
-        return leftovers;
-    }
-
-    private static String join(Stream<Long> numbers) {
-        return String.join(" ", numbers.map(String::valueOf).toList());
-    }
-
-    private static List<Long> numbers(String text) {
-        return text.isEmpty()
-                ? List.of()
-                : Stream.of(text.split(" ")).map(Long::valueOf).toList();
+    private List<FileName> unlisted(List<FileName> present, Predicate<FileName> wanted) {
+        Set<FileName> listed = files();
+        // With a listed file missing, a leftover may be the only copy of its rows.
+        return new HashSet<>(present).containsAll(listed)
+                ? present.stream()
+                        .filter(name -> !listed.contains(name))
+                        .filter(wanted)
+                        .toList()
+                : List.of();
     }
 }

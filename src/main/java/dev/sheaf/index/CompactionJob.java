@@ -9,6 +9,7 @@ final class CompactionJob implements AutoCloseable {
     private final IndexHandle index;
     private final SharedResources shared;
     private final long promisedBytes;
+    private boolean finished;
 
     private CompactionJob(Job job, Reservation reservation, IndexHandle index, SharedResources shared) {
         this.job = job;
@@ -21,6 +22,8 @@ final class CompactionJob implements AutoCloseable {
 
     /** Empty when the build memory is taken. */
     static Optional<CompactionJob> tryBegin(Job job, IndexWriter writer, IndexHandle index, SharedResources shared) {
+        // Taking over needs a commit, even when the job is to free space.
+        shared.disk().toFreeFiles(writer::confirm);
         Reservation reservation = writer.reserve(job.inputs());
         if (!shared.builds().tryTakeMemory(job.memoryBytes())) {
             reservation.close();
@@ -39,6 +42,7 @@ final class CompactionJob implements AutoCloseable {
     /** Writes the new segment while reads and writes go on, swaps it in, and returns its size. */
     long run() {
         long bytes = reservation.sources().isEmpty() ? drop() : rewrite();
+        finished = true;
         shared.counters().finished(job.isSeal(), bytes);
         return bytes;
     }
@@ -52,7 +56,7 @@ final class CompactionJob implements AutoCloseable {
         try (Reservation.Output output =
                 reservation.write(job.effort(), shared.builds().executorFor(index::isWanted))) {
             index.update(writer -> writer.replace(reservation, output));
-            return output.file().bytes();
+            return output.whole().file().bytes();
         }
     }
 
@@ -62,5 +66,8 @@ final class CompactionJob implements AutoCloseable {
         shared.disk().promise(-promisedBytes);
         shared.counters().ended();
         reservation.close();
+        if (!finished) {
+            index.updateIfOpen(IndexWriter::sweep);
+        }
     }
 }

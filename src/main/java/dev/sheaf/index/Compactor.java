@@ -158,9 +158,15 @@ final class Compactor {
         shared.counters().failed();
         Backoff backoff = backOff(work, before -> before.afterFailure(failure, now()));
         if (!(failure instanceof SheafException)) {
-            LOG.error("Indexing in {} failed, and will be tried again.", index.folder(), failure);
+            LOG.error(
+                    "Indexing in {} failed, and will be tried again.",
+                    index.folder().path(),
+                    failure);
         } else if (!Backoff.isDiskFull(failure) || backoff.failures() == 1) {
-            LOG.error("Indexing in {} failed, and will be tried again. {}", index.folder(), failure.getMessage());
+            LOG.error(
+                    "Indexing in {} failed, and will be tried again. {}",
+                    index.folder().path(),
+                    failure.getMessage());
         }
     }
 

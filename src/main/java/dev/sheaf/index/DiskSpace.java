@@ -18,7 +18,7 @@ import java.util.function.LongSupplier;
  * a half-deleted segment. In case something else fills the disk, a ballast file holds space for deletes.
  */
 final class DiskSpace {
-    static final String BALLAST_FILE = "ballast";
+    private static final String BALLAST_FILE = "ballast";
 
     private static final int BALLAST_BYTES = 2 << 20;
 

@@ -2,7 +2,6 @@ package dev.sheaf.index;
 
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.writer.SegmentWriter;
-import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.vector.Kernels;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -12,8 +11,6 @@ import org.slf4j.LoggerFactory;
 
 /** The indexes of one data folder, with the threads, build memory, disk space and open files that they share. */
 public final class Engine implements AutoCloseable {
-    /** The file that holds space back for deletes. It belongs to one disk, so a backup leaves it out. */
-    public static final String BALLAST_FILE = DiskSpace.BALLAST_FILE;
 
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
     private static final Duration HOUSEKEEPING_PERIOD = Duration.ofSeconds(1);
@@ -24,11 +21,16 @@ public final class Engine implements AutoCloseable {
     private final SharedResources shared;
     private volatile long lastFreeBytes;
 
+    /** The folder is the one whose disk holds the indexes' files. */
     public Engine(Path folder, EngineOptions options) {
+        this(folder, options, new ThreadScheduler(options.buildNiceness()));
+    }
+
+    public Engine(Path folder, EngineOptions options, Scheduler scheduler) {
         var usage = new DiskUsage();
         shared = new SharedResources(
                 options,
-                new ThreadScheduler(options.buildNiceness()),
+                scheduler,
                 new BuildPool(options),
                 new EncodingMemory(),
                 new DiskSpace(folder, options.diskReserveBytes(), usage::workingBytes),
@@ -36,22 +38,17 @@ public final class Engine implements AutoCloseable {
                 new OpenIndexes(options.openIndexes(), MOST_OPEN_FILES),
                 new JobCounters());
         lastFreeBytes = shared.disk().freeBytes();
-        shared.scheduler().runLong(LmdbFile::warmUp);
+
         shared.scheduler().runLong(Kernels::warmUp);
         shared.scheduler().runShort(this::keepHouse, HOUSEKEEPING_PERIOD.toNanos());
     }
 
-    /** Writes an empty index into an existing folder. */
-    public static void initialize(Path indexFolder) {
-        new Commit(0, List.of(), List.of()).write(indexFolder);
-    }
-
     /** Returns a handle, which opens the files when they are first needed. Make only one for a folder. */
-    public Index index(Path indexFolder, Shape shape) {
+    public Index index(IndexFolder indexFolder, Shape shape) {
         return new Index(shared, indexFolder, shape, planner(shape));
     }
 
-    /** In the background, one at a time: removes what a crash left, and resumes any sealing or merging that is due. */
+    /** In the background, one at a time: upgrades each, removes what a crash left, and resumes any work that is due. */
     public void resume(List<Index> indexes) {
         Scheduler scheduler = shared.scheduler();
         scheduler.runLong(

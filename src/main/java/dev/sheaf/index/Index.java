@@ -9,11 +9,9 @@ import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.writer.Batch;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -32,7 +30,7 @@ public final class Index {
     private final IndexHandle handle;
     private final Compactor compactor;
 
-    Index(SharedResources shared, Path folder, Shape shape, JobPlanner planner) {
+    Index(SharedResources shared, IndexFolder folder, Shape shape, JobPlanner planner) {
         this.shared = shared;
         this.shape = shape;
         this.planner = planner;
@@ -62,7 +60,7 @@ public final class Index {
                             .filter(key -> writer.current().parts().stream().anyMatch(part -> part.find(key) >= 0))
                             .toList();
                     if (present.isEmpty()) {
-                        writer.dispelDoubt();
+                        writer.confirm();
                     } else {
                         requireBacklogBelow(Long.MAX_VALUE, 2 * MOST_LOGS);
                         append(writer, Batch.delete(shape, present), 0, Long.MAX_VALUE);
@@ -115,26 +113,37 @@ public final class Index {
      * Runs the removal of the index's folder with no write under way, and ends all use of the index if it succeeds.
      * Reads that have begun finish, and background work stops and writes no commit.
      */
-    public <T> T closeAfter(Supplier<T> removal) {
-        return handle.closeAfter(removal);
+    public void closeAfter(Runnable removal) {
+        handle.closeAfter(removal);
     }
 
-    /** Looks at the commit alone, so that a settled index stays closed. */
+    /** Upgrades the index, deletes what a crash left, and starts what is due. A settled index stays closed. */
     void resume() {
         try {
-            handle.surveyIfUnopened(() -> {
-                Commit commit = SnapshotLoader.tidy(handle.folder());
-                long bytes = commit.dataFiles(handle.folder()).stream()
-                        .mapToLong(file -> file.toFile().length())
-                        .sum();
-                if (!commit.logs().isEmpty() || planner.hasWork(commit.infos(), MergePolicy.Situation.AT_REST)) {
-                    compactor.wake();
-                }
-                return Footprint.closed(bytes, Footprint.largest(commit.infos()));
-            });
+            Commit commit = handle.surveyIfUnopened().orElse(null);
+            if (commit == null) {
+                handle.updateIfOpen(this::tidy);
+            } else if (isUntidy(commit)
+                    || !commit.logs().isEmpty()
+                    || planner.hasWork(commit.segments(), MergePolicy.Situation.AT_REST)) {
+                handle.update(this::tidy);
+            }
         } catch (SheafException e) {
-            LOG.error(e.getMessage());
+            if (handle.isStillWanted()) {
+                LOG.error(e.getMessage());
+            }
         }
+    }
+
+    private boolean isUntidy(Commit commit) {
+        List<FileName> present = handle.folder().list();
+        return commit.needsUpgrade()
+                || !commit.superseded(present).isEmpty()
+                || !commit.pending(present).isEmpty();
+    }
+
+    private void tidy(IndexWriter writer) {
+        shared.disk().toFreeFiles(writer::tidy);
     }
 
     private void opened(IndexWriter writer) {

@@ -1,68 +1,64 @@
 package dev.sheaf.index;
 
 import dev.sheaf.error.SheafException;
-import dev.sheaf.filter.Filter;
-import dev.sheaf.segment.Shape;
-import dev.sheaf.storage.DurableFiles;
-import dev.sheaf.storage.LmdbFile;
+import dev.sheaf.storage.DocumentFile;
+import dev.sheaf.storage.Storage;
 import dev.sheaf.storage.StorageErrors;
-import java.io.IOException;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.Arrays;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
+import org.roaringbitmap.RoaringBitmap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/**
- * An index's files at one commit, for a tool that runs beside a server. It takes no lock and changes nothing: it
- * opens every listed file, and open files stay readable after a merge has deleted them.
- */
-public final class IndexFolder implements AutoCloseable {
+/** One index's files in storage, by their kind. Reading them changes nothing. */
+public record IndexFolder(Storage storage, Path path) {
+    private static final Logger LOG = LoggerFactory.getLogger(IndexFolder.class);
     private static final int MOST_ATTEMPTS = 200;
 
-    private final Path folder;
-    private final Commit commit;
-    private final Map<Path, FileChannel> channels = new LinkedHashMap<>();
-
-    private IndexFolder(Path folder, Commit commit) {
-        this.folder = folder;
-        this.commit = commit;
+    /** What a new index's folder starts with. */
+    public static Map<String, byte[]> firstFiles() {
+        return Map.of(Commit.FIRST.name().toString(), CommitFormat.encode(Commit.FIRST));
     }
 
-    private interface Use<T> {
-        T of(IndexFolder pinned) throws IOException;
+    Path pathOf(FileName name) {
+        return path.resolve(name.toString());
     }
 
-    /** Copies the index as it was at one moment during the call, into an existing folder. */
-    public static void copy(Path folder, Path target) throws IOException {
-        withNewest(folder, pinned -> {
-            pinned.copyFiles(target);
-            pinned.commit.write(target);
-            return true;
-        });
+    List<FileName> list() {
+        return storage.list(path).files().stream()
+                .flatMap(file -> FileName.parse(file.getFileName().toString()).stream())
+                .toList();
     }
 
-    /** Verifies every checksum and the structure of every file, and returns the number of live vectors. */
-    public static long verify(Path folder, Shape shape) throws IOException {
-        return withNewest(folder, pinned -> pinned.verify(shape));
+    /** The newest commit's number among these files, or -1. */
+    static long newestNumber(List<FileName> present) {
+        return present.stream()
+                .filter(FileName::isCommit)
+                .mapToLong(FileName::number)
+                .max()
+                .orElse(-1);
+    }
+
+    /** Never falls back to an older commit, which would silently undo writes. */
+    Commit newestCommit() {
+        return commit(newestNumber(list()));
     }
 
     /**
-     * A failure counts only when the commit is still the newest; otherwise a merge may have removed its files.
-     *
-     * <p>Logs are read later than the commit, but that only adds later batches of the last one, which the server
-     * acknowledged in order before it began another log.
+     * For a reader beside the index's writer. A failure counts only when the commit is still the newest; otherwise a
+     * merge may have removed its files, and the action runs again.
      */
-    private static <T> T withNewest(Path folder, Use<T> use) throws IOException {
+    <T> T withNewestCommit(Function<Commit, T> action) {
         for (int attempt = 1; ; attempt++) {
-            long number = Commit.newest(folder);
-            try (var pinned = new IndexFolder(folder, Commit.read(folder, number))) {
-                pinned.openFiles();
-                return use.of(pinned);
+            long number = newestNumber(list());
+            try {
+                return action.apply(commit(number));
             } catch (SheafException e) {
-                boolean steady = number == Commit.newest(folder) && (number >= 0 || attempt > 2);
+                // A listing that races with a commit can miss both the old one and the new.
+                boolean steady = number == newestNumber(list()) && (number >= 0 || attempt > 2);
                 if (steady || attempt == MOST_ATTEMPTS) {
                     throw e;
                 }
@@ -70,59 +66,42 @@ public final class IndexFolder implements AutoCloseable {
         }
     }
 
-    private void openFiles() throws IOException {
-        for (Path file : commit.dataFiles(folder)) {
-            try {
-                channels.put(file, FileChannel.open(file));
-            } catch (NoSuchFileException _) {
-                throw StorageErrors.damaged(file, "it is missing");
+    Commit commit(long number) {
+        if (number < 0) {
+            throw StorageErrors.missing(path.resolve("commit-*"));
+        }
+        return CommitFormat.decode(number, DocumentFile.read(storage, pathOf(FileName.commit(number))));
+    }
+
+    /** The dead rows of each of the commit's files that has any. */
+    Map<FileName, RoaringBitmap> deadRows(Commit commit) {
+        var stored = new HashMap<FileName, Map<FileName, RoaringBitmap>>();
+        var deadRows = new HashMap<FileName, RoaringBitmap>();
+        commit.deadRows().forEach((file, dead) -> {
+            RoaringBitmap rows =
+                    stored.computeIfAbsent(dead.storedIn(), this::deadRowsIn).get(file);
+            if (rows == null || rows.getCardinality() != dead.count()) {
+                throw StorageErrors.damaged(pathOf(dead.storedIn()), "it is not the one that the commit lists");
             }
-        }
+            deadRows.put(file, rows);
+        });
+        return deadRows;
     }
 
-    private void copyFiles(Path target) throws IOException {
-        for (var file : channels.entrySet()) {
-            LmdbFile.copy(
-                    file.getKey(), file.getValue(), target.resolve(file.getKey().getFileName()));
-        }
+    Map<FileName, RoaringBitmap> deadRowsIn(FileName name) {
+        return name.isCommit()
+                ? Format1Commit.deadRows(DocumentFile.read(storage, pathOf(name)))
+                : DeadRowsFormat.decode(pathOf(name), storage.read(pathOf(name)));
     }
 
-    private long verify(Shape shape) throws IOException {
-        // A log may be growing, so it is read from a steady copy. Segments are read where they are.
-        Path scratch = Files.createTempDirectory("sheaf-check");
+    /** Deletes a file that nothing needs. One that will not go does no harm, so this only warns, and returns false. */
+    boolean discard(FileName name) {
         try {
-            var copies = new LinkedHashMap<Path, Path>();
-            for (var file : channels.entrySet()) {
-                if (OpenFile.Kind.LOG.names(file.getKey())) {
-                    copies.put(file.getKey(), scratch.resolve(file.getKey().getFileName()));
-                    LmdbFile.copy(file.getKey(), file.getValue(), copies.get(file.getKey()));
-                }
-            }
-            try (Snapshot snapshot = SnapshotLoader.open(
-                    folder, commit, shape, file -> LmdbFile.openCopy(file, copies.getOrDefault(file, file)))) {
-                snapshot.parts().forEach(part -> part.segment().verify());
-                requireDistinctKeys(snapshot);
-                return snapshot.vectorCount();
-            }
-        } finally {
-            DurableFiles.deleteTree(scratch);
-        }
-    }
-
-    private void requireDistinctKeys(Snapshot snapshot) {
-        byte[] previous = null;
-        for (var keys = Lookups.keysAfter(snapshot.parts(), "", Filter.EVERYTHING); !keys.isEmpty(); keys.advance()) {
-            if (Arrays.equals(previous, keys.string())) {
-                throw StorageErrors.damaged(Commit.path(folder, commit.number()), "it has one key alive in two rows");
-            }
-            previous = keys.string();
-        }
-    }
-
-    @Override
-    public void close() throws IOException {
-        for (FileChannel channel : channels.values()) {
-            channel.close();
+            storage.delete(pathOf(name));
+            return true;
+        } catch (SheafException e) {
+            LOG.warn("A file that is no longer needed stays for now. {}", e.getMessage());
+            return false;
         }
     }
 }

@@ -3,7 +3,7 @@ package dev.sheaf.index;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.segment.Shape;
-import java.nio.file.Path;
+import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * a call under the lock, so whatever has one may use it. Reads take no lock: they hold a {@link Snapshot}.
  */
 final class IndexHandle implements OpenIndexes.Member {
-    private final Path folder;
+    private final IndexFolder folder;
     private final Shape shape;
     private final MergePolicy policy;
     private final SharedResources shared;
@@ -27,7 +27,8 @@ final class IndexHandle implements OpenIndexes.Member {
     private volatile long lastUsed = System.nanoTime();
     private volatile boolean closed;
 
-    IndexHandle(Path folder, Shape shape, MergePolicy policy, SharedResources shared, Consumer<IndexWriter> onOpen) {
+    IndexHandle(
+            IndexFolder folder, Shape shape, MergePolicy policy, SharedResources shared, Consumer<IndexWriter> onOpen) {
         this.folder = folder;
         this.shape = shape;
         this.policy = policy;
@@ -73,29 +74,43 @@ final class IndexHandle implements OpenIndexes.Member {
         });
     }
 
-    /** Runs the survey under the lock, unless the index has been opened, and takes its result as the footprint. */
-    void surveyIfUnopened(Supplier<Footprint> survey) {
+    /** The same, but only if the index is open and still wanted. */
+    void updateIfOpen(Consumer<IndexWriter> action) {
         locked(() -> {
-            if (writer == null && !closed) {
-                account(survey.get());
+            if (writer != null && isWanted()) {
+                update(action);
             }
             return true;
         });
     }
 
-    /** Runs the removal of the index's folder with no write under way, and closes the index if it succeeds. */
-    <T> T closeAfter(Supplier<T> removal) {
+    /** Reads the newest commit and accounts for it, with no other file opened. Empty if the index is open or gone. */
+    Optional<Commit> surveyIfUnopened() {
         return locked(() -> {
-            T result = removal.get();
+            if (writer != null || !isWanted()) {
+                return Optional.empty();
+            }
+            Commit commit = folder.newestCommit();
+            long bytes =
+                    commit.segments().stream().mapToLong(SegmentInfo::bytes).sum();
+            account(Footprint.closed(bytes, Footprint.largest(commit.segments())));
+            return Optional.of(commit);
+        });
+    }
+
+    /** Runs the removal of the index's folder with no write under way, and closes the index if it succeeds. */
+    void closeAfter(Runnable removal) {
+        locked(() -> {
+            removal.run();
             closed = true;
             closeFiles(Footprint.NOTHING);
-            return result;
+            return true;
         });
     }
 
     @Override
     public void close() {
-        closeAfter(() -> true);
+        closeAfter(() -> {});
     }
 
     @Override
@@ -128,7 +143,7 @@ final class IndexHandle implements OpenIndexes.Member {
         lastUsed = System.nanoTime();
     }
 
-    Path folder() {
+    IndexFolder folder() {
         return folder;
     }
 

@@ -2,54 +2,40 @@ package dev.sheaf.index;
 
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.writer.Batch;
-import dev.sheaf.storage.DurableFiles;
-import dev.sheaf.storage.LmdbFile;
-import dev.sheaf.storage.StorageErrors;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.ToIntFunction;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.roaringbitmap.RoaringBitmap;
 
 /**
- * An open index: its current snapshot and the only ways to change it, each of which reaches the disk before
- * any reader can see it. All but {@link #current} need the index's lock.
+ * An open index: its current snapshot and the only ways to change it, each of which is durable before any reader can
+ * see it. It writes nothing until it is asked to, and then first takes over from the last writer with a commit.
  */
 final class IndexWriter {
-    private static final Logger LOG = LoggerFactory.getLogger(IndexWriter.class);
-
-    private final Path folder;
+    private final IndexFolder folder;
     private final Shape shape;
+    private final CommitChain commits;
     private final Set<Reservation> reservations = ConcurrentHashMap.newKeySet();
     private volatile Snapshot current;
-    private long commitNumber;
-    private long lastFileNumber;
     private @Nullable WriteAheadLog active;
 
-    /** A write failed, so a restart might still find its batch in the log. The next commit shuts it out. */
-    private boolean inDoubt;
+    /** An append failed, so a restart might still find its batch in the log. The next commit shuts it out. */
+    private boolean appendInDoubt;
 
-    /** Files that the next good commit makes useless. */
-    private final List<Path> obsolete = new ArrayList<>();
-
-    IndexWriter(Path folder, Shape shape) {
+    IndexWriter(IndexFolder folder, Shape shape) {
         this.folder = folder;
         this.shape = shape;
-        Commit commit = SnapshotLoader.tidy(folder);
-        commitNumber = commit.number();
-        obsolete.add(Commit.path(folder, commitNumber));
-        lastFileNumber = commit.highestFileNumber();
-        current = SnapshotLoader.open(folder, commit, shape, LmdbFile::open);
+        commits = new CommitChain(folder);
+        current = SnapshotLoader.load(folder, commits.newest(), shape);
     }
 
-    /** Not held: use it only under the lock, or for its counts, or after {@link Snapshot#tryHold}. */
+    /** Not held. Without the lock, use it only after {@link Snapshot#tryHold}. */
     Snapshot current() {
         return current;
     }
@@ -61,35 +47,14 @@ final class IndexWriter {
         return current;
     }
 
-    Reservation reserve(List<FileName> names) {
-        var reservation = new Reservation(folder, shape, nextFileNumber(), current, names, reservations::remove);
-        reservations.add(reservation);
-        return reservation;
-    }
-
-    boolean hasReservations() {
-        return !reservations.isEmpty();
-    }
-
-    /** The segments that no job is rewriting. */
-    List<SegmentInfo> availableSegments() {
-        return current.segments().stream()
-                .filter(part ->
-                        reservations.stream().noneMatch(each -> each.files().contains(part.file())))
-                .map(LiveSegment::info)
-                .toList();
-    }
-
-    void drop(Reservation reservation) {
-        replace(reservation.files(), null);
-    }
-
-    void replace(Reservation reservation, Reservation.Output output) {
-        replace(reservation.files(), reservation.survivors(output, current));
-    }
-
-    private long nextFileNumber() {
-        return ++lastFileNumber;
+    /**
+     * Makes sure that a restart would find the current snapshot and nothing else: no write that failed, and none that
+     * a killed process left unsynced. Even a delete that finds nothing promises that.
+     */
+    void confirm() {
+        if (!commits.isInCharge() || appendInDoubt) {
+            commitLogs(new Snapshot(current.parts(), current.logs()), active);
+        }
     }
 
     /**
@@ -101,21 +66,14 @@ final class IndexWriter {
         var parts = new ArrayList<>(current.parts());
         parts.replaceAll(part -> part.withoutKeys(batch.keys()));
         survivorCheck.accept(Snapshot.liveRows(parts));
+        confirm();
         WriteAheadLog log = active == null ? startLog() : active;
-        // After a failed write the log's last batch is in doubt, so nothing more is added to it.
         active = null;
-        inDoubt = true;
+        appendInDoubt = true;
         parts.add(log.append(batch));
-        inDoubt = false;
+        appendInDoubt = false;
         publish(new Snapshot(parts, current.logs()));
         active = log.isFull(logRows) ? null : log;
-    }
-
-    /** Makes sure that no failed write can reappear. Even a delete that finds nothing promises that. */
-    void dispelDoubt() {
-        if (inDoubt) {
-            commit(new Snapshot(current.parts(), current.logs()), null, null);
-        }
     }
 
     /** Sends later writes to a new log, so that this one can be sealed. */
@@ -131,86 +89,153 @@ final class IndexWriter {
                 .toList();
     }
 
-    /** Swaps files for the segment that has their live rows, if any were left, and deletes them. */
-    private void replace(List<OpenFile> old, @Nullable LiveSegment segment) {
-        var parts = new ArrayList<>(current.segments());
-        if (segment != null) {
-            parts.add(segment);
+    /** The segments that no job is rewriting. */
+    List<SegmentInfo> availableSegments() {
+        return current.segments().stream()
+                .filter(part ->
+                        reservations.stream().noneMatch(each -> each.files().contains(part.file())))
+                .map(LiveSegment::info)
+                .toList();
+    }
+
+    Reservation reserve(List<FileName> names) {
+        confirm();
+        FileName output = commits.newName(FileName.Kind.SEGMENT);
+        var reservation = new Reservation(folder, shape, output, current, names, reservations::remove);
+        reservations.add(reservation);
+        return reservation;
+    }
+
+    boolean hasReservations() {
+        return !reservations.isEmpty();
+    }
+
+    /** Removes files that have no live row. */
+    void drop(Reservation reservation) {
+        replace(reservation, List.of());
+    }
+
+    /** Swaps files for the segment that has their live rows. */
+    void replace(Reservation reservation, Reservation.Output output) {
+        replace(reservation, List.of(reservation.survivors(output, current)));
+    }
+
+    /** Completes an upgrade from format 1, and deletes what a crash left. With neither to do, it writes nothing. */
+    void tidy() {
+        if (commits.newest().needsUpgrade() || commits.hasOthersPendingFiles()) {
+            confirm();
         }
+        if (commits.newest().needsUpgrade()) {
+            checkpoint(new Snapshot(current.parts(), current.logs()));
+        }
+        sweep();
+    }
+
+    /** Readers that still have a deleted file mapped keep reading it; its space returns after the last of them. */
+    void sweep() {
+        commits.sweep(reservations.stream().map(Reservation::outputName).collect(Collectors.toSet()));
+    }
+
+    void close() {
+        current.close();
+    }
+
+    private void replace(Reservation reservation, List<LiveSegment> added) {
+        confirm();
+        var parts = new ArrayList<>(current.segments());
+        parts.addAll(added);
         // Searching the largest first gives the tightest bound for the rest.
         parts.sort((first, second) -> Integer.compare(second.liveCount(), first.liveCount()));
         parts.addAll(current.batches());
-        parts.removeIf(part -> old.contains(part.file()));
+        parts.removeIf(part -> reservation.files().contains(part.file()));
         var logs = new ArrayList<>(current.logs());
-        logs.removeAll(old);
-        commit(
-                new Snapshot(parts, logs),
-                segment == null ? null : segment.file(),
-                active == null ? null : active.file());
-        old.forEach(file -> discard(file.lmdb().path()));
+        logs.removeAll(reservation.files());
+        checkpoint(new Snapshot(parts, logs));
     }
 
     private WriteAheadLog startLog() {
-        long number = nextFileNumber();
         WriteAheadLog log;
         try {
-            log = new WriteAheadLog(folder, number);
+            log = new WriteAheadLog(folder, commits.newName(FileName.Kind.LOG));
         } catch (RuntimeException e) {
-            discard(OpenFile.Kind.LOG.path(folder, number));
+            sweep();
             throw e;
         }
         try {
             var logs = new ArrayList<>(current.logs());
             logs.add(log.file());
-            commit(new Snapshot(current.parts(), logs), log.file(), log.file());
+            commitLogs(new Snapshot(current.parts(), logs), log);
             return log;
         } finally {
             log.file().release();
         }
     }
 
-    /** Syncs the added file and its name, then the commit that lists it. Only then may older files go. */
-    private void commit(Snapshot next, @Nullable OpenFile added, @Nullable OpenFile growing) {
-        long number = ++commitNumber;
+    /** Commits a snapshot whose rows differ from the last commit's only by what its logs say. */
+    private void commitLogs(Snapshot next, @Nullable WriteAheadLog growing) {
+        Commit last = commits.newest();
+        commit(
+                next,
+                () -> commits.append(
+                        last.segments(), logEntries(next, growing, last::appliedBatches), last.deadRows()));
+    }
+
+    /** Commits any snapshot, by storing the dead rows of the files that have lost some since they were last stored. */
+    private void checkpoint(Snapshot next) {
+        commit(next, () -> {
+            var deadRows = new LinkedHashMap<FileName, Commit.DeadRows>();
+            var changed = new LinkedHashMap<FileName, RoaringBitmap>();
+            for (OpenFile file : next.files()) {
+                Commit.DeadRows stored = commits.newest().deadRows().get(file.name());
+                int count = next.deadCount(file);
+                if (stored != null
+                        && stored.count() == count
+                        && !stored.storedIn().isCommit()) {
+                    deadRows.put(file.name(), stored);
+                } else if (count > 0) {
+                    changed.put(file.name(), next.deadRows(file));
+                }
+            }
+            if (!changed.isEmpty()) {
+                FileName storedIn = commits.storeDeadRows(changed);
+                changed.forEach(
+                        (file, rows) -> deadRows.put(file, new Commit.DeadRows(rows.getCardinality(), storedIn)));
+            }
+            commits.append(next.segmentInfos(), logEntries(next, active, _ -> Integer.MAX_VALUE), deadRows);
+        });
+    }
+
+    private static List<Commit.LogEntry> logEntries(
+            Snapshot snapshot, @Nullable WriteAheadLog growing, ToIntFunction<FileName> mostApplied) {
+        return snapshot.logs().stream()
+                .map(log -> {
+                    int batches = snapshot.partsOf(log).size();
+                    int applied = Math.min(batches, mostApplied.applyAsInt(log.name()));
+                    return new Commit.LogEntry(
+                            log.name(),
+                            batches,
+                            growing != null && growing.file().equals(log),
+                            applied);
+                })
+                .toList();
+    }
+
+    private void commit(Snapshot next, Runnable write) {
         try {
-            if (added != null) {
-                DurableFiles.sync(added.lmdb().path());
-                DurableFiles.sync(folder);
-            }
-            Commit.of(number, next, growing).write(folder);
-        } catch (IOException | RuntimeException e) {
+            write.run();
+            appendInDoubt = false;
+            publish(next);
+        } catch (RuntimeException e) {
             next.close();
-            // A commit that failed only in its last sync may yet be read after a crash, so its files must stay.
-            Consumer<Path> remove = Files.notExists(Commit.path(folder, number)) ? IndexWriter::discard : obsolete::add;
-            remove.accept(Commit.path(folder, number));
-            if (added != null) {
-                remove.accept(added.lmdb().path());
-            }
-            throw StorageErrors.failed("write", Commit.path(folder, number), e);
+            throw e;
+        } finally {
+            sweep();
         }
-        publish(next);
-        inDoubt = false;
-        obsolete.forEach(IndexWriter::discard);
-        obsolete.clear();
-        obsolete.add(Commit.path(folder, number));
     }
 
     private void publish(Snapshot next) {
         Snapshot previous = current;
         current = next;
         previous.close();
-    }
-
-    /** Readers that still have the file mapped keep reading it; its space returns after the last of them. */
-    static void discard(Path file) {
-        try {
-            Files.deleteIfExists(file);
-        } catch (IOException e) {
-            LOG.warn("Could not delete {}; it will be removed when its index is next opened: {}", file, e.toString());
-        }
-    }
-
-    void close() {
-        current.close();
     }
 }

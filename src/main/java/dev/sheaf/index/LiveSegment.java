@@ -5,6 +5,8 @@ import dev.sheaf.segment.reader.Segment;
 import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.roaringbitmap.BitSetUtil;
+import org.roaringbitmap.RoaringBitmap;
 
 /**
  * A segment or logged batch, with the rows of it that are alive in one snapshot.
@@ -51,10 +53,10 @@ record LiveSegment(OpenFile file, Segment segment, BitSet live, int liveCount) {
         return new LiveSegment(file, segment, stillLive, stillLive.cardinality());
     }
 
-    IntStream deadRows() {
-        var dead = (BitSet) live.clone();
-        dead.flip(0, segment.rowCount());
-        return dead.stream();
+    RoaringBitmap deadRows() {
+        RoaringBitmap rows = BitSetUtil.bitmapOf(live.toLongArray());
+        rows.flip(0L, segment.rowCount());
+        return rows;
     }
 
     /** Only for a segment file. */

@@ -1,67 +1,44 @@
 package dev.sheaf.index;
 
 import dev.sheaf.storage.LmdbFile;
-import java.nio.file.Path;
-import java.util.Locale;
+import dev.sheaf.storage.Log;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
 
-/** An open log or segment file. It is closed, and its memory unmapped, when the last snapshot lets go of it. */
+/** An open log or segment file. It is closed, and its memory unmapped, when the last holder lets go of it. */
 final class OpenFile {
-    enum Kind {
-        LOG(".log"),
-        SEGMENT(".seg");
-
-        private final String suffix;
-
-        Kind(String suffix) {
-            this.suffix = suffix;
-        }
-
-        Path path(Path folder, long number) {
-            return folder.resolve(String.format(Locale.ROOT, "%08d%s", number, suffix));
-        }
-
-        boolean names(Path path) {
-            return path.toString().endsWith(suffix);
-        }
-    }
-
-    private final Kind kind;
-    private final long number;
-    private final LmdbFile lmdb;
+    private final FileName name;
+    private final LongSupplier bytes;
+    private final Runnable close;
     private final AtomicInteger holders = new AtomicInteger(1);
-    private volatile long bytes;
+
+    private OpenFile(FileName name, LongSupplier bytes, Runnable close) {
+        this.name = name;
+        this.bytes = bytes;
+        this.close = close;
+    }
 
     /** The caller holds the new file, and must release it. */
-    OpenFile(Kind kind, long number, LmdbFile lmdb) {
-        this.kind = kind;
-        this.number = number;
-        this.lmdb = lmdb;
-        bytes = lmdb.path().toFile().length();
+    static OpenFile of(FileName name, Log log) {
+        return new OpenFile(name, log::bytes, log::close);
     }
 
-    boolean isLog() {
-        return kind == Kind.LOG;
+    /** The caller holds the new file, and must release it. */
+    static OpenFile of(FileName name, LmdbFile segment) {
+        long bytes = segment.bytes();
+        return new OpenFile(name, () -> bytes, segment::close);
     }
 
     FileName name() {
-        return new FileName(kind, number);
+        return name;
     }
 
-    long number() {
-        return number;
-    }
-
-    LmdbFile lmdb() {
-        return lmdb;
+    boolean isLog() {
+        return name.isLog();
     }
 
     long bytes() {
-        return bytes;
-    }
-
-    void remeasure() {
-        bytes = lmdb.path().toFile().length();
+        return bytes.getAsLong();
     }
 
     void hold() {
@@ -70,7 +47,7 @@ final class OpenFile {
 
     void release() {
         if (holders.decrementAndGet() == 0) {
-            lmdb.close();
+            close.run();
         }
     }
 }

@@ -3,6 +3,7 @@ package dev.sheaf.index;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.roaringbitmap.RoaringBitmap;
 
 /** An index at one moment. A key is alive in at most one of its parts. Holding it keeps its files open. */
 final class Snapshot implements AutoCloseable {
@@ -48,6 +49,24 @@ final class Snapshot implements AutoCloseable {
         List<LiveSegment> own = partsOf(file);
         long rows = own.stream().mapToLong(part -> part.segment().rowCount()).sum();
         return rows == 0 ? 0 : (long) Math.ceil((double) file.bytes() * liveRows(own) / rows);
+    }
+
+    int deadCount(OpenFile file) {
+        return partsOf(file).stream()
+                .mapToInt(part -> part.segment().rowCount() - part.liveCount())
+                .sum();
+    }
+
+    /** A log's rows are numbered through all its batches. */
+    RoaringBitmap deadRows(OpenFile file) {
+        var dead = new RoaringBitmap();
+        int firstRow = 0;
+        for (LiveSegment part : partsOf(file)) {
+            dead.or(RoaringBitmap.addOffset(part.deadRows(), firstRow));
+            firstRow += part.segment().rowCount();
+        }
+        dead.runOptimize();
+        return dead;
     }
 
     List<OpenFile> files() {

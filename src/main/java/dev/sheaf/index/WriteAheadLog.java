@@ -2,47 +2,40 @@ package dev.sheaf.index;
 
 import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.segment.writer.Batch;
-import dev.sheaf.storage.LmdbFile;
-import java.nio.ByteBuffer;
+import dev.sheaf.storage.AppendableLog;
+import dev.sheaf.storage.Extent;
 import java.nio.file.Path;
-import java.util.ArrayList;
 
-/** The log to which an index is appending: one LMDB value for each acknowledged batch. */
+/** The log to which an index is appending: one entry for each acknowledged batch. */
 final class WriteAheadLog {
     /** Every read visits every batch, so their number is bounded as well as their rows and bytes. */
     private static final int MOST_BATCHES = 256;
 
     private static final long MOST_BYTES = 64 << 20;
 
-    /** Room for a nearly full log and the largest value that LMDB's binding takes. */
-    private static final long MAP_BYTES = 2 * MOST_BYTES + Integer.MAX_VALUE;
-
+    private final Path path;
+    private final AppendableLog log;
     private final OpenFile file;
-    private final int largeValueBytes;
     private int batches;
     private long keys;
 
-    WriteAheadLog(Path folder, long number) {
-        LmdbFile lmdb = LmdbFile.createDurable(OpenFile.Kind.LOG.path(folder, number), MAP_BYTES);
-        file = new OpenFile(OpenFile.Kind.LOG, number, lmdb);
-        largeValueBytes = lmdb.largeValueBytes();
+    /** The caller holds its {@link #file}, and must release it. */
+    WriteAheadLog(IndexFolder folder, FileName name) {
+        path = folder.pathOf(name);
+        log = folder.storage().createLog(path);
+        file = OpenFile.of(name, log);
     }
 
     OpenFile file() {
         return file;
     }
 
-    /** Returns once the batch is on disk. */
+    /** Returns once the batch is durable. */
     LiveSegment append(Batch batch) {
-        var pieces = new ArrayList<>(batch.pieces());
-        pieces.add(ByteBuffer.allocate((int) Math.max(0, largeValueBytes - batch.bytes())));
-        try {
-            file.lmdb().put(batches, pieces);
-        } finally {
-            file.remeasure();
-        }
+        Extent entry = log.append(batch.pieces());
+        batches++;
         keys += batch.keys().size();
-        return LiveSegment.whole(file, Segment.logged(file.lmdb(), file.lmdb().get(batches++)));
+        return LiveSegment.whole(file, Segment.logged(path, entry));
     }
 
     boolean isFull(int mostKeys) {

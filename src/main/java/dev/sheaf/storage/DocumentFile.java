@@ -8,6 +8,8 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import java.io.IOException;
 import java.io.StringWriter;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -18,53 +20,73 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.zip.CRC32C;
 
 /**
- * A small, versioned, checksummed text file that is replaced whole:
+ * A small, versioned, checksummed text file that is written whole:
  *
  * <pre>
  * sheaf VERSION CRC32C-of-the-rest
  * { a JSON object of strings }
  * </pre>
  */
-public record DocumentFile(Path file, SortedMap<String, String> fields) {
+public record DocumentFile(Path file, int version, SortedMap<String, String> fields) {
     private static final JsonFactory JSON = new JsonFactory();
-    private static final Pattern FIRST_LINE = Pattern.compile("sheaf (\\d{1,9}) (\\S*)\n");
+    private static final Pattern FIRST_LINE = Pattern.compile("sheaf ([1-9]\\d{0,8}) ([!-~]*)\n");
+    private static final int MOST_FIRST_LINE = 64;
 
+    public static byte[] encode(Map<String, String> fields) {
+        var json = new StringWriter();
+        try (JsonGenerator generator = JSON.createGenerator(json).useDefaultPrettyPrinter()) {
+            generator.writeStartObject();
+            for (var field : new TreeMap<>(fields).entrySet()) {
+                generator.writeStringField(field.getKey(), field.getValue());
+            }
+            generator.writeEndObject();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        String body = json + "\n";
+        return ("sheaf " + Format.VERSION + " " + checksum(UTF_8.encode(body)) + "\n" + body).getBytes(UTF_8);
+    }
+
+    public static DocumentFile decode(Path file, byte[] content) {
+        Matcher firstLine =
+                FIRST_LINE.matcher(new String(content, 0, Math.min(content.length, MOST_FIRST_LINE), UTF_8));
+        if (!firstLine.lookingAt()) {
+            throw StorageErrors.damaged(file, "it does not start like a Sheaf file");
+        }
+        int version = Integer.parseInt(firstLine.group(1));
+        StorageErrors.requireKnownVersion(file, version);
+        ByteBuffer body = ByteBuffer.wrap(content).position(firstLine.end());
+        if (!checksum(body.duplicate()).equals(firstLine.group(2))) {
+            throw StorageErrors.damaged(file, "its checksum does not match");
+        }
+        try {
+            return new DocumentFile(file, version, parse(UTF_8.decode(body).toString()));
+        } catch (IOException _) {
+            throw StorageErrors.damaged(file, "it is not JSON");
+        }
+    }
+
+    public static DocumentFile read(Storage storage, Path name) {
+        return decode(name, storage.read(name));
+    }
+
+    /** Replaces a file on this machine. */
     public static void write(Path file, Map<String, String> fields, FileAttribute<?>... attributes) {
         try {
-            var json = new StringWriter();
-            try (JsonGenerator generator = JSON.createGenerator(json).useDefaultPrettyPrinter()) {
-                generator.writeStartObject();
-                for (var field : new TreeMap<>(fields).entrySet()) {
-                    generator.writeStringField(field.getKey(), field.getValue());
-                }
-                generator.writeEndObject();
-            }
-            String body = json + "\n";
-            String content = "sheaf " + Format.VERSION + " " + checksum(body) + "\n" + body;
-            DurableFiles.replace(file, content.getBytes(UTF_8), attributes);
+            DurableFiles.replace(file, encode(fields), attributes);
         } catch (IOException e) {
             throw StorageErrors.failed("write", file, e);
         }
     }
 
+    /** Reads a file on this machine. */
     public static DocumentFile read(Path file) {
         try {
-            String content = new String(Files.readAllBytes(file), UTF_8);
-            Matcher firstLine = FIRST_LINE.matcher(content);
-            if (!firstLine.lookingAt()) {
-                throw StorageErrors.damaged(file, "it does not start like a Sheaf file");
-            }
-            StorageErrors.requireKnownVersion(file, Long.parseLong(firstLine.group(1)));
-            String body = content.substring(firstLine.end());
-            if (!checksum(body).equals(firstLine.group(2))) {
-                throw StorageErrors.damaged(file, "its checksum does not match");
-            }
-            return new DocumentFile(file, parse(body));
+            return decode(file, Files.readAllBytes(file));
         } catch (NoSuchFileException _) {
-            throw StorageErrors.damaged(file, "it is missing");
+            throw StorageErrors.missing(file);
         } catch (IOException e) {
             throw StorageErrors.failed("read", file, e);
         }
@@ -104,9 +126,7 @@ public record DocumentFile(Path file, SortedMap<String, String> fields) {
         return fields;
     }
 
-    private static String checksum(String body) {
-        var crc = new CRC32C();
-        crc.update(body.getBytes(UTF_8));
-        return HexFormat.of().toHexDigits((int) crc.getValue());
+    private static String checksum(ByteBuffer body) {
+        return HexFormat.of().toHexDigits(Memory.checksum(body));
     }
 }

@@ -51,7 +51,7 @@ public final class DurableFiles {
     }
 
     /** Renames within one folder. */
-    public static void rename(Path from, Path to) throws IOException {
+    private static void rename(Path from, Path to) throws IOException {
         Files.move(from, to, ATOMIC_MOVE);
         sync(parent(to));
     }

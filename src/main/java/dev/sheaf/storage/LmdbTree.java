@@ -7,14 +7,20 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.SortedMap;
+import java.util.TreeMap;
 
 /**
  * Checks an LMDB file's B-tree with plain, bounded reads. LMDB trusts its pages: given a truncated or scribbled file
  * it reads outside the map and kills the JVM, so no stored file reaches it before passing here.
  *
+ * <p>Those pages have no checksums, but Sheaf's use of them leaves nothing open: each transaction adds one value, and
+ * no two values share a page. A flipped bit that would lead to older or other data breaks one of those rules.
+ *
  * <p>The offsets are those of LMDB's data format 1 on 64-bit machines.
  */
-final class LmdbTree {
+public final class LmdbTree {
     private static final int PAGE_HEADER = 16;
     private static final int PAGE_FLAGS = 10;
     private static final int PAGE_LOWER = 12;
@@ -39,9 +45,16 @@ final class LmdbTree {
     /** LMDB may count a few last pages that it freed before it ever wrote them. */
     private static final int UNWRITTEN_PAGES = 64;
 
+    private static final int LARGEST_PAGE = 1 << 16;
+
     private final Path file;
     private final FileChannel channel;
     private final Map<Long, ByteBuffer> pages = new HashMap<>();
+    private final SortedMap<Long, FileRange> values = new TreeMap<>();
+
+    /** Where each run of pages that is in use starts, and ends. */
+    private final NavigableMap<Long, Long> usedBytes = new TreeMap<>();
+
     private long fileBytes;
     private int pageSize;
 
@@ -50,17 +63,38 @@ final class LmdbTree {
         this.channel = channel;
     }
 
-    /** Returns the meta and tree pages that were checked, by their offset in the file. */
-    static Map<Long, ByteBuffer> verify(Path file, FileChannel channel) throws IOException {
+    static LmdbTree verify(Path file, FileChannel channel) throws IOException {
         var tree = new LmdbTree(file, channel);
         tree.verify();
-        return tree.pages;
+        return tree;
+    }
+
+    /** The same for a file that another process may be adding to, and whose pages it then reuses. */
+    public static LmdbTree verifyBesideWriter(Path file, FileChannel channel) throws IOException {
+        return SteadyRead.of(channel, LARGEST_PAGE + META_BYTES, () -> verify(file, channel));
+    }
+
+    public static boolean isLmdb(FileChannel channel) throws IOException {
+        ByteBuffer magic =
+                new FileRange(META_MAGIC, Integer.BYTES).read(channel).order(ByteOrder.nativeOrder());
+        return magic.remaining() == Integer.BYTES && magic.getInt() == MAGIC;
+    }
+
+    /** The meta and tree pages, by their position in the file. */
+    public Map<Long, ByteBuffer> pages() {
+        return pages;
+    }
+
+    public SortedMap<Long, FileRange> values() {
+        return values;
     }
 
     private void verify() throws IOException {
         ByteBuffer first = meta(0);
         pageSize = first.getInt(META_PAGE_SIZE);
-        require(Integer.bitCount(pageSize) == 1 && pageSize >= 512 && pageSize <= 1 << 16, "its page size is wrong");
+        require(
+                Integer.bitCount(pageSize) == 1 && pageSize >= 512 && pageSize <= LARGEST_PAGE,
+                "its page size is wrong");
         ByteBuffer second = meta(pageSize);
         fileBytes = channel.size();
         long lead = second.getLong(META_TRANSACTION) - first.getLong(META_TRANSACTION);
@@ -70,6 +104,8 @@ final class LmdbTree {
                         && lead <= 1
                         && (lead != 0 || first.getLong(META_TRANSACTION) == 0)
                         && (first.getLong(META_TRANSACTION) & 1) == 0
+                        && first.getLong(META_TRANSACTION) == first.getLong(META_ENTRIES)
+                        && second.getLong(META_TRANSACTION) == second.getLong(META_ENTRIES)
                         && second.getInt(META_PAGE_SIZE) == pageSize,
                 "its two meta pages disagree");
         long lastPage = meta.getLong(META_LAST_PAGE);
@@ -88,8 +124,8 @@ final class LmdbTree {
     }
 
     private long entries(long pageNumber, int depth) throws IOException {
-        requireWithinFile(pageNumber, pageSize);
-        require(depth > 0 && !pages.containsKey(pageNumber * pageSize), "its tree has a loop");
+        use(pageNumber, pageSize);
+        require(depth > 0, "its tree is too deep");
         ByteBuffer page = read(pageNumber * pageSize, pageSize);
         boolean isLeaf = depth == 1;
         int lower = page.getChar(PAGE_LOWER);
@@ -109,28 +145,38 @@ final class LmdbTree {
             if (!isLeaf) {
                 require(value <= pageSize, finding);
                 entries += entries(size | (flags << 32), depth - 1);
-            } else if (flags == OVERFLOW_NODE) {
-                require(value + Long.BYTES <= pageSize && size <= Integer.MAX_VALUE, finding);
-                requireWithinFile(page.getLong(value), PAGE_HEADER + size);
+                continue;
+            }
+            require(value == node + NODE_HEADER + Long.BYTES && size <= Integer.MAX_VALUE, finding);
+            long position = pageNumber * pageSize + value;
+            if (flags == OVERFLOW_NODE) {
+                require(value + Long.BYTES <= pageSize, finding);
+                use(page.getLong(value), PAGE_HEADER + size);
+                position = page.getLong(value) * pageSize + PAGE_HEADER;
             } else {
                 require(flags == 0 && value + size <= pageSize, finding);
             }
+            long key = Long.reverseBytes(page.getLong(node + NODE_HEADER));
+            require(values.isEmpty() || key > values.lastKey(), "its keys are out of order");
+            values.put(key, new FileRange(position, (int) size));
         }
         return entries;
     }
 
-    private void requireWithinFile(long pageNumber, long bytes) {
+    private void use(long pageNumber, long bytes) {
         require(
                 pageNumber >= 2 && pageNumber < fileBytes / pageSize && pageNumber * pageSize + bytes <= fileBytes,
                 "it is truncated, or points past its end");
+        long start = pageNumber * pageSize;
+        Map.Entry<Long, Long> before = usedBytes.lowerEntry(start + bytes);
+        require(before == null || before.getValue() <= start, "it uses page " + pageNumber + " twice");
+        usedBytes.put(start, start + bytes);
     }
 
     private ByteBuffer read(long offset, int length) throws IOException {
-        ByteBuffer bytes = ByteBuffer.allocate(length).order(ByteOrder.nativeOrder());
-        while (bytes.hasRemaining()) {
-            require(channel.read(bytes, offset + bytes.position()) > 0, "it is truncated");
-        }
-        pages.put(offset, bytes.flip());
+        ByteBuffer bytes = new FileRange(offset, length).read(channel).order(ByteOrder.nativeOrder());
+        require(bytes.remaining() == length, "it is truncated");
+        pages.put(offset, bytes);
         return bytes;
     }
 

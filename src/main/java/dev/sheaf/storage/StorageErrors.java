@@ -16,8 +16,12 @@ public final class StorageErrors {
     public static SheafException damaged(Path file, String finding) {
         return new SheafException(
                 Problem.UNREADABLE_FILE,
-                "The file " + name(file) + " is damaged: " + finding + ". Run 'sheaf check', then restore it from a"
-                        + " backup, or delete the index and load it again.");
+                "The file " + name(file) + " is damaged: " + finding + ". Restore it from a backup, or stop the"
+                        + " server and run 'sheaf check --repair' to save what can still be read.");
+    }
+
+    public static SheafException missing(Path file) {
+        return damaged(file, "it is missing");
     }
 
     /** Refuses a file that a later release wrote. */
@@ -45,13 +49,28 @@ public final class StorageErrors {
         // The JDK gives only an error's text, and LMDB reports a write that the disk cut short as an I/O error.
         String text = cause instanceof FileSystemException named ? named.getReason() : cause.getMessage();
         String reason = String.valueOf(text).toLowerCase(Locale.ROOT);
+        if (reason.contains("enomem") || reason.contains("cannot allocate memory") || reason.contains("map failed")) {
+            return failure(
+                    action,
+                    file,
+                    cause,
+                    "The process is out of address space or of memory maps. Raise its limit"
+                            + " (ulimit -v, or LimitAS in systemd) past the size of the open indexes, or vm.max_map_count.");
+        }
+        if (reason.contains("emfile") || reason.contains("too many open files")) {
+            return failure(
+                    action, file, cause, "Raise the limit on open files (ulimit -n, or LimitNOFILE in systemd).");
+        }
         if (reason.contains("no space") || reason.contains("enospc") || reason.contains("quota") || isFull(file)) {
             return diskFull("there was no room to " + action + " " + name(file));
         }
+        return failure(action, file, cause, "Check the disk and the folder's permissions.");
+    }
+
+    private static SheafException failure(String action, Path file, Exception cause, String remedy) {
         return new SheafException(
                 Problem.STORAGE_FAILURE,
-                "Could not " + action + " " + name(file) + ": " + cause + ". Check the disk and the folder's"
-                        + " permissions.",
+                "Could not " + action + " " + name(file) + ": " + cause + ". " + remedy,
                 cause);
     }
 

@@ -20,7 +20,7 @@ class MergePolicyTest {
 
     private static SegmentInfo segment(long number, int rows, int live, boolean hasGraph) {
         return new SegmentInfo(
-                new FileName(OpenFile.Kind.SEGMENT, number), rows, live, hasGraph, (long) rows * ROW_BYTES);
+                new FileName(FileName.Kind.SEGMENT, 1, number), rows, live, hasGraph, (long) rows * ROW_BYTES);
     }
 
     /** Seals so many rows at a time and runs every merge that falls due. */

@@ -10,6 +10,8 @@ import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.writer.Batch;
+import dev.sheaf.storage.local.DataFolder;
+import dev.sheaf.storage.local.Disk;
 import dev.sheaf.vector.Metric;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -25,7 +27,9 @@ class SnapshotTest {
     /** One stored batch stands for most of the parts, so the rows are counted and searched but take no disk. */
     @Test
     void aRowPastTwoToTheThirtyFirstIsCountedAndFound(@TempDir Path folder) {
-        var log = new WriteAheadLog(folder, 1);
+        DataFolder data = DataFolder.take(folder, Disk.LOCAL);
+        var log = new WriteAheadLog(
+                new IndexFolder(data.storage(), Path.of("buckets")), new FileName(FileName.Kind.LOG, 1, 1));
         LiveSegment filler = log.append(Batch.put(
                 SHAPE,
                 IntStream.range(0, 50_000)
@@ -47,6 +51,7 @@ class SnapshotTest {
                     .containsExactly("last");
         } finally {
             log.file().release();
+            data.close();
         }
     }
 }

@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -183,7 +184,7 @@ class CrashIT {
         briefMayBe = Set.of(found);
     }
 
-    /** A settled index is exactly its descriptor, one commit and its segments. */
+    /** A settled index is exactly its descriptor, one commit, its segments and the lists of their dead rows. */
     private void assertNoOrphans(TestClient client) {
         int segments = 0;
         List<String> names =
@@ -194,28 +195,29 @@ class CrashIT {
             segments += index.stats().getInteger("segmentCount");
         }
         assertThat(scratchIn(folder)).isEmpty();
-        assertThat(Store.files(folder.resolve("buckets"), "")).hasSize(1 + 2 * names.size() + segments);
+        List<Path> deadRows = Store.files(folder, ".dead");
+        assertThat(deadRows).allMatch(CrashIT::isListed);
+        assertThat(Store.files(folder.resolve("buckets"), ""))
+                .hasSize(1 + 2 * names.size() + segments + deadRows.size());
     }
 
     private void noteWhatWasInterrupted() {
         for (Path scratch : scratchIn(folder)) {
             interrupted.merge(Files.isDirectory(scratch) ? "index create or delete" : "commit", 1, Integer::sum);
         }
-        for (String index : List.of("shared-", "own-")) {
-            List<Path> files = Store.files(folder, "").stream()
-                    .filter(file -> file.getParent().getFileName().toString().startsWith(index))
-                    .toList();
-            String commit = read(files.stream()
-                    .filter(file -> file.getFileName().toString().matches("commit-\\d+"))
-                    .toList()
-                    .getLast());
-            if (files.stream()
-                    .map(file -> file.getFileName().toString())
-                    .anyMatch(name -> name.endsWith(".seg")
-                            && !commit.contains("\"" + Long.parseLong(name.substring(0, 8)) + ".rows"))) {
-                interrupted.merge("seal or merge", 1, Integer::sum);
-            }
+        if (!Store.files(folder, ".seg").stream()
+                .filter(file -> !file.toString().contains(".tmp"))
+                .allMatch(CrashIT::isListed)) {
+            interrupted.merge("seal or merge", 1, Integer::sum);
         }
+    }
+
+    private static boolean isListed(Path file) {
+        return Store.files(file.getParent(), "").stream()
+                .filter(each -> each.getFileName().toString().matches("commit-\\d+"))
+                .max(Comparator.naturalOrder())
+                .map(commit -> read(commit).contains(file.getFileName().toString()))
+                .orElseThrow();
     }
 
     private static String read(Path file) {

@@ -1,8 +1,8 @@
 package dev.sheaf.segment.layout;
 
 import dev.sheaf.segment.Shape;
+import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.LmdbFile;
-import dev.sheaf.storage.LmdbFile.Value;
 import dev.sheaf.storage.StorageErrors;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -14,8 +14,8 @@ import java.util.Objects;
 import java.util.TreeMap;
 
 /**
- * A segment's header and sections, and the two ways that they lie in LMDB. A segment file has a value for the header
- * and one for each chunk. A logged batch is a single value: the header, then each chunk in order.
+ * A segment's header and sections, and the two ways that they are stored. A segment file has an LMDB value for the header
+ * and one for each chunk. A logged batch is a single entry: the header, then each chunk in order.
  */
 public final class Sections {
     private static final long HEADER_KEY = 0;
@@ -54,11 +54,11 @@ public final class Sections {
     }
 
     public static Sections inFile(LmdbFile file) {
-        Map<Long, Value> values = file.entries();
-        Value header = values.getOrDefault(HEADER_KEY, new Value(0, 0));
+        Map<Long, Extent> values = file.entries();
+        Extent header = values.getOrDefault(HEADER_KEY, new Extent(0, 0));
         return new Sections(
                 file.path(), Header.decode(file.path(), header.address(), header.length()), (key, bytes) -> {
-                    Value value = values.get(key);
+                    Extent value = values.get(key);
                     if (value == null || value.length() != leadFor(bytes) + bytes) {
                         throw StorageErrors.damaged(file.path(), "a chunk is missing or has the wrong size");
                     }
@@ -66,7 +66,7 @@ public final class Sections {
                 });
     }
 
-    public static Sections inValue(Path file, Value value) {
+    public static Sections inValue(Path file, Extent value) {
         Header header = Header.decode(file, value.address(), value.length());
         int[] end = {header.bytes()};
         return new Sections(file, header, (_, bytes) -> {

@@ -11,6 +11,7 @@ import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.postings.FilterMatcher;
 import dev.sheaf.segment.postings.Postings;
 import dev.sheaf.segment.records.Records;
+import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.LmdbFile;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -21,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * An immutable set of rows, read in place through the map: a segment file, or one batch in the write log. It may be
- * used by many threads, for as long as its {@link LmdbFile} is open. Which rows are still alive is not its concern.
+ * used by many threads, for as long as its file is open. Which rows are still alive is not its concern.
  */
 public final class Segment {
     private final Sections sections;
@@ -45,9 +46,9 @@ public final class Segment {
         return new Segment(Sections.inFile(file));
     }
 
-    /** Reads a batch that was stored as a value of a log. */
-    public static Segment logged(LmdbFile log, LmdbFile.Value batch) {
-        return new Segment(Sections.inValue(log.path(), batch));
+    /** Reads a batch that was appended to a log. */
+    public static Segment logged(Path log, Extent batch) {
+        return new Segment(Sections.inValue(log, batch));
     }
 
     /** The bytes of a segment file that walks read: codes and edges. */

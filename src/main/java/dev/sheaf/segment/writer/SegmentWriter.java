@@ -20,6 +20,7 @@ import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.vector.Quantizer;
 import java.lang.foreign.Arena;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntBinaryOperator;
 import java.util.stream.IntStream;
@@ -31,9 +32,6 @@ public final class SegmentWriter {
 
     /** JVector's neighbour lists, and the writer's own row numberings. */
     private static final int HEAP_BYTES_PER_ROW = 450;
-
-    /** The most that LMDB's map may need; it takes address space only. */
-    private static final long MAP_BYTES = 1L << 38;
 
     private final LiveRows rows;
     private final Sections.Writer out;
@@ -56,27 +54,25 @@ public final class SegmentWriter {
     }
 
     /**
-     * Writes the file. The caller syncs it, or removes it on failure.
+     * Fills the file.
      *
      * @return a function from a source's number and one of its live rows to the row in the new segment
      */
     public static IntBinaryOperator write(
-            Path path, Shape shape, List<MergeSource> sources, GraphEffort effort, BuildExecutor executor) {
+            LmdbFile file, Shape shape, List<MergeSource> sources, GraphEffort effort, BuildExecutor executor) {
         for (MergeSource source : sources) {
             // Copying would put fresh checksums on damaged bytes.
             source.segment().verifyChecksums();
             executor.checkWanted();
         }
         var rows = new LiveRows(shape, sources);
-        int[] rowOfItem;
-        try (LmdbFile file = LmdbFile.createBuffered(path, MAP_BYTES)) {
-            Sections.Sink sink = Sections.fileSink(file);
-            var out = new Sections.Writer(shape, (key, bytes) -> {
-                executor.checkWanted();
-                sink.chunk(key, bytes);
-            });
-            rowOfItem = new SegmentWriter(rows, out, executor).write(effort);
-        }
+
+        Sections.Sink sink = Sections.fileSink(file);
+        var out = new Sections.Writer(shape, (key, bytes) -> {
+            executor.checkWanted();
+            sink.chunk(key, bytes);
+        });
+        int[] rowOfItem = new SegmentWriter(rows, out, executor).write(effort);
         return (source, row) -> rowOfItem[rows.item(source, row)];
     }
 

@@ -26,7 +26,7 @@ class LargeFileIT {
     @Test
     void offsetsPastThirtyTwoBitsAreWrittenCheckedAndRead(@TempDir Path folder) {
         Path path = folder.resolve("large.seg");
-        try (LmdbFile file = LmdbFile.createBuffered(path, 1L << 33)) {
+        try (LmdbFile file = LmdbFile.create(path)) {
             var out = new Sections.Writer(new Shape(1, Metric.EUCLIDEAN, List.of()), Sections.fileSink(file));
             var strings =
                     new ByteStrings.Writer(out.get(SectionKind.METADATA_ENDS), out.get(SectionKind.METADATA_BYTES));

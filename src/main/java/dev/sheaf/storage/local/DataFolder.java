@@ -1,13 +1,13 @@
-package dev.sheaf.catalog;
+package dev.sheaf.storage.local;
 
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
-import dev.sheaf.index.Engine;
 import dev.sheaf.storage.DocumentFile;
 import dev.sheaf.storage.DurableFiles;
+import dev.sheaf.storage.Format;
 import dev.sheaf.storage.StorageErrors;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -16,58 +16,76 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
 
 /** One server's hold on a data folder. The lock is the operating system's, so it ends with the process. */
-final class DataFolder implements AutoCloseable {
-    static final String FORMAT_FILE = "format";
+public final class DataFolder implements AutoCloseable {
+    public static final Path FORMAT_FILE = Path.of("format");
 
     /** Present while a backup is being written, and left behind by one that failed. */
-    static final String UNFINISHED_FILE = "unfinished-backup";
+    public static final String UNFINISHED_FILE = "unfinished-backup";
 
     private static final String LOCK_FILE = "lock";
+
+    /** The top of the folder may hold an operator's files too. */
+    private static final Pattern OWN_SCRATCH = Pattern.compile("([0-9a-f]{16}|ballast|format)\\.tmp");
 
     /** Closing any channel on a file drops the whole process's lock on it, so a second try must not open one. */
     private static final Set<Path> HELD_HERE = ConcurrentHashMap.newKeySet();
 
     private final Path realPath;
     private final FileChannel lock;
+    private final FolderStorage storage;
 
-    private DataFolder(Path realPath, FileChannel lock) {
+    private DataFolder(Path realPath, FileChannel lock, FolderStorage storage) {
         this.realPath = realPath;
         this.lock = lock;
+        this.storage = storage;
     }
 
-    /** Creates the folder if need be, locks it, and removes what a crash left at its top. */
-    static DataFolder take(Path data) throws IOException {
-        DurableFiles.createFolder(data);
-        DataFolder held = lock(data);
+    /** Creates the folder if need be, locks it, marks it as of today's format, and removes what a crash left half made. */
+    public static DataFolder take(Path data, Disk disk) {
         try {
+            DurableFiles.createFolder(data);
             requireFinished(data);
-            if (Files.exists(data.resolve(FORMAT_FILE))) {
-                DocumentFile.read(data.resolve(FORMAT_FILE));
-            } else {
-                writeFormat(data);
+            DataFolder held = lock(data, disk);
+            try {
+                held.prepare();
+                return held;
+            } catch (RuntimeException e) {
+                held.close();
+                throw e;
             }
-            DurableFiles.createFolder(Folders.buckets(data));
-            Folders.purgeScratchIn(Folders.buckets(data));
-            Files.deleteIfExists(DurableFiles.scratchFor(data.resolve(Engine.BALLAST_FILE)));
-            return held;
-        } catch (IOException | RuntimeException e) {
-            held.close();
-            throw e;
+        } catch (IOException e) {
+            throw StorageErrors.failed("open", data, e);
         }
     }
 
-    static void writeFormat(Path data) {
-        DocumentFile.write(data.resolve(FORMAT_FILE), Map.of("content", "Sheaf data folder"));
-    }
-
-    /** For tools, which must not mistake any other folder for an empty store. */
-    static void requireExisting(Path data) {
+    /** For tools, which must not mistake any other folder for an empty store. It takes no lock, so only read it. */
+    public static FolderStorage inspect(Path data) {
         requireFinished(data);
-        if (!Files.exists(data.resolve(FORMAT_FILE)) && !Files.isDirectory(Folders.buckets(data))) {
+        if (!Files.exists(data.resolve(FORMAT_FILE)) && !Files.isDirectory(data.resolve(Format.BUCKETS_FOLDER))) {
             throw SheafException.invalid(data + " is not a Sheaf data folder. Name the server's folder with --data.");
         }
+        return FolderStorage.forReading(data);
+    }
+
+    public FolderStorage storage() {
+        return storage;
+    }
+
+    /** The marker changes before any other file does, so that an earlier release never meets what it cannot read. */
+    private void prepare() {
+        Path marker = realPath.resolve(FORMAT_FILE);
+        if (!Files.exists(marker) || DocumentFile.read(marker).version() < Format.VERSION) {
+            storage.replace(FORMAT_FILE, DocumentFile.encode(Map.of("content", "Sheaf data folder")));
+        }
+        Path buckets = Path.of(Format.BUCKETS_FOLDER);
+        if (!Files.isDirectory(realPath.resolve(buckets))) {
+            storage.createFolder(buckets, Map.of());
+        }
+        storage.purgeScratch(Path.of(""), 0, OWN_SCRATCH.asMatchPredicate());
+        storage.purgeScratch(buckets, 2, _ -> true);
     }
 
     private static void requireFinished(Path data) {
@@ -78,7 +96,7 @@ final class DataFolder implements AutoCloseable {
         }
     }
 
-    private static DataFolder lock(Path data) throws IOException {
+    private static DataFolder lock(Path data, Disk disk) throws IOException {
         Path realPath = data.toRealPath();
         if (HELD_HERE.add(realPath)) {
             FileChannel channel = null;
@@ -87,7 +105,7 @@ final class DataFolder implements AutoCloseable {
                 channel = FileChannel.open(data.resolve(LOCK_FILE), CREATE, WRITE);
                 locked = channel.tryLock() != null;
                 if (locked) {
-                    return new DataFolder(realPath, channel);
+                    return new DataFolder(realPath, channel, new FolderStorage(data, disk));
                 }
             } finally {
                 if (!locked) {

@@ -1,0 +1,2 @@
+/** Storage in a folder on this machine. */
+package dev.sheaf.storage.local;
