@@ -11,6 +11,7 @@ import dev.sheaf.segment.Shape;
 import dev.sheaf.storage.Storage;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -114,6 +115,7 @@ public final class Bucket extends Resource {
         } finally {
             if (index.isDeleted()) {
                 indexes.remove(name);
+                engine.damagedFiles().removeUnder(index.folder());
             }
         }
     }
@@ -126,6 +128,10 @@ public final class Bucket extends Resource {
                             + ". Delete them first.");
         }
         remove();
+    }
+
+    Collection<VectorIndex> allIndexes() {
+        return indexes.values();
     }
 
     Stream<Index> readableIndexes() {

@@ -7,16 +7,22 @@ import dev.sheaf.index.Engine;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.EngineStats;
 import dev.sheaf.index.Page;
+import dev.sheaf.storage.AppendableLog;
+import dev.sheaf.storage.DurableFiles;
 import dev.sheaf.storage.NativeLibraries;
 import dev.sheaf.storage.Storage;
 import dev.sheaf.storage.local.DataFolder;
 import dev.sheaf.storage.local.Disk;
 import dev.sheaf.storage.local.FolderStorage;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentSkipListMap;
 
 /**
@@ -30,12 +36,14 @@ public final class Catalog implements AutoCloseable {
     private final Storage storage;
     private final Engine engine;
     private final Runnable releaseStorage;
+    private final Scrubber scrubber;
     private final NavigableMap<String, Bucket> buckets = new ConcurrentSkipListMap<>();
 
     private Catalog(Storage storage, Engine engine, Runnable releaseStorage) {
         this.storage = storage;
         this.engine = engine;
         this.releaseStorage = releaseStorage;
+        scrubber = new Scrubber(buckets.values(), engine.damagedFiles());
     }
 
     /** Creates or upgrades the folder if need be, and keeps other servers out of it until {@link #close}. */
@@ -130,6 +138,7 @@ public final class Catalog implements AutoCloseable {
         } finally {
             if (bucket.isDeleted()) {
                 buckets.remove(bucket.name());
+                engine.damagedFiles().removeUnder(bucket.folder());
             }
         }
     }
@@ -138,8 +147,31 @@ public final class Catalog implements AutoCloseable {
         return engine.stats();
     }
 
+    /** Verifies all files in the background until {@link #close}, at this rate and with this pause between passes. */
+    public void startScrub(Duration interval, long bytesPerSecond) {
+        scrubber.start(interval, bytesPerSecond);
+    }
+
+    public ScrubStats scrubStats() {
+        return scrubber.stats();
+    }
+
+    /** Stores a little as a put would, and deletes it. It throws what a put would be refused with. */
+    public void requireWritable() {
+        engine.requireRoom(FOLDER_BYTES);
+        // A scratch name, so that the next start removes it after a crash.
+        Path trial = DurableFiles.scratchFor(
+                Folders.BUCKETS.resolve(UUID.randomUUID().toString()));
+        try (AppendableLog log = storage.createLog(trial)) {
+            log.append(List.of(ByteBuffer.allocate(1)));
+        } finally {
+            storage.delete(trial);
+        }
+    }
+
     @Override
     public void close() {
+        scrubber.close();
         engine.close();
         releaseStorage.run();
     }

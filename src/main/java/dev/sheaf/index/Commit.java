@@ -1,5 +1,7 @@
 package dev.sheaf.index;
 
+import dev.sheaf.storage.Extent;
+import dev.sheaf.storage.Log;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -34,7 +36,11 @@ record Commit(
      * @param growing whether later ones count too. If not, a batch whose append failed is shut out.
      * @param appliedBatches how many of them the commit's dead rows show already
      */
-    record LogEntry(FileName name, int batches, boolean growing, int appliedBatches) {}
+    record LogEntry(FileName name, int batches, boolean growing, int appliedBatches) {
+        List<Extent> countedIn(Log log) {
+            return growing ? log.entries() : log.entries().subList(0, batches);
+        }
+    }
 
     /** A row never comes back to life, so the same count means the same rows. */
     record DeadRows(int count, FileName storedIn) {}

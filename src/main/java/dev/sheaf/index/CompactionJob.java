@@ -1,5 +1,6 @@
 package dev.sheaf.index;
 
+import dev.sheaf.error.SheafException;
 import java.util.Optional;
 
 /** A running seal or merge, with the files, memory and disk space that it holds until it is closed. */
@@ -39,12 +40,35 @@ final class CompactionJob implements AutoCloseable {
         return job.isSeal();
     }
 
-    /** Writes the new segment while reads and writes go on, swaps it in, and returns its size. */
-    long run() {
-        long bytes = reservation.sources().isEmpty() ? drop() : rewrite();
+    /** Writes the new segment while reads and writes go on, swaps it in, and returns whether it did. */
+    boolean run() {
+        long bytes;
+        try {
+            bytes = reservation.sources().isEmpty() ? drop() : rewrite();
+        } catch (RuntimeException e) {
+            // Damage that came during the job can show as any failure at all.
+            if (Backoff.isDiskFull(e) || !index.isWanted() || !setAsideDamagedInputs()) {
+                throw e;
+            }
+            shared.counters().failed();
+            return false;
+        }
         finished = true;
         shared.counters().finished(job.isSeal(), bytes);
-        return bytes;
+        return true;
+    }
+
+    private boolean setAsideDamagedInputs() {
+        boolean found = false;
+        for (LiveSegment source : reservation.sources()) {
+            try {
+                source.segment().verifyChecksums(_ -> {});
+            } catch (SheafException e) {
+                index.setAside(source.file().name(), e);
+                found = true;
+            }
+        }
+        return found;
     }
 
     private long drop() {

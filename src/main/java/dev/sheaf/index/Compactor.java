@@ -46,7 +46,7 @@ final class Compactor {
     }
 
     boolean isSettled(IndexWriter writer) {
-        return writer.current().logs().isEmpty()
+        return writer.unsealedLogs().isEmpty()
                 && !writer.hasReservations()
                 && !planner.hasWork(writer.availableSegments(), situation(true));
     }

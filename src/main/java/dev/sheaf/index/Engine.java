@@ -15,9 +15,6 @@ public final class Engine implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
     private static final Duration HOUSEKEEPING_PERIOD = Duration.ofSeconds(1);
 
-    /** Unused indexes are closed while open ones have more files than this. Each takes one or two descriptors. */
-    private static final int MOST_OPEN_FILES = 256;
-
     private final SharedResources shared;
     private volatile long lastFreeBytes;
 
@@ -35,7 +32,8 @@ public final class Engine implements AutoCloseable {
                 new EncodingMemory(),
                 new DiskSpace(folder, options.diskReserveBytes(), usage::workingBytes),
                 usage,
-                new OpenIndexes(options.openIndexes(), MOST_OPEN_FILES),
+                new OpenIndexes(options.openIndexes(), FileLimit.forIndexes()),
+                new DamagedFiles(),
                 new JobCounters());
         lastFreeBytes = shared.disk().freeBytes();
 
@@ -58,6 +56,10 @@ public final class Engine implements AutoCloseable {
     /** Refuses a write of about this size when the disk is nearly full. */
     public void requireRoom(long bytes) {
         shared.disk().requireRoom(bytes);
+    }
+
+    public DamagedFiles damagedFiles() {
+        return shared.damaged();
     }
 
     public EngineStats stats() {

@@ -1,6 +1,9 @@
 package dev.sheaf.index;
 
 import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** What one index takes up and owes, worked out once for each change so that others can read it with no lock. */
 record Footprint(int files, long bytes, int logs, long logBytes, long largestSegmentBytes, long unindexedRows) {
@@ -15,14 +18,24 @@ record Footprint(int files, long bytes, int logs, long logBytes, long largestSeg
         return segments.stream().mapToLong(SegmentInfo::bytes).max().orElse(0);
     }
 
-    static Footprint of(Snapshot snapshot, MergePolicy policy) {
-        List<SegmentInfo> segments = snapshot.segmentInfos();
+    /** Files that are set aside take up space, but wait for nothing. */
+    static Footprint of(Snapshot snapshot, Predicate<OpenFile> isSetAside, MergePolicy policy) {
+        Set<OpenFile> setAside = snapshot.files().stream().filter(isSetAside).collect(Collectors.toSet());
+        List<OpenFile> logs =
+                snapshot.logs().stream().filter(log -> !setAside.contains(log)).toList();
+        List<LiveSegment> batches = snapshot.batches().stream()
+                .filter(part -> !setAside.contains(part.file()))
+                .toList();
+        List<SegmentInfo> segments = snapshot.segments().stream()
+                .filter(part -> !setAside.contains(part.file()))
+                .map(LiveSegment::info)
+                .toList();
         return new Footprint(
                 snapshot.files().size(),
                 Snapshot.bytes(snapshot.files()),
-                snapshot.logs().size(),
-                Snapshot.bytes(snapshot.logs()),
+                logs.size(),
+                Snapshot.bytes(logs),
                 largest(segments),
-                Snapshot.liveRows(snapshot.batches()) + policy.rowsAwaitingGraph(segments));
+                Snapshot.liveRows(batches) + policy.rowsAwaitingGraph(segments));
     }
 }

@@ -12,6 +12,7 @@ import dev.sheaf.segment.writer.Batch;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -115,6 +116,11 @@ public final class Index {
      */
     public void closeAfter(Runnable removal) {
         handle.closeAfter(removal);
+    }
+
+    /** Verifies its files, and tells the listener each step's bytes; the listener sets the pace, and may throw. */
+    public void scrub(LongConsumer pace) {
+        new IndexScrub(handle, shared.damaged(), pace).run();
     }
 
     /** Upgrades the index, deletes what a crash left, and starts what is due. A settled index stays closed. */

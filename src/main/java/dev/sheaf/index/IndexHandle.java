@@ -60,7 +60,7 @@ final class IndexHandle implements OpenIndexes.Member {
                 return action.apply(open);
             } finally {
                 if (open.current() != before) {
-                    account(Footprint.of(open.current(), policy));
+                    account(open.footprint(policy));
                 }
             }
         });
@@ -80,6 +80,20 @@ final class IndexHandle implements OpenIndexes.Member {
             if (writer != null && isWanted()) {
                 update(action);
             }
+            return true;
+        });
+    }
+
+    /** Keeps seals and merges from a damaged file, so that they go on with the rest. */
+    void setAside(FileName name, SheafException finding) {
+        locked(() -> {
+            if (!closed) {
+                shared.damaged().add(folder.pathOf(name), finding);
+            }
+            updateIfOpen(open -> {
+                open.distrust(name);
+                account(open.footprint(policy));
+            });
             return true;
         });
     }
@@ -174,9 +188,9 @@ final class IndexHandle implements OpenIndexes.Member {
         }
         IndexWriter open = writer;
         if (open == null) {
-            open = new IndexWriter(folder, shape);
+            open = new IndexWriter(folder, shape, shared.damaged());
             writer = open;
-            account(Footprint.of(open.current(), policy));
+            account(open.footprint(policy));
             shared.openIndexes().opened(this);
             onOpen.accept(open);
         }

@@ -20,6 +20,7 @@ import org.roaringbitmap.RoaringBitmap;
 final class IndexWriter {
     private final IndexFolder folder;
     private final Shape shape;
+    private final DamagedFiles damaged;
     private final CommitChain commits;
     private final Set<Reservation> reservations = ConcurrentHashMap.newKeySet();
     private volatile Snapshot current;
@@ -28,7 +29,8 @@ final class IndexWriter {
     /** An append failed, so a restart might still find its batch in the log. The next commit shuts it out. */
     private boolean appendInDoubt;
 
-    IndexWriter(IndexFolder folder, Shape shape) {
+    IndexWriter(IndexFolder folder, Shape shape, DamagedFiles damaged) {
+        this.damaged = damaged;
         this.folder = folder;
         this.shape = shape;
         commits = new CommitChain(folder);
@@ -81,21 +83,41 @@ final class IndexWriter {
         active = null;
     }
 
-    /** The logs that take no more writes, oldest first. */
+    /** Stops trusting a file that has been found damaged, and adds no more to it. */
+    void distrust(FileName name) {
+        current.parts().stream()
+                .filter(part -> part.file().name().equals(name))
+                .forEach(part -> part.segment().distrust());
+        if (active != null && active.file().name().equals(name)) {
+            freezeLog();
+        }
+    }
+
+    /** The logs that are to be sealed, oldest first. */
+    List<OpenFile> unsealedLogs() {
+        return current.logs().stream().filter(log -> !isSetAside(log)).toList();
+    }
+
+    /** Those of them that take no more writes. */
     List<LogInfo> frozenLogs() {
-        List<OpenFile> logs = current.logs();
-        return logs.subList(0, logs.size() - (active == null ? 0 : 1)).stream()
+        return unsealedLogs().stream()
+                .filter(log -> active == null || !active.file().equals(log))
                 .map(log -> new LogInfo(log.name(), Snapshot.liveRows(current.partsOf(log)), current.liveBytes(log)))
                 .toList();
     }
 
-    /** The segments that no job is rewriting. */
+    /** The segments that a job may take. */
     List<SegmentInfo> availableSegments() {
         return current.segments().stream()
+                .filter(part -> !isSetAside(part.file()))
                 .filter(part ->
                         reservations.stream().noneMatch(each -> each.files().contains(part.file())))
                 .map(LiveSegment::info)
                 .toList();
+    }
+
+    Footprint footprint(MergePolicy policy) {
+        return Footprint.of(current, this::isSetAside, policy);
     }
 
     Reservation reserve(List<FileName> names) {
@@ -140,6 +162,13 @@ final class IndexWriter {
         current.close();
     }
 
+    /** A damaged file is never copied, but can be dropped like any other once all its rows are dead. */
+    private boolean isSetAside(OpenFile file) {
+        return damaged.count() > 0
+                && damaged.contains(folder.pathOf(file.name()))
+                && Snapshot.liveRows(current.partsOf(file)) > 0;
+    }
+
     private void replace(Reservation reservation, List<LiveSegment> added) {
         confirm();
         var parts = new ArrayList<>(current.segments());
@@ -151,6 +180,7 @@ final class IndexWriter {
         var logs = new ArrayList<>(current.logs());
         logs.removeAll(reservation.files());
         checkpoint(new Snapshot(parts, logs));
+        reservation.files().forEach(file -> damaged.remove(folder.pathOf(file.name())));
     }
 
     private WriteAheadLog startLog() {

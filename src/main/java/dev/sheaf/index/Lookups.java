@@ -29,7 +29,7 @@ final class Lookups {
             for (LiveSegment part : snapshot.parts()) {
                 int row = part.find(bytes);
                 if (row >= 0) {
-                    vectors.add(part.segment().records().read(row, projection));
+                    vectors.add(part.segment().records().copy(row, projection));
                     onRead.accept(vectors.getLast());
                     break;
                 }
@@ -48,7 +48,7 @@ final class Lookups {
                     return new Page<>(vectors, true);
                 }
                 Records records = snapshot.parts().get(keys.source()).segment().records();
-                VectorRecord vector = records.read(records.rowAt((int) keys.index()), listing.projection());
+                VectorRecord vector = records.copy(records.rowAt((int) keys.index()), listing.projection());
                 vectors.add(vector);
                 bytes += keys.string().length
                         + (long) vector.data().length * Float.BYTES

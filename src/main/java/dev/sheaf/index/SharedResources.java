@@ -9,4 +9,5 @@ record SharedResources(
         DiskSpace disk,
         DiskUsage usage,
         OpenIndexes openIndexes,
+        DamagedFiles damaged,
         JobCounters counters) {}

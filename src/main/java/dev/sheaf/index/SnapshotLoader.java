@@ -64,7 +64,7 @@ final class SnapshotLoader {
         Path path = folder.pathOf(entry.name());
         Log log = folder.storage().openLog(path, entry.batches());
         opened.add(OpenFile.of(entry.name(), log));
-        List<Extent> batches = entry.growing() ? log.entries() : log.entries().subList(0, entry.batches());
+        List<Extent> batches = entry.countedIn(log);
         RoaringBitmap dead = deadRowsOf(entry.name());
         int firstRow = 0;
         for (int number = 0; number < batches.size(); number++) {

@@ -2,6 +2,7 @@ package dev.sheaf.segment.build;
 
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.layout.Bisect;
 import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.storage.Memory;
@@ -16,6 +17,10 @@ public final class LiveRows {
     private final List<MergeSource> sources;
     private final int[][] itemOfRow;
     private final long[] vectorAddresses;
+    private final int[] rowOfItem;
+
+    /** For each source, the number after that of its last item. */
+    private final int[] itemEnds;
 
     public LiveRows(Shape shape, List<MergeSource> sources) {
         this.shape = shape;
@@ -25,6 +30,8 @@ public final class LiveRows {
                 [sources.stream()
                         .mapToInt(source -> source.live().cardinality())
                         .reduce(0, Math::addExact)];
+        rowOfItem = new int[vectorAddresses.length];
+        itemEnds = new int[sources.size()];
         int item = 0;
         for (int source = 0; source < sources.size(); source++) {
             Records records = segment(source).records();
@@ -33,8 +40,10 @@ public final class LiveRows {
             Arrays.fill(itemOfRow[source], Graph.NONE);
             for (int row = live.nextSetBit(0); row >= 0; row = live.nextSetBit(row + 1)) {
                 itemOfRow[source][row] = item;
+                rowOfItem[item] = row;
                 vectorAddresses[item++] = records.vectors().address(row);
             }
+            itemEnds[source] = item;
         }
     }
 
@@ -61,6 +70,12 @@ public final class LiveRows {
 
     public long vectorAddress(int item) {
         return vectorAddresses[item];
+    }
+
+    /** An item's stored vector, checked as it is copied. */
+    public byte[] copyVector(int item) {
+        int source = (int) Bisect.first(0, itemEnds.length, each -> itemEnds[(int) each] > item);
+        return segment(source).records().vectors().copy(rowOfItem[item], rowOfItem[item] + 1L);
     }
 
     public FullVector target(int item) {

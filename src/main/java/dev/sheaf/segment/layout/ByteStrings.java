@@ -1,6 +1,9 @@
 package dev.sheaf.segment.layout;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import dev.sheaf.storage.Memory;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongConsumer;
@@ -19,6 +22,14 @@ public record ByteStrings(Section ends, Section bytes) {
 
     public byte[] get(long index) {
         return bytes.getBytes(start(index), ends.getLong(index));
+    }
+
+    /** The same, checked as by {@link Section#copy}. */
+    public byte[] copy(long index) {
+        ByteBuffer bounds =
+                ByteBuffer.wrap(ends.copy(Math.max(0, index - 1), index + 1)).order(LITTLE_ENDIAN);
+        long start = index == 0 ? 0 : bounds.getLong();
+        return bytes.copy(start, bounds.getLong());
     }
 
     /** In a sorted list, the index of the first string that is not less than the given one. */

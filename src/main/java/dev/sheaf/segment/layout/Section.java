@@ -1,21 +1,28 @@
 package dev.sheaf.segment.layout;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import dev.sheaf.storage.Memory;
 import dev.sheaf.storage.Posix;
 import java.lang.foreign.Arena;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
+import java.util.function.LongConsumer;
 
 /**
  * An array of fixed-size items in native memory, split into chunks that each hold a power of two of them.
  *
- * <p>A stored chunk ends with the CRC-32C of each of its 4 KiB blocks. A block is checked when it is first read, so
- * opening a large file costs nothing and yet no damaged byte is ever used.
+ * <p>A stored chunk ends with the CRC-32C of each of its 4 KiB blocks. For searches a block is checked when it is first
+ * read, so opening a large file costs nothing. Bytes can still go bad later, so what is to be stored again or handed
+ * back as stored is read with {@link #copy}, which checks the very bytes that it returns.
  */
 public final class Section {
     static final int BLOCK_BYTES = 4096;
     private static final int MOST_CHUNK_BYTES = 2 << 20;
+    private static final ThreadLocal<byte[]> BLOCK = ThreadLocal.withInitial(() -> new byte[BLOCK_BYTES]);
 
     /** How a section of some size is cut into chunks. */
     record Layout(int stride, long count) {
@@ -47,6 +54,7 @@ public final class Section {
     private final long mask;
     private final long[] chunks;
     private final int blocksPerChunk;
+    private final long storedBlocks;
     private final Function<String, RuntimeException> damage;
 
     // Readers look at these with no lock: a stale view only checks a block once more.
@@ -66,9 +74,10 @@ public final class Section {
         shift = layout.shift();
         mask = (1L << shift) - 1;
         blocksPerChunk = chunks.length == 0 ? 0 : layout.blocks(0);
-        if (stored && chunks.length > 0) {
-            uncheckedBlocks = (long) (chunks.length - 1) * blocksPerChunk + layout.blocks(chunks.length - 1);
-        }
+        storedBlocks = stored && chunks.length > 0
+                ? (long) (chunks.length - 1) * blocksPerChunk + layout.blocks(chunks.length - 1)
+                : 0;
+        uncheckedBlocks = storedBlocks;
         checkedBlocks = new long[(int) Math.ceilDiv(uncheckedBlocks, Long.SIZE)];
     }
 
@@ -139,6 +148,35 @@ public final class Section {
         return bytes;
     }
 
+    /** The same for a stored section, checked anew whatever was found before. */
+    public byte[] copy(long from, long to) {
+        Objects.checkFromToIndex(from, to, count);
+        byte[] bytes = new byte[Math.toIntExact((to - from) * stride)];
+        byte[] scratch = BLOCK.get();
+        int done = 0;
+        for (long index = from; index < to; index += contiguous(index, to)) {
+            int chunk = chunkOf(index);
+            int end = offsetOf(index) + contiguous(index, to) * stride;
+            for (int offset = offsetOf(index); offset < end; ) {
+                int block = offset / BLOCK_BYTES;
+                int length = blockLength(chunk, block);
+                Memory.getBytes(chunks[chunk] + (long) block * BLOCK_BYTES, scratch, 0, length);
+                requireChecksum(chunk, block, ByteBuffer.wrap(scratch, 0, length));
+                int piece = Math.min(end - offset, length - offset % BLOCK_BYTES);
+                System.arraycopy(scratch, offset % BLOCK_BYTES, bytes, done, piece);
+                done += piece;
+                offset += piece;
+            }
+        }
+        return bytes;
+    }
+
+    /** One stored integer of the section's stride, checked as by {@link #copy}. */
+    public long copyNumber(long index) {
+        ByteBuffer bytes = ByteBuffer.wrap(copy(index, index + 1)).order(LITTLE_ENDIAN);
+        return stride == Long.BYTES ? bytes.getLong() : bytes.getInt();
+    }
+
     public void forEachInt(long from, long to, IntConsumer action) {
         for (long index = from; index < to; ) {
             int items = contiguous(index, to);
@@ -153,13 +191,36 @@ public final class Section {
     /** Reads, in disk order, whatever has not been checked yet. It also makes a pass over the whole section fast. */
     public void checkAll() {
         for (int chunk = 0; chunk < chunks.length && uncheckedBlocks != 0; chunk++) {
-            if (chunk == 0) {
-                Posix.readAhead(chunks[0], layout.storedBytes(0));
-            }
-            if (chunk + 1 < chunks.length) {
-                Posix.readAhead(chunks[chunk + 1], layout.storedBytes(chunk + 1));
-            }
+            readAheadFrom(chunk);
             check(chunk, 0, layout.dataBytes(chunk));
+        }
+    }
+
+    /** Checks every block anew, and tells the listener the size of each chunk that it has done. */
+    void verify(LongConsumer progress) {
+        for (int chunk = 0; chunk < chunks.length; chunk++) {
+            readAheadFrom(chunk);
+            for (int block = 0; block < layout.blocks(chunk); block++) {
+                checkBlock(chunk, block, chunk * blocksPerChunk + block);
+            }
+            progress.accept(layout.storedBytes(chunk));
+        }
+    }
+
+    /** Has every block checked again when it is next read. */
+    void forgetChecks() {
+        synchronized (checkedBlocks) {
+            Arrays.fill(checkedBlocks, 0);
+            uncheckedBlocks = storedBlocks;
+        }
+    }
+
+    private void readAheadFrom(int chunk) {
+        if (chunk == 0) {
+            Posix.readAhead(chunks[0], layout.storedBytes(0));
+        }
+        if (chunk + 1 < chunks.length) {
+            Posix.readAhead(chunks[chunk + 1], layout.storedBytes(chunk + 1));
         }
     }
 
@@ -230,14 +291,23 @@ public final class Section {
         }
     }
 
-    private void checkBlock(int chunk, int block, int number) {
-        int dataBytes = layout.dataBytes(chunk);
-        int offset = block * BLOCK_BYTES;
-        int expected = Memory.getInt(checksumAddress(chunk, block));
-        if (Memory.checksum(Memory.view(chunks[chunk] + offset, Math.min(BLOCK_BYTES, dataBytes - offset)))
-                != expected) {
-            throw damage.apply("fails its checksum in block " + number);
+    private int blockLength(int chunk, int block) {
+        return Math.min(BLOCK_BYTES, layout.dataBytes(chunk) - block * BLOCK_BYTES);
+    }
+
+    private void requireChecksum(int chunk, int block, ByteBuffer bytes) {
+        if (Memory.checksum(bytes) != Memory.getInt(checksumAddress(chunk, block))) {
+            // It may have passed before, and searches must not go on trusting that.
+            if (isChecked(chunk * blocksPerChunk + block)) {
+                forgetChecks();
+            }
+            throw damage.apply("fails its checksum in block " + (chunk * blocksPerChunk + block));
         }
+    }
+
+    private void checkBlock(int chunk, int block, int number) {
+        requireChecksum(
+                chunk, block, Memory.view(chunks[chunk] + (long) block * BLOCK_BYTES, blockLength(chunk, block)));
         synchronized (checkedBlocks) {
             if (!isChecked(number)) {
                 checkedBlocks[number >>> 6] |= 1L << number;

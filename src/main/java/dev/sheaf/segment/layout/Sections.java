@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.LongConsumer;
 
 /**
  * A segment's header and sections, and the two ways that they are stored. A segment file has an LMDB value for the header
@@ -91,8 +92,13 @@ public final class Sections {
         return Objects.requireNonNull(sections.get(kind));
     }
 
-    public void checkAll() {
-        sections.values().forEach(Section::checkAll);
+    /** Checks every block anew, and tells the listener each step's bytes. */
+    public void verify(LongConsumer progress) {
+        sections.values().forEach(section -> section.verify(progress));
+    }
+
+    public void forgetChecks() {
+        sections.values().forEach(Section::forgetChecks);
     }
 
     public RuntimeException damaged(String finding) {

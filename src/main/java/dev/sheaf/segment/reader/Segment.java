@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -107,14 +108,19 @@ public final class Segment {
         return new FilterMatcher(postings, rowCount(), row -> records.metadataAt(records.rankOf(row))).match(filter);
     }
 
-    /** Reads every byte that has not been checked against its checksum yet. */
-    public void verifyChecksums() {
-        sections.checkAll();
+    /** Checks every byte against its checksum, even if it has passed before, and tells the listener each step's bytes. */
+    public void verifyChecksums(LongConsumer progress) {
+        sections.verify(progress);
+    }
+
+    /** For when the file is known to be damaged: no block is used again before it has passed its checksum again. */
+    public void distrust() {
+        sections.forgetChecks();
     }
 
     /** Verifies the checksums, and that the sections agree with each other. */
     public void verify() {
-        verifyChecksums();
+        verifyChecksums(_ -> {});
         new StructureCheck(sections, records, postings, codes, graph).run();
     }
 

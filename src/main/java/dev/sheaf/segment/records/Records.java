@@ -1,5 +1,6 @@
 package dev.sheaf.segment.records;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sheaf.filter.Metadata;
@@ -11,6 +12,7 @@ import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.SectionWriter;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.storage.Memory;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -70,12 +72,29 @@ public final class Records {
         return rankOfRow.address(row);
     }
 
+    /** For search hits. It trusts blocks that have passed their checksums before. */
     public VectorRecord read(int row, Projection projection) {
         int rank = rankOf(row);
         return new VectorRecord(
                 new String(keys.get(rank), UTF_8),
                 projection.data() ? vector(row) : NO_DATA,
                 projection.metadata() ? metadataAt(rank) : Metadata.EMPTY);
+    }
+
+    /** For a record that is handed back as stored, or stored again. Every byte is checked as it is read. */
+    public VectorRecord copy(int row, Projection projection) {
+        int rank = (int) rankOfRow.copyNumber(row);
+        float[] data = projection.data() ? new float[vectors.stride() / Float.BYTES] : NO_DATA;
+        if (projection.data()) {
+            ByteBuffer.wrap(vectors.copy(row, row + 1L))
+                    .order(LITTLE_ENDIAN)
+                    .asFloatBuffer()
+                    .get(data);
+        }
+        return new VectorRecord(
+                new String(keys.copy(rank), UTF_8),
+                data,
+                projection.metadata() ? Metadata.stored(metadata.copy(rank)) : Metadata.EMPTY);
     }
 
     public Metadata metadataAt(int rank) {
@@ -114,6 +133,11 @@ public final class Records {
             keys = new ByteStrings.Writer(out.get(SectionKind.KEY_ENDS), out.get(SectionKind.KEY_BYTES));
             metadata = new ByteStrings.Writer(out.get(SectionKind.METADATA_ENDS), out.get(SectionKind.METADATA_BYTES));
             rowOfRank = out.get(SectionKind.ROW_OF_RANK);
+        }
+
+        /** Adds another segment's key and metadata, checked as they are copied. */
+        public void copy(Records source, int rank, int row) {
+            add(source.keys.copy(rank), Metadata.stored(source.metadata.copy(rank)), row);
         }
 
         public void add(byte[] key, Metadata fields, int row) {

@@ -60,11 +60,11 @@ public final class SegmentWriter {
      */
     public static IntBinaryOperator write(
             LmdbFile file, Shape shape, List<MergeSource> sources, GraphEffort effort, BuildExecutor executor) {
-        for (MergeSource source : sources) {
-            // Copying would put fresh checksums on damaged bytes.
-            source.segment().verifyChecksums();
-            executor.checkWanted();
-        }
+        // Copying puts fresh checksums on whatever it reads. So records are checked as they are copied, and all that is
+        // read in place, such as edges and postings, both before and after.
+        Runnable verifySources =
+                () -> sources.forEach(source -> source.segment().verifyChecksums(_ -> executor.checkWanted()));
+        verifySources.run();
         var rows = new LiveRows(shape, sources);
 
         Sections.Sink sink = Sections.fileSink(file);
@@ -73,6 +73,7 @@ public final class SegmentWriter {
             sink.chunk(key, bytes);
         });
         int[] rowOfItem = new SegmentWriter(rows, out, executor).write(effort);
+        verifySources.run();
         return (source, row) -> rowOfItem[rows.item(source, row)];
     }
 
@@ -82,7 +83,7 @@ public final class SegmentWriter {
         int[] rowOfItem = Permutations.inverse(itemOfRow);
         int[] rankOfItem = Permutations.inverse(itemOfRank);
         for (int item : itemOfRow) {
-            out.get(SectionKind.VECTORS).putItem(rows.vectorAddress(item));
+            out.get(SectionKind.VECTORS).putBytes(rows.copyVector(item));
             out.get(SectionKind.RANK_OF_ROW).putInt(rankOfItem[item]);
         }
         writeRecords(rowOfItem);
@@ -135,7 +136,7 @@ public final class SegmentWriter {
         var records = new Records.Writer(out);
         for (SortedMerge keys = liveKeys(); !keys.isEmpty(); keys.advance()) {
             Records source = rows.segment(keys.source()).records();
-            records.add(keys.string(), source.metadataAt((int) keys.index()), rowOfItem[itemAt(keys)]);
+            records.copy(source, (int) keys.index(), rowOfItem[itemAt(keys)]);
         }
     }
 

@@ -47,7 +47,7 @@ class LargeFileIT {
             for (int number : new int[] {0, 2_147, 4_294, STRINGS - 1}) {
                 assertThat(strings.get(number)).isEqualTo(string(number));
             }
-            sections.checkAll();
+            sections.verify(_ -> {});
         }
     }
 }
