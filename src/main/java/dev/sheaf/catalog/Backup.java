@@ -2,7 +2,7 @@ package dev.sheaf.catalog;
 
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
-import dev.sheaf.index.IndexCopy;
+import dev.sheaf.index.tools.IndexCopy;
 import dev.sheaf.storage.DurableFiles;
 import dev.sheaf.storage.local.DataFolder;
 import dev.sheaf.storage.local.FolderStorage;

@@ -1,8 +1,8 @@
 package dev.sheaf.catalog;
 
 import dev.sheaf.error.SheafException;
-import dev.sheaf.index.IndexCheck;
-import dev.sheaf.index.IndexFolder;
+import dev.sheaf.index.commit.IndexFolder;
+import dev.sheaf.index.tools.IndexCheck;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.storage.DocumentFile;
 import dev.sheaf.storage.NativeLibraries;

@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
-import dev.sheaf.index.DamagedFiles;
+import dev.sheaf.index.write.DamagedFiles;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.concurrent.CancellationException;

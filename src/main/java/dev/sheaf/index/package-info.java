@@ -1,2 +1,2 @@
-/** One index as a log-structured tree, and the budgets that all indexes share. */
+/** The requests, results and options of an index, which the catalog passes on to its callers. */
 package dev.sheaf.index;

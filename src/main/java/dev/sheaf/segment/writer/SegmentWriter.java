@@ -19,8 +19,6 @@ import dev.sheaf.segment.records.Records;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.vector.Quantizer;
 import java.lang.foreign.Arena;
-import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntBinaryOperator;
 import java.util.stream.IntStream;

@@ -1,0 +1,103 @@
+package dev.sheaf.index.engine;
+
+import dev.sheaf.error.SheafException;
+import dev.sheaf.index.plan.Backoff;
+import dev.sheaf.index.plan.Job;
+import dev.sheaf.index.shared.SharedResources;
+import dev.sheaf.index.snapshot.LiveSegment;
+import dev.sheaf.index.write.IndexWriter;
+import dev.sheaf.index.write.Reservation;
+import java.util.Optional;
+
+/** A running seal or merge, with the files, memory and disk space that it holds until it is closed. */
+final class CompactionJob implements AutoCloseable {
+    private final Job job;
+    private final Reservation reservation;
+    private final IndexHandle index;
+    private final SharedResources shared;
+    private final long promisedBytes;
+    private boolean finished;
+
+    private CompactionJob(Job job, Reservation reservation, IndexHandle index, SharedResources shared) {
+        this.job = job;
+        this.reservation = reservation;
+        this.index = index;
+        this.shared = shared;
+        // Room to seal the logs is always set aside already.
+        promisedBytes = job.isSeal() ? 0 : reservation.liveBytes();
+    }
+
+    /** Empty when the build memory is taken. */
+    static Optional<CompactionJob> tryBegin(Job job, IndexWriter writer, IndexHandle index, SharedResources shared) {
+        // Taking over needs a commit, even when the job is to free space.
+        shared.disk().toFreeFiles(writer::confirm);
+        Reservation reservation = writer.reserve(job.inputs());
+        if (!shared.builds().tryTakeMemory(job.memoryBytes())) {
+            reservation.close();
+            return Optional.empty();
+        }
+        var begun = new CompactionJob(job, reservation, index, shared);
+        shared.disk().promise(begun.promisedBytes);
+        shared.counters().begun();
+        return Optional.of(begun);
+    }
+
+    boolean isSeal() {
+        return job.isSeal();
+    }
+
+    /** Writes the new segment while reads and writes go on, swaps it in, and returns whether it did. */
+    boolean run() {
+        long bytes;
+        try {
+            bytes = reservation.sources().isEmpty() ? drop() : rewrite();
+        } catch (RuntimeException e) {
+            // Damage that came during the job can show as any failure at all.
+            if (Backoff.isDiskFull(e) || !index.isWanted() || !setAsideDamagedInputs()) {
+                throw e;
+            }
+            shared.counters().failed();
+            return false;
+        }
+        finished = true;
+        shared.counters().finished(job.isSeal(), bytes);
+        return true;
+    }
+
+    private boolean setAsideDamagedInputs() {
+        boolean found = false;
+        for (LiveSegment source : reservation.sources()) {
+            try {
+                source.segment().verifyChecksums(_ -> {});
+            } catch (SheafException e) {
+                index.setAside(source.file().name(), e);
+                found = true;
+            }
+        }
+        return found;
+    }
+
+    private long drop() {
+        shared.disk().toFreeFiles(() -> index.update(writer -> writer.drop(reservation)));
+        return 0;
+    }
+
+    private long rewrite() {
+        try (Reservation.Output output =
+                reservation.write(job.effort(), shared.builds().executorFor(index::isWanted))) {
+            index.update(writer -> writer.replace(reservation, output));
+            return output.whole().file().bytes();
+        }
+    }
+
+    @Override
+    public void close() {
+        shared.builds().returnMemory(job.memoryBytes());
+        shared.disk().promise(-promisedBytes);
+        shared.counters().ended();
+        reservation.close();
+        if (!finished) {
+            index.updateIfOpen(IndexWriter::sweep);
+        }
+    }
+}

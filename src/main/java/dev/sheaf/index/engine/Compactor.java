@@ -1,0 +1,190 @@
+package dev.sheaf.index.engine;
+
+import dev.sheaf.error.SheafException;
+import dev.sheaf.index.plan.Backoff;
+import dev.sheaf.index.plan.Job;
+import dev.sheaf.index.plan.JobPlanner;
+import dev.sheaf.index.plan.MergePolicy;
+import dev.sheaf.index.plan.Pacing;
+import dev.sheaf.index.plan.Pacing.Work;
+import dev.sheaf.index.shared.CoalescingTimer;
+import dev.sheaf.index.shared.SharedResources;
+import dev.sheaf.index.write.IndexWriter;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs one index's seals and merges: it asks the {@link JobPlanner}, starts the job, and retries what fails. */
+final class Compactor {
+    private static final Logger LOG = LoggerFactory.getLogger(Compactor.class);
+    private static final Duration MEMORY_RETRY = Duration.ofMillis(250);
+
+    private final IndexHandle index;
+    private final SharedResources shared;
+    private final JobPlanner planner;
+    private final Pacing pacing;
+    private final CoalescingTimer timer;
+    private final AtomicBoolean building = new AtomicBoolean();
+
+    Compactor(IndexHandle index, SharedResources shared, JobPlanner planner) {
+        this.index = index;
+        this.shared = shared;
+        this.planner = planner;
+        pacing = new Pacing(shared.scheduler()::nanoTime, shared.options().sealDelay());
+        timer = new CoalescingTimer(shared.scheduler(), () -> runNext(this::beginShortJob));
+    }
+
+    void written(IndexWriter writer, int rows) {
+        long idleAt = pacing.written(rows);
+        timer.runBy(writer.frozenLogs().isEmpty() ? idleAt : now());
+    }
+
+    void queried() {
+        pacing.queried();
+    }
+
+    void wake() {
+        timer.runBy(now());
+    }
+
+    boolean isSettled(IndexWriter writer) {
+        return writer.unsealedLogs().isEmpty()
+                && !writer.hasReservations()
+                && !planner.hasWork(writer.availableSegments(), situation(true));
+    }
+
+    /** Sentences to add to a refusal, or nothing. */
+    String lastFailure() {
+        return pacing.backoff(Work.SEALING).lastFailure()
+                + pacing.backoff(Work.MERGING).lastFailure();
+    }
+
+    private void runNext(Function<IndexWriter, Optional<CompactionJob>> begin) {
+        if (mayTry(Work.OPENING)) {
+            attempt(Work.OPENING, () -> index.write(begin)).flatMap(job -> job).ifPresent(this::run);
+        }
+    }
+
+    private void run(CompactionJob job) {
+        try (job) {
+            attempt(job.isSeal() ? Work.SEALING : Work.MERGING, job::run);
+        }
+        wake();
+    }
+
+    private Optional<CompactionJob> beginShortJob(IndexWriter writer) {
+        boolean idle = pacing.isIdle();
+        if (idle) {
+            writer.freezeLog();
+        } else {
+            timer.runBy(pacing.idleAt());
+        }
+        var backlog = new JobPlanner.Backlog(
+                writer.availableSegments(),
+                mayTry(Work.SEALING) ? writer.frozenLogs() : List.of(),
+                building.get(),
+                mayTry(Work.MERGING));
+        JobPlanner.Decision decision = planner.nextShortJob(backlog, situation(idle));
+        if (decision.startsBuild()) {
+            queueLongJob();
+        }
+        if (decision.waitsForDisk()) {
+            timer.runBy(now() + Backoff.DISK_RETRY.toNanos());
+        }
+        if (decision.atRest()) {
+            pacing.cameToRest();
+        }
+        return Optional.ofNullable(decision.job()).flatMap(job -> begin(writer, job));
+    }
+
+    private void queueLongJob() {
+        building.set(true);
+        shared.scheduler().runLong(() -> {
+            runNext(this::beginLongJob);
+            building.set(false);
+            wake();
+        });
+    }
+
+    /** Plans only when its turn has come, so that it takes in all that was sealed meanwhile. */
+    private Optional<CompactionJob> beginLongJob(IndexWriter writer) {
+        Job next = planner.nextLongJob(
+                writer.availableSegments(),
+                situation(pacing.isIdle()),
+                shared.builds().freeMemory());
+        Optional<CompactionJob> begun = Optional.ofNullable(next).flatMap(job -> begin(writer, job));
+        if (begun.isPresent()) {
+            pacing.buildBegun();
+        } else {
+            backOff(Work.MERGING, backoff -> backoff.until(now() + MEMORY_RETRY.toNanos()));
+        }
+        return begun;
+    }
+
+    private Optional<CompactionJob> begin(IndexWriter writer, Job job) {
+        Optional<CompactionJob> begun = CompactionJob.tryBegin(job, writer, index, shared);
+        if (begun.isPresent() && !job.isSeal()) {
+            pacing.mergeBegun(job.rows());
+        }
+        return begun;
+    }
+
+    private MergePolicy.Situation situation(boolean idle) {
+        return pacing.situation(idle, shared.disk().roomBytes(), shared.disk().freeBytes());
+    }
+
+    /** If it is too early, this sets the timer for when it will not be. */
+    private boolean mayTry(Work work) {
+        Backoff backoff = pacing.backoff(work);
+        boolean allowed = backoff.allows(now());
+        if (!allowed) {
+            timer.runBy(backoff.notBefore());
+        }
+        return allowed;
+    }
+
+    private <T> Optional<T> attempt(Work work, Supplier<T> step) {
+        try {
+            T result = step.get();
+            pacing.update(work, Backoff::afterSuccess);
+            return Optional.of(result);
+        } catch (RuntimeException | Error e) {
+            if (index.isStillWanted()) {
+                report(work, e);
+            }
+            return Optional.empty();
+        }
+    }
+
+    private void report(Work work, Throwable failure) {
+        shared.counters().failed();
+        Backoff backoff = backOff(work, before -> before.afterFailure(failure, now()));
+        if (!(failure instanceof SheafException)) {
+            LOG.error(
+                    "Indexing in {} failed, and will be tried again.",
+                    index.folder().path(),
+                    failure);
+        } else if (!Backoff.isDiskFull(failure) || backoff.failures() == 1) {
+            LOG.error(
+                    "Indexing in {} failed, and will be tried again. {}",
+                    index.folder().path(),
+                    failure.getMessage());
+        }
+    }
+
+    private Backoff backOff(Work work, UnaryOperator<Backoff> change) {
+        Backoff backoff = pacing.update(work, change);
+        timer.runBy(backoff.notBefore());
+        return backoff;
+    }
+
+    private long now() {
+        return shared.scheduler().nanoTime();
+    }
+}

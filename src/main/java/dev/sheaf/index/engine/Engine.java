@@ -1,0 +1,114 @@
+package dev.sheaf.index.engine;
+
+import dev.sheaf.index.EngineOptions;
+import dev.sheaf.index.EngineStats;
+import dev.sheaf.index.commit.IndexFolder;
+import dev.sheaf.index.plan.JobPlanner;
+import dev.sheaf.index.plan.MergePolicy;
+import dev.sheaf.index.shared.BuildPool;
+import dev.sheaf.index.shared.DiskSpace;
+import dev.sheaf.index.shared.DiskUsage;
+import dev.sheaf.index.shared.EncodingMemory;
+import dev.sheaf.index.shared.FileLimit;
+import dev.sheaf.index.shared.JobCounters;
+import dev.sheaf.index.shared.OpenIndexes;
+import dev.sheaf.index.shared.Scheduler;
+import dev.sheaf.index.shared.SharedResources;
+import dev.sheaf.index.shared.ThreadScheduler;
+import dev.sheaf.index.write.DamagedFiles;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.writer.SegmentWriter;
+import dev.sheaf.vector.Kernels;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The indexes of one data folder, with the threads, build memory, disk space and open files that they share. */
+public final class Engine implements AutoCloseable {
+
+    private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
+    private static final Duration HOUSEKEEPING_PERIOD = Duration.ofSeconds(1);
+
+    private final SharedResources shared;
+    private volatile long lastFreeBytes;
+
+    /** The folder is the one whose disk holds the indexes' files. */
+    public Engine(Path folder, EngineOptions options) {
+        this(folder, options, new ThreadScheduler(options.buildNiceness()));
+    }
+
+    public Engine(Path folder, EngineOptions options, Scheduler scheduler) {
+        var usage = new DiskUsage();
+        shared = new SharedResources(
+                options,
+                scheduler,
+                new BuildPool(options),
+                new EncodingMemory(),
+                new DiskSpace(folder, options.diskReserveBytes(), usage::workingBytes),
+                usage,
+                new OpenIndexes(options.openIndexes(), FileLimit.forIndexes()),
+                new DamagedFiles(),
+                new JobCounters());
+        lastFreeBytes = shared.disk().freeBytes();
+
+        shared.scheduler().runLong(Kernels::warmUp);
+        shared.scheduler().runShort(this::keepHouse, HOUSEKEEPING_PERIOD.toNanos());
+    }
+
+    /** Returns a handle, which opens the files when they are first needed. Make only one for a folder. */
+    public Index index(IndexFolder indexFolder, Shape shape) {
+        return new Index(shared, indexFolder, shape, planner(shape));
+    }
+
+    /** In the background, one at a time: upgrades each, removes what a crash left, and resumes any work that is due. */
+    public void resume(List<Index> indexes) {
+        Scheduler scheduler = shared.scheduler();
+        scheduler.runLong(
+                () -> indexes.stream().takeWhile(_ -> !scheduler.isStopping()).forEach(Index::resume));
+    }
+
+    /** Refuses a write of about this size when the disk is nearly full. */
+    public void requireRoom(long bytes) {
+        shared.disk().requireRoom(bytes);
+    }
+
+    public DamagedFiles damagedFiles() {
+        return shared.damaged();
+    }
+
+    public EngineStats stats() {
+        OpenIndexes open = shared.openIndexes();
+        return shared.counters()
+                .stats(open.count(), open.unindexedRows(), shared.usage().bytes(), lastFreeBytes);
+    }
+
+    private JobPlanner planner(Shape shape) {
+        EngineOptions options = shared.options();
+        int buildBytesPerRow = SegmentWriter.buildBytesPerRow(shape.dimension());
+        long affordable = shared.builds().largestBuildBytes() / buildBytesPerRow;
+        int mostRows = (int) Math.min(Math.min(options.segmentRows(), SegmentWriter.MOST_ROWS), affordable);
+        return new JobPlanner(
+                new MergePolicy(options.graphRows(), mostRows, SegmentWriter.indexBytesPerRow(shape.dimension())),
+                buildBytesPerRow);
+    }
+
+    private void keepHouse() {
+        try {
+            lastFreeBytes = shared.disk().freeBytes();
+            shared.openIndexes().closeIdle(shared.options().idleClose());
+        } catch (RuntimeException | Error e) {
+            LOG.error("Closing unused indexes failed, and will be tried again.", e);
+        }
+        shared.scheduler().runShort(this::keepHouse, HOUSEKEEPING_PERIOD.toNanos());
+    }
+
+    /** Abandons background work, which the next start takes up again, and closes all files. */
+    @Override
+    public void close() {
+        shared.scheduler().stop();
+        shared.builds().close();
+        shared.openIndexes().closeAll();
+    }
+}

@@ -1,0 +1,207 @@
+package dev.sheaf.index.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sheaf.error.Problem;
+import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.index.IndexStats;
+import dev.sheaf.index.Listing;
+import dev.sheaf.index.Page;
+import dev.sheaf.index.Query;
+import dev.sheaf.index.QueryResult;
+import dev.sheaf.index.commit.Commit;
+import dev.sheaf.index.commit.FileName;
+import dev.sheaf.index.commit.IndexFolder;
+import dev.sheaf.index.plan.JobPlanner;
+import dev.sheaf.index.plan.MergePolicy;
+import dev.sheaf.index.read.Lookups;
+import dev.sheaf.index.read.Search;
+import dev.sheaf.index.shared.SharedResources;
+import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.index.write.Footprint;
+import dev.sheaf.index.write.IndexWriter;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.writer.Batch;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The operations on one index. Arguments are trusted: the catalog checks them. */
+public final class Index {
+    private static final Logger LOG = LoggerFactory.getLogger(Index.class);
+
+    /** Puts are refused at this many unsealed logs; deletes, which a full disk needs, at twice as many. */
+    private static final int MOST_LOGS = 8;
+
+    private static final Duration LONGEST_DELAY = Duration.ofSeconds(1);
+
+    private final SharedResources shared;
+    private final Shape shape;
+    private final JobPlanner planner;
+    private final IndexHandle handle;
+    private final Compactor compactor;
+
+    Index(SharedResources shared, IndexFolder folder, Shape shape, JobPlanner planner) {
+        this.shared = shared;
+        this.shape = shape;
+        this.planner = planner;
+        handle = new IndexHandle(folder, shape, planner.policy(), shared, this::opened);
+        compactor = new Compactor(handle, shared, planner);
+    }
+
+    /** Applies the batch wholly, and returns once it is on disk and visible. */
+    public void put(List<VectorRecord> vectors, long mostVectors) {
+        requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
+        shared.encoding().run(Batch.mostTerms(vectors), () -> {
+            Batch batch = Batch.put(shape, vectors);
+            handle.update(writer -> {
+                requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
+                // Once for the log, and once more for the segment that it is sealed into.
+                shared.disk().requireRoom(2 * batch.bytes());
+                append(writer, batch, vectors.size(), mostVectors);
+            });
+        });
+    }
+
+    public void delete(List<String> keys) {
+        shared.disk()
+                .toDelete(() -> handle.update(writer -> {
+                    List<byte[]> present = keys.stream()
+                            .map(key -> key.getBytes(UTF_8))
+                            .filter(key -> writer.current().parts().stream().anyMatch(part -> part.find(key) >= 0))
+                            .toList();
+                    if (present.isEmpty()) {
+                        writer.confirm();
+                    } else {
+                        requireBacklogBelow(Long.MAX_VALUE, 2 * MOST_LOGS);
+                        append(writer, Batch.delete(shape, present), 0, Long.MAX_VALUE);
+                    }
+                }));
+    }
+
+    public List<VectorRecord> get(List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
+        try (Snapshot snapshot = handle.snapshot()) {
+            return Lookups.get(snapshot, keys, projection, onRead);
+        }
+    }
+
+    public Page<VectorRecord> list(Listing listing) {
+        try (Snapshot snapshot = handle.snapshot()) {
+            return Lookups.list(snapshot, listing);
+        }
+    }
+
+    public QueryResult query(Query query, Consumer<VectorRecord> onRead) {
+        compactor.queried();
+        try (Snapshot snapshot = handle.snapshot()) {
+            return Search.run(snapshot, query, shape.metric(), onRead);
+        }
+    }
+
+    public IndexStats stats() {
+        handle.markUsed();
+        return handle.write(writer -> new IndexStats(
+                writer.current().vectorCount(),
+                handle.footprint().unindexedRows(),
+                writer.current().segments().size(),
+                handle.footprint().bytes(),
+                compactor.isSettled(writer)));
+    }
+
+    /**
+     * How long to hold a put before applying it. It grows from nothing at half a backlog bound to a second at the
+     * bound, which slows a bulk load to the pace of indexing long before anything has to be refused.
+     */
+    public Duration writeDelay() {
+        Footprint now = handle.footprint();
+        double fullness = Math.max(
+                (double) now.unindexedRows() / shared.options().unindexedRows(), (double) now.logs() / MOST_LOGS);
+        double pressure = Math.clamp(2 * fullness - 1, 0, 1);
+        return Duration.ofNanos((long) (LONGEST_DELAY.toNanos() * pressure * pressure));
+    }
+
+    /**
+     * Runs the removal of the index's folder with no write under way, and ends all use of the index if it succeeds.
+     * Reads that have begun finish, and background work stops and writes no commit.
+     */
+    public void closeAfter(Runnable removal) {
+        handle.closeAfter(removal);
+    }
+
+    /** Verifies its files, and tells the listener each step's bytes; the listener sets the pace, and may throw. */
+    public void scrub(LongConsumer pace) {
+        new IndexScrub(handle, shared.damaged(), pace).run();
+    }
+
+    /** Upgrades the index, deletes what a crash left, and starts what is due. A settled index stays closed. */
+    void resume() {
+        try {
+            Commit commit = handle.surveyIfUnopened().orElse(null);
+            if (commit == null) {
+                handle.updateIfOpen(this::tidy);
+            } else if (isUntidy(commit)
+                    || !commit.logs().isEmpty()
+                    || planner.hasWork(commit.segments(), MergePolicy.Situation.AT_REST)) {
+                handle.update(this::tidy);
+            }
+        } catch (SheafException e) {
+            if (handle.isStillWanted()) {
+                LOG.error(e.getMessage());
+            }
+        }
+    }
+
+    private boolean isUntidy(Commit commit) {
+        List<FileName> present = handle.folder().list();
+        return commit.needsUpgrade()
+                || !commit.superseded(present).isEmpty()
+                || !commit.pending(present).isEmpty();
+    }
+
+    private void tidy(IndexWriter writer) {
+        shared.disk().toFreeFiles(writer::tidy);
+    }
+
+    private void opened(IndexWriter writer) {
+        if (!compactor.isSettled(writer)) {
+            compactor.wake();
+        }
+    }
+
+    private void append(IndexWriter writer, Batch batch, int added, long mostVectors) {
+        handle.markUsed();
+        // A log that could hold the whole backlog would stop puts while nothing was being sealed.
+        int logRows = Math.min(shared.options().headRows(), shared.options().unindexedRows());
+        try {
+            writer.append(batch, logRows, survivors -> {
+                if (survivors + added > mostVectors
+                        && survivors + added > writer.current().vectorCount()) {
+                    throw new SheafException(
+                            Problem.TOO_MANY_VECTORS,
+                            "The index would hold " + Quote.number(survivors + added) + " vectors, and the limit is "
+                                    + Quote.number(mostVectors) + ". Delete some, or use another index.");
+                }
+            });
+        } finally {
+            compactor.written(writer, added);
+        }
+    }
+
+    private void requireBacklogBelow(long rows, int logs) {
+        Footprint now = handle.footprint();
+        if (now.unindexedRows() >= rows || now.logs() > logs) {
+            shared.disk().requireRoom(0);
+            throw new SheafException(
+                    Problem.OVERLOADED,
+                    "The index has " + Quote.number(now.unindexedRows()) + " vectors and " + now.logs()
+                            + " logs waiting to be indexed, which is its limit. Nothing was written; send the request"
+                            + " again shortly." + compactor.lastFailure());
+        }
+    }
+}

@@ -1,0 +1,96 @@
+package dev.sheaf.index.plan;
+
+import dev.sheaf.index.commit.SegmentInfo;
+import dev.sheaf.segment.build.GraphEffort;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides what one index does next, from numbers alone. There are two lanes, each with at most one job. <em>Short</em>
+ * jobs are seals, and small merges with no graph. <em>Long</em> ones are the rest. So a build never holds up a seal.
+ */
+public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
+    /**
+     * The work that an index has.
+     *
+     * @param segments those that a job may take
+     * @param frozenLogs those that may be sealed now, oldest first
+     * @param building whether a long job is queued or running
+     * @param mayMerge false for a while after a merge has failed
+     */
+    public record Backlog(List<SegmentInfo> segments, List<LogInfo> frozenLogs, boolean building, boolean mayMerge) {}
+
+    /**
+     * What the short lane is to do.
+     *
+     * @param startsBuild whether to queue a long job
+     * @param waitsForDisk whether some work is held up by a lack of space alone
+     * @param atRest whether writes have paused and nothing can be done
+     */
+    public record Decision(@Nullable Job job, boolean startsBuild, boolean waitsForDisk, boolean atRest) {}
+
+    public Decision nextShortJob(Backlog backlog, MergePolicy.Situation situation) {
+        List<LogInfo> logs = oldestThatMakeASegment(backlog.frozenLogs());
+        boolean waitsForDisk = logs.stream().mapToLong(LogInfo::liveBytes).sum() > situation.freeBytes();
+        if (waitsForDisk) {
+            // Dropping those with no live row frees some space.
+            logs = backlog.frozenLogs().stream()
+                    .filter(log -> log.liveBytes() == 0)
+                    .toList();
+        }
+        MergePolicy.Plan plan = policy.plan(backlog.segments(), situation);
+        boolean startsBuild = false;
+        if (plan != null && (plan.isLong() || backlog.building())) {
+            // The last rows of a burst are sealed first; building without them would mean building again.
+            startsBuild = backlog.mayMerge() && !backlog.building() && (!situation.idle() || logs.isEmpty());
+            plan = policy.tidy(backlog.segments(), situation);
+        }
+        if (!logs.isEmpty()) {
+            return new Decision(seal(logs), startsBuild, waitsForDisk, false);
+        }
+        boolean atRest = plan == null && situation.idle() && !backlog.building() && !startsBuild;
+        waitsForDisk |= atRest && hasWork(backlog.segments(), MergePolicy.Situation.AT_REST);
+        Job merge = plan != null && backlog.mayMerge() ? merge(plan, GraphEffort.NONE, 0) : null;
+        return new Decision(merge, startsBuild, waitsForDisk, atRest);
+    }
+
+    /** It makes do with the memory that is free, since waiting for more would keep a thread from other indexes. */
+    @Nullable
+    public Job nextLongJob(List<SegmentInfo> segments, MergePolicy.Situation situation, long freeMemory) {
+        MergePolicy.Plan plan = policy.withAtMost(freeMemory / buildBytesPerRow).plan(segments, situation);
+        if (plan == null) {
+            return null;
+        }
+        if (!plan.withGraph()) {
+            return merge(plan, GraphEffort.NONE, 0);
+        }
+        GraphEffort effort = situation.pace() == MergePolicy.Pace.SERVING ? GraphEffort.HURRIED : GraphEffort.FULL;
+        return merge(plan, effort, plan.rows() * buildBytesPerRow);
+    }
+
+    public boolean hasWork(List<SegmentInfo> segments, MergePolicy.Situation situation) {
+        return policy.plan(segments, situation) != null;
+    }
+
+    private List<LogInfo> oldestThatMakeASegment(List<LogInfo> frozen) {
+        var logs = new ArrayList<LogInfo>();
+        long rows = 0;
+        for (LogInfo log : frozen) {
+            rows += log.liveRows();
+            if (logs.isEmpty() || rows <= policy.mostRows()) {
+                logs.add(log);
+            }
+        }
+        return logs;
+    }
+
+    private static Job seal(List<LogInfo> logs) {
+        long rows = logs.stream().mapToLong(LogInfo::liveRows).sum();
+        return new Job(logs.stream().map(LogInfo::name).toList(), rows, GraphEffort.NONE, 0);
+    }
+
+    private static Job merge(MergePolicy.Plan plan, GraphEffort effort, long memoryBytes) {
+        return new Job(plan.segments().stream().map(SegmentInfo::name).toList(), plan.rows(), effort, memoryBytes);
+    }
+}

@@ -1,0 +1,207 @@
+package dev.sheaf.index.plan;
+
+import dev.sheaf.index.commit.SegmentInfo;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Chooses the segments to merge next.
+ *
+ * <p>A segment is rewritten only together with rows that number at least a quarter of its own, or when a fifth of it
+ * is dead. So sizes differ fourfold and their count is logarithmic, each rewrite is paid for by the writes before it,
+ * and a trickle never touches a large segment.
+ *
+ * @param graphRows the fewest rows that get a graph
+ * @param mostRows the most rows in a segment
+ * @param indexBytesPerRow what a graph and codes may add to each row
+ */
+public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
+    private static final int SIZE_RATIO = 4;
+    private static final int GRAPHS_WHILE_BUSY = 12;
+    private static final long MOST_BYTES = 16L << 30;
+
+    private static final double DEAD_WHEN_IDLE = 0.2;
+
+    /** While writes go on, more rows may be about to die, and a rewrite now would be wasted. */
+    private static final double DEAD_WHEN_BUSY = 0.5;
+
+    private static final double DEAD_WHEN_SHORT_OF_SPACE = 0.05;
+
+    /** Rewriting so little costs no more than the syncs around it, so it is always in reach. */
+    private static final long TINY_BYTES = 1 << 20;
+
+    private static final long SHORT_JOB_BYTES = 128 << 20;
+
+    /** While serving, new rows join a graph only up to this size. The rows that it has add to the job's time. */
+    private static final int JOINED_ROWS_WHILE_SERVING = 40_000;
+
+    enum Pace {
+        /** Writes have paused. */
+        IDLE,
+
+        /** Writes go on. */
+        LOADING,
+
+        /** Writes go on, and so do queries, which pay for every row that waits for a graph. */
+        SERVING,
+    }
+
+    /**
+     * What else bears on the choice.
+     *
+     * @param recentRows rows put since the index last settled, and not spent yet. They pay for a bulk load's last merge.
+     * @param roomBytes disk space that a merge may take without crowding out puts
+     * @param freeBytes all free space, which a rewrite that frees more may take
+     */
+    public record Situation(Pace pace, long recentRows, long roomBytes, long freeBytes) {
+        public static final Situation AT_REST = new Situation(Pace.IDLE, 0, Long.MAX_VALUE, Long.MAX_VALUE);
+
+        boolean idle() {
+            return pace == Pace.IDLE;
+        }
+    }
+
+    record Plan(List<SegmentInfo> segments, boolean withGraph) {
+        public long rows() {
+            return liveRows(segments);
+        }
+
+        boolean isLong() {
+            return withGraph
+                    || (rows() > 0
+                            && segments.stream().mapToLong(SegmentInfo::bytes).sum() > SHORT_JOB_BYTES);
+        }
+    }
+
+    MergePolicy withAtMost(long rows) {
+        return new MergePolicy(graphRows, (int) Math.min(mostRows, rows), indexBytesPerRow);
+    }
+
+    /** The rows of these segments that wait for a graph. A few rows wait for nothing: scanning them is faster. */
+    public long rowsAwaitingGraph(List<SegmentInfo> segments) {
+        long rows = liveRows(segments.stream().filter(each -> !each.hasGraph()).toList());
+        return rows < graphRows ? 0 : rows;
+    }
+
+    @Nullable
+    Plan plan(List<SegmentInfo> segments, Situation situation) {
+        Plan plan = dropDead(segments);
+        if (plan == null) {
+            plan = reclaim(segments, situation);
+        }
+        if (plan == null) {
+            plan = situation.idle() ? grow(segments, situation) : keepUp(segments, situation);
+        }
+        return plan;
+    }
+
+    /**
+     * While writes go on, jobs must be short: rows that are sealed meanwhile are scanned by every query, which takes
+     * the CPU that builds need. So new rows join at most one graph, and graphs are joined only in pairs, when many.
+     */
+    private @Nullable Plan keepUp(List<SegmentInfo> segments, Situation situation) {
+        List<SegmentInfo> graphs = segments.stream()
+                .filter(SegmentInfo::hasGraph)
+                .sorted(Comparator.comparingInt(SegmentInfo::liveRows))
+                .toList();
+        Plan sealed = grow(segments.stream().filter(each -> !each.hasGraph()).toList(), situation);
+        if (sealed != null) {
+            if (!sealed.withGraph() || graphs.isEmpty() || graphs.getFirst().liveRows() > SIZE_RATIO * sealed.rows()) {
+                return sealed;
+            }
+            var group = new ArrayList<>(sealed.segments());
+            group.add(graphs.getFirst());
+            boolean quick = situation.pace() != Pace.SERVING || liveRows(group) <= JOINED_ROWS_WHILE_SERVING;
+            return quick && fits(group, situation.roomBytes()) ? new Plan(group, true) : sealed;
+        }
+        boolean many =
+                graphs.stream().filter(each -> each.liveRows() <= mostRows / 2).count() > GRAPHS_WHILE_BUSY;
+        for (int first = 0; first < graphs.size(); first++) {
+            Plan plan = grow(graphs.subList(first, Math.min(graphs.size(), first + (many ? 2 : 1))), situation);
+            if (plan != null) {
+                return plan;
+            }
+        }
+        return null;
+    }
+
+    /** Quick work that keeps the file count down while a graph build has the index waiting. */
+    @Nullable
+    public Plan tidy(List<SegmentInfo> segments, Situation situation) {
+        List<SegmentInfo> small = segments.stream()
+                .filter(each -> !each.hasGraph() && each.liveRows() < graphRows)
+                .toList();
+        Plan plan = dropDead(segments);
+        if (plan == null) {
+            plan = new MergePolicy(Integer.MAX_VALUE, mostRows, indexBytesPerRow).grow(small, situation);
+        }
+        return plan == null || plan.isLong() ? null : plan;
+    }
+
+    private static @Nullable Plan dropDead(List<SegmentInfo> segments) {
+        List<SegmentInfo> dead =
+                segments.stream().filter(each -> each.liveRows() == 0).toList();
+        return dead.isEmpty() ? null : new Plan(dead, false);
+    }
+
+    /** With the disk short, even a few dead rows are worth a rewrite, and the smallest goes first to make room for more. */
+    private @Nullable Plan reclaim(List<SegmentInfo> segments, Situation situation) {
+        return segments.stream()
+                .filter(each -> each.liveRows() < each.rows() && each.liveBytes() > situation.roomBytes())
+                .filter(each -> each.deadShare() >= (situation.idle() ? DEAD_WHEN_SHORT_OF_SPACE : DEAD_WHEN_BUSY))
+                .filter(each -> fits(List.of(each), situation.freeBytes()))
+                .min(Comparator.comparingLong(SegmentInfo::liveBytes))
+                .map(each -> new Plan(List.of(each), each.hasGraph() && each.liveRows() >= graphRows))
+                .orElse(null);
+    }
+
+    /** Goes from small to large, gathering segments while each is in reach of those before it. */
+    private @Nullable Plan grow(List<SegmentInfo> segments, Situation situation) {
+        boolean awaitsGraph = rowsAwaitingGraph(segments) > 0;
+        var ordered = new ArrayList<>(segments);
+        ordered.sort(Comparator.comparing((SegmentInfo each) -> awaitsGraph && each.hasGraph())
+                .thenComparingInt(SegmentInfo::liveRows));
+        var group = new ArrayList<SegmentInfo>();
+        for (SegmentInfo next : ordered) {
+            long reach = SIZE_RATIO * Math.max(liveRows(group), situation.idle() ? situation.recentRows() : 0);
+            boolean inReach =
+                    next.liveRows() <= reach || (!next.hasGraph() && (awaitsGraph || next.bytes() <= TINY_BYTES));
+            group.add(next);
+            if (group.size() > 1 && !(inReach && fits(group, situation.roomBytes()))) {
+                group.removeLast();
+                if (isWorthWriting(group, situation)) {
+                    break;
+                }
+                group.clear();
+                group.add(next);
+            }
+        }
+        return isWorthWriting(group, situation) ? new Plan(group, liveRows(group) >= graphRows) : null;
+    }
+
+    private boolean isWorthWriting(List<SegmentInfo> group, Situation situation) {
+        if (group.size() != 1) {
+            return !group.isEmpty();
+        }
+        SegmentInfo only = group.getFirst();
+        boolean needsGraph = !only.hasGraph() && only.liveRows() >= graphRows;
+        boolean wasteful = only.deadShare() >= (situation.idle() ? DEAD_WHEN_IDLE : DEAD_WHEN_BUSY);
+        return (needsGraph || wasteful) && fits(group, situation.roomBytes());
+    }
+
+    /** A sealed log gets its graph whatever its size; any other result must be within the bounds of a segment. */
+    private boolean fits(List<SegmentInfo> group, long spaceBytes) {
+        long bytes = group.stream()
+                .mapToLong(each -> each.liveBytes() + (each.hasGraph() ? 0 : (long) each.liveRows() * indexBytesPerRow))
+                .sum();
+        boolean rebuildable = liveRows(group) <= mostRows
+                || (group.size() == 1 && !group.getFirst().hasGraph());
+        return bytes <= spaceBytes && rebuildable && (bytes <= MOST_BYTES || group.size() == 1);
+    }
+
+    private static long liveRows(List<SegmentInfo> segments) {
+        return segments.stream().mapToLong(SegmentInfo::liveRows).sum();
+    }
+}

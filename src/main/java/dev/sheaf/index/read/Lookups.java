@@ -1,0 +1,89 @@
+package dev.sheaf.index.read;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sheaf.filter.Filter;
+import dev.sheaf.index.Listing;
+import dev.sheaf.index.Page;
+import dev.sheaf.index.snapshot.LiveSegment;
+import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.layout.SortedMerge;
+import dev.sheaf.segment.records.Records;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.zip.CRC32;
+
+/** Reads by key, and in key order, from one snapshot. */
+public final class Lookups {
+    /** A page ends with the vector that takes it past this. */
+    private static final int PAGE_BYTES = 1 << 20;
+
+    private Lookups() {}
+
+    /** Returns the vectors that exist, in the order asked for, each once. */
+    public static List<VectorRecord> get(
+            Snapshot snapshot, List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
+        var vectors = new ArrayList<VectorRecord>();
+        for (String key : keys.stream().distinct().toList()) {
+            byte[] bytes = key.getBytes(UTF_8);
+            for (LiveSegment part : snapshot.parts()) {
+                int row = part.find(bytes);
+                if (row >= 0) {
+                    vectors.add(part.segment().records().copy(row, projection));
+                    onRead.accept(vectors.getLast());
+                    break;
+                }
+            }
+        }
+        return vectors;
+    }
+
+    public static Page<VectorRecord> list(Snapshot snapshot, Listing listing) {
+        SortedMerge keys = keysAfter(snapshot.parts(), listing.after(), listing.filter());
+        var vectors = new ArrayList<VectorRecord>();
+        long bytes = 0;
+        for (; !keys.isEmpty(); keys.advance()) {
+            if (isInSlice(keys.string(), listing)) {
+                if (vectors.size() == listing.maxResults() || bytes > PAGE_BYTES) {
+                    return new Page<>(vectors, true);
+                }
+                Records records = snapshot.parts().get(keys.source()).segment().records();
+                VectorRecord vector = records.copy(records.rowAt((int) keys.index()), listing.projection());
+                vectors.add(vector);
+                bytes += keys.string().length
+                        + (long) vector.data().length * Float.BYTES
+                        + vector.metadata().json().length;
+            }
+        }
+        return new Page<>(vectors, false);
+    }
+
+    /** The live keys after the given one that pass the filter, in order. */
+    public static SortedMerge keysAfter(List<LiveSegment> parts, String key, Filter filter) {
+        byte[] after = key.getBytes(UTF_8);
+        var keys = new SortedMerge();
+        for (int source = 0; source < parts.size(); source++) {
+            Records records = parts.get(source).segment().records();
+            BitSet rows = parts.get(source).liveMatches(filter);
+            if (!rows.isEmpty()) {
+                keys.add(
+                        source,
+                        records.rankAfter(after),
+                        records.count(),
+                        rank -> rows.get(records.rowAt((int) rank)),
+                        rank -> records.keyAt((int) rank));
+            }
+        }
+        return keys;
+    }
+
+    private static boolean isInSlice(byte[] key, Listing listing) {
+        var hash = new CRC32();
+        hash.update(key);
+        return hash.getValue() % listing.sliceCount() == listing.slice();
+    }
+}

@@ -1,0 +1,2 @@
+/** Queries, gets and listings over one snapshot. */
+package dev.sheaf.index.read;

@@ -1,0 +1,139 @@
+package dev.sheaf.index.shared;
+
+import dev.sheaf.index.EngineOptions;
+import dev.sheaf.segment.build.BuildExecutor;
+import dev.sheaf.storage.Posix;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The threads and memory that the graph builds of all indexes share. */
+public final class BuildPool {
+    /** A thread goes to the back of the queue after at most this many steps, so that concurrent builds take turns. */
+    private static final int STEPS_PER_TURN = 32;
+
+    private final int threads;
+    private final ExecutorService executor;
+    private final long memory;
+    private long takenMemory;
+
+    public BuildPool(EngineOptions options) {
+        threads = options.buildThreads();
+        executor = Executors.newFixedThreadPool(threads, threads("sheaf-build-", options.buildNiceness()));
+        memory = options.buildMemoryBytes();
+    }
+
+    static ThreadFactory threads(String name, int niceness) {
+        ThreadFactory factory = Thread.ofPlatform().name(name, 0).daemon().factory();
+        return work -> factory.newThread(() -> {
+            Posix.lowerThreadPriority(niceness);
+            work.run();
+        });
+    }
+
+    /** The most that one build may take; the rest lets small ones pass it. */
+    public long largestBuildBytes() {
+        return memory / 16 * 15;
+    }
+
+    public synchronized long freeMemory() {
+        return Math.max(0, memory - takenMemory);
+    }
+
+    /** A build that is larger than the whole budget may run alone. */
+    public synchronized boolean tryTakeMemory(long bytes) {
+        boolean granted = takenMemory == 0 || bytes <= freeMemory();
+        takenMemory += granted ? bytes : 0;
+        return granted;
+    }
+
+    public synchronized void returnMemory(long bytes) {
+        takenMemory -= bytes;
+    }
+
+    public BuildExecutor executorFor(BooleanSupplier wanted) {
+        return new BuildExecutor() {
+            @Override
+            public void forEach(int count, IntConsumer step) {
+                new Loop(count, step, this).runToEnd();
+            }
+
+            @Override
+            public void checkWanted() {
+                if (!wanted.getAsBoolean()) {
+                    throw new CancellationException();
+                }
+            }
+        };
+    }
+
+    /** Call it once no build is running. */
+    public void close() {
+        executor.shutdown();
+    }
+
+    private final class Loop implements Runnable {
+        private final int count;
+        private final IntConsumer step;
+        private final BuildExecutor build;
+        private final int turn;
+        private final AtomicLong next = new AtomicLong();
+        private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
+        private final Semaphore finished = new Semaphore(0);
+
+        Loop(int count, IntConsumer step, BuildExecutor build) {
+            this.count = count;
+            this.step = step;
+            this.build = build;
+            // A loop of few steps has long ones.
+            turn = Math.clamp(count / 128, 1, STEPS_PER_TURN);
+        }
+
+        void runToEnd() {
+            for (int i = 0; i < threads; i++) {
+                requeue();
+            }
+            // Steps read memory that the caller is about to free, so not even a failure may end this wait early.
+            finished.acquireUninterruptibly(threads);
+            switch (failure.get()) {
+                case null -> {}
+                case RuntimeException e -> throw e;
+                case Throwable e -> throw new IllegalStateException("A graph build failed", e);
+            }
+        }
+
+        @Override
+        public void run() {
+            long start = next.getAndAdd(turn);
+            if (start >= count || failure.get() != null) {
+                finished.release();
+                return;
+            }
+            try {
+                build.checkWanted();
+                for (long i = start; i < Math.min(count, start + turn); i++) {
+                    step.accept((int) i);
+                }
+            } catch (RuntimeException | Error e) {
+                failure.compareAndSet(null, e);
+            }
+            requeue();
+        }
+
+        private void requeue() {
+            try {
+                executor.execute(this);
+            } catch (RuntimeException | Error e) {
+                failure.compareAndSet(null, e);
+                finished.release();
+            }
+        }
+    }
+}

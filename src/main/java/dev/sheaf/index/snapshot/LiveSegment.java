@@ -1,0 +1,67 @@
+package dev.sheaf.index.snapshot;
+
+import dev.sheaf.filter.Filter;
+import dev.sheaf.index.commit.SegmentInfo;
+import dev.sheaf.segment.reader.Segment;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.roaringbitmap.BitSetUtil;
+import org.roaringbitmap.RoaringBitmap;
+
+/**
+ * A segment or logged batch, with the rows of it that are alive in one snapshot.
+ *
+ * @param live shared between snapshots, so never changed
+ */
+public record LiveSegment(OpenFile file, Segment segment, BitSet live, int liveCount) {
+
+    public static LiveSegment whole(OpenFile file, Segment segment) {
+        var live = new BitSet(segment.rowCount());
+        live.set(0, segment.rowCount());
+        return new LiveSegment(file, segment, live, segment.rowCount());
+    }
+
+    /** The live row that has the key, or -1. */
+    public int find(byte[] key) {
+        int row = liveCount == 0 ? -1 : segment.records().find(key);
+        return row >= 0 && live.get(row) ? row : -1;
+    }
+
+    /** The live rows that pass the filter. The set may be shared: do not change it. */
+    public BitSet liveMatches(Filter filter) {
+        if (filter.equals(Filter.EVERYTHING) || liveCount == 0) {
+            return live;
+        }
+        BitSet rows = segment.match(filter);
+        rows.and(live);
+        return rows;
+    }
+
+    public LiveSegment withoutKeys(List<byte[]> sortedKeys) {
+        return liveCount == 0
+                ? this
+                : withoutRows(segment.records().findAll(sortedKeys).filter(live::get));
+    }
+
+    public LiveSegment withoutRows(IntStream rows) {
+        int[] dead = rows.toArray();
+        if (dead.length == 0) {
+            return this;
+        }
+        var stillLive = (BitSet) live.clone();
+        IntStream.of(dead).forEach(stillLive::clear);
+        return new LiveSegment(file, segment, stillLive, stillLive.cardinality());
+    }
+
+    public RoaringBitmap deadRows() {
+        RoaringBitmap rows = BitSetUtil.bitmapOf(live.toLongArray());
+        rows.flip(0L, segment.rowCount());
+        return rows;
+    }
+
+    /** Only for a segment file. */
+    public SegmentInfo info() {
+        return new SegmentInfo(file.name(), segment.rowCount(), liveCount, segment.hasGraph(), file.bytes());
+    }
+}

@@ -1,0 +1,108 @@
+package dev.sheaf.index.write;
+
+import dev.sheaf.index.commit.FileName;
+import dev.sheaf.index.commit.IndexFolder;
+import dev.sheaf.index.snapshot.LiveSegment;
+import dev.sheaf.index.snapshot.OpenFile;
+import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.index.snapshot.SnapshotLoader;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.build.BuildExecutor;
+import dev.sheaf.segment.build.GraphEffort;
+import dev.sheaf.segment.build.MergeSource;
+import dev.sheaf.segment.writer.SegmentWriter;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.IntBinaryOperator;
+import java.util.stream.IntStream;
+
+/** Files that one job is rewriting. They stay open, and no other job takes them, until this is closed. */
+public final class Reservation implements AutoCloseable {
+    /** The new segment, open but not yet listed by a commit. */
+    public record Output(LiveSegment whole, IntBinaryOperator newRows) implements AutoCloseable {
+        @Override
+        public void close() {
+            whole.file().release();
+        }
+    }
+
+    private final IndexFolder folder;
+    private final Shape shape;
+    private final FileName outputName;
+    private final List<OpenFile> files;
+    private final List<LiveSegment> sources;
+    private final long liveBytes;
+    private final Consumer<Reservation> onClose;
+
+    Reservation(
+            IndexFolder folder,
+            Shape shape,
+            FileName outputName,
+            Snapshot snapshot,
+            List<FileName> names,
+            Consumer<Reservation> onClose) {
+        this.folder = folder;
+        this.shape = shape;
+        this.outputName = outputName;
+        this.onClose = onClose;
+        files = snapshot.files().stream()
+                .filter(file -> names.contains(file.name()))
+                .toList();
+        sources = snapshot.parts().stream()
+                .filter(part -> files.contains(part.file()) && part.liveCount() > 0)
+                .toList();
+        liveBytes = files.stream().mapToLong(snapshot::liveBytes).sum();
+        files.forEach(OpenFile::hold);
+    }
+
+    FileName outputName() {
+        return outputName;
+    }
+
+    public List<OpenFile> files() {
+        return files;
+    }
+
+    /** The rows that were alive when the files were reserved. */
+    public List<LiveSegment> sources() {
+        return sources;
+    }
+
+    public long liveBytes() {
+        return liveBytes;
+    }
+
+    /** Writes those rows as one segment. It takes no lock. */
+    public Output write(GraphEffort effort, BuildExecutor build) {
+        List<MergeSource> rows = sources.stream()
+                .map(part -> new MergeSource(part.segment(), part.live()))
+                .toList();
+        var newRows = new IntBinaryOperator[1];
+        folder.storage()
+                .putSegment(
+                        folder.pathOf(outputName),
+                        file -> newRows[0] = SegmentWriter.write(file, shape, rows, effort, build));
+        build.checkWanted();
+        return new Output(SnapshotLoader.openSegment(folder, outputName), newRows[0]);
+    }
+
+    /** The new segment, less the rows whose originals were deleted or overwritten while it was being written. */
+    LiveSegment survivors(Output output, Snapshot now) {
+        IntStream died = IntStream.range(0, sources.size()).flatMap(source -> {
+            LiveSegment before = sources.get(source);
+            var rows = (BitSet) before.live().clone();
+            now.parts().stream()
+                    .filter(part -> part.segment().equals(before.segment()))
+                    .forEach(part -> rows.andNot(part.live()));
+            return rows.stream().map(row -> output.newRows().applyAsInt(source, row));
+        });
+        return output.whole().withoutRows(died);
+    }
+
+    @Override
+    public void close() {
+        files.forEach(OpenFile::release);
+        onClose.accept(this);
+    }
+}
