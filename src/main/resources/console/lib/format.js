@@ -34,3 +34,6 @@ export function excerpt(text) {
   const characters = [...text];
   return characters.length > 32 ? `${characters.slice(0, 32).join("")}…` : text;
 }
+
+/** @param {string} text */
+export const shellQuote = (text) => `'${text.replaceAll("'", "'\\''")}'`;

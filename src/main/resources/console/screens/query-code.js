@@ -1,11 +1,15 @@
 import { endpoint } from "../lib/http.js";
 import { t } from "../lib/i18n.js";
-import { SNIPPETS } from "../lib/snippets.js";
+import { curl } from "../snippets/curl.js";
+import { go } from "../snippets/go.js";
+import { python } from "../snippets/python.js";
 import { copyButton, segmented } from "../ui/buttons.js";
 import { openDialog } from "../ui/dialogs.js";
 import { fill, h } from "../ui/dom.js";
 
 /** @import { Index, Query } from "../lib/api.js" */
+
+const SNIPPETS = { curl, Python: python, Go: go };
 
 /** @type {keyof typeof SNIPPETS} */
 let lastChosen = "curl";

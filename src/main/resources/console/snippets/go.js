@@ -1,0 +1,64 @@
+import { pretty } from "../lib/json.js";
+import { identity } from "./common.js";
+
+/** @import { Json } from "../lib/json.js" */
+/** @import { Snippet } from "./common.js" */
+
+/** Go refuses a byte-order mark inside a source file. @param {string} text */
+const goString = (text) => JSON.stringify(text).replaceAll("\ufeff", "\\ufeff");
+
+/** @type {(value: Json) => string} */
+function goLiteral(value) {
+  if (value === null) return "nil";
+  if (typeof value === "boolean") return String(value);
+  if (typeof value === "string") return goString(value);
+  if (Array.isArray(value)) return `[]any{${value.map(goLiteral).join(", ")}}`;
+  if (!(value instanceof Map)) return `json.Number("${value.text}")`;
+  return `map[string]any{${[...value].map(([name, field]) => `${goString(name)}: ${goLiteral(field)}`).join(", ")}}`;
+}
+
+/** @type {Snippet} */
+export function go(endpoint, index, query) {
+  const { region, account } = identity(index);
+  return `// go mod init query && go mod tidy && go run .
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"log"
+	"os"
+
+	"github.com/aliyun/alibabacloud-oss-go-sdk-v2/oss"
+	"github.com/aliyun/alibabacloud-oss-go-sdk-v2/oss/credentials"
+	"github.com/aliyun/alibabacloud-oss-go-sdk-v2/oss/vectors"
+)
+
+func main() {
+	config := oss.LoadDefaultConfig().
+		WithCredentialsProvider(credentials.NewStaticCredentialsProvider(
+			os.Getenv("SHEAF_ACCESS_KEY_ID"), os.Getenv("SHEAF_ACCESS_KEY_SECRET"))).
+		WithRegion(${region}).
+		WithAccountId(${account}).
+		WithEndpoint(${goString(endpoint)}).
+		WithUsePathStyle(true)
+
+	result, err := vectors.NewVectorsClient(config).QueryVectors(context.Background(), &vectors.QueryVectorsRequest{
+		Bucket:         oss.Ptr(${goString(index.bucket)}),
+		IndexName:      oss.Ptr(${goString(index.name)}),
+		QueryVector:    map[string]any{"float32": []float32{${pretty(query.vector).slice(1, -1)}}},
+		TopK:           oss.Ptr(${query.topK}),${query.filter ? `\n\t\tFilter:         ${goLiteral(query.filter)},` : ""}
+		ReturnDistance: oss.Ptr(${query.returnDistance}),
+		ReturnMetadata: oss.Ptr(${query.returnMetadata}),
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, hit := range result.Vectors {
+		if err := json.NewEncoder(os.Stdout).Encode(hit); err != nil {
+			log.Fatal(err)
+		}
+	}
+}
+`;
+}
