@@ -1,20 +1,26 @@
 // The code that the console offers to copy is taken from the clipboard and run.
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
-import { cp, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { cp, mkdtemp, rm, symlink, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { promisify } from "node:util";
 import { button, sees, showsKeys, useConsole } from "./support/browser.js";
-import { OWNER, startServer } from "./support/server.js";
+import { line, OWNER, startServer } from "./support/server.js";
 
 const AWKWARD = JSON.stringify('it\'s "$HOME" `id` \\n 麥🌾\ufeff');
 const RUNNERS = {
   curl: ["query.sh", "sh"],
   Python: ["query.py", process.env.PYTHON ?? "python3"],
+  boto3: ["query_s3.py", process.env.PYTHON ?? "python3"],
+  JavaScript: ["query.mjs", process.execPath],
   Go: ["main.go", "go", "run"],
 };
+
+// The AWS SDKs look for nothing beyond the endpoint in the code, and fail at once.
+const AWS_SETTINGS = { AWS_EC2_METADATA_DISABLED: "true", AWS_MAX_ATTEMPTS: "1" };
+const TRUST_VARIABLES = ["CURL_CA_BUNDLE", "SSL_CERT_FILE", "AWS_CA_BUNDLE", "NODE_EXTRA_CA_CERTS"];
 
 const run = promisify(execFile);
 const world = useConsole(async (server) => {
@@ -29,6 +35,7 @@ async function scratchFolder(t) {
   const folder = await mkdtemp(join(tmpdir(), "sheaf-snippet-"));
   t.after(() => rm(folder, { recursive: true }));
   await cp(new URL("snippets", import.meta.url), folder, { recursive: true });
+  await symlink(new URL("node_modules", import.meta.url), join(folder, "node_modules"));
   return folder;
 }
 
@@ -46,7 +53,13 @@ async function copyAs(name, page, folder) {
   const [file, program, ...words] = RUNNERS[name];
   await writeFile(join(folder, file), code);
   return async (variables = {}) => {
-    const env = { ...process.env, SHEAF_ACCESS_KEY_ID: OWNER.id, SHEAF_ACCESS_KEY_SECRET: OWNER.secret, ...variables };
+    const env = {
+      ...process.env,
+      SHEAF_ACCESS_KEY_ID: OWNER.id,
+      SHEAF_ACCESS_KEY_SECRET: OWNER.secret,
+      ...AWS_SETTINGS,
+      ...variables,
+    };
     return (await run(program, [...words, file], { cwd: folder, env, timeout: 300_000 })).stdout;
   };
 }
@@ -63,6 +76,16 @@ for (const name of Object.keys(RUNNERS)) {
   });
 }
 
+test("the code for the S3 SDKs reaches an index whose name is too short for them", async (t) => {
+  await world.server.createIndex("short", "X", {}, line(3));
+  const page = await world.open(t, "#/short/X/query?vector=4+0+0&topK=1");
+  await showsKeys(page, ["p02"]);
+  for (const name of ["boto3", "JavaScript"]) {
+    const runCopy = await copyAs(name, page, await scratchFolder(t));
+    assert.match(await runCopy(), /p02/);
+  }
+});
+
 test("over TLS the console works, and its code runs and checks the certificate", async (t) => {
   const folder = await scratchFolder(t);
   const [certificate, key] = ["cert.pem", "key.pem"].map((name) => join(folder, name));
@@ -75,7 +98,7 @@ test("over TLS the console works, and its code runs and checks the certificate",
   await showsKeys(page, ["tomato"]);
   for (const name of Object.keys(RUNNERS)) {
     const runCopy = await copyAs(name, page, folder);
-    assert.match(await runCopy({ CURL_CA_BUNDLE: certificate, SSL_CERT_FILE: certificate }), /tomato/);
+    assert.match(await runCopy(Object.fromEntries(TRUST_VARIABLES.map((each) => [each, certificate]))), /tomato/);
     await assert.rejects(runCopy(), /certificate/i);
   }
 });

@@ -1,6 +1,6 @@
 import { queryBody } from "../lib/api.js";
 import { parse, pretty, stringify } from "../lib/json.js";
-import { identity } from "./common.js";
+import { identity, S3_REGION, s3Request, squaredNote } from "./common.js";
 
 /** @import { Json, JsonObject } from "../lib/json.js" */
 /** @import { Snippet } from "./common.js" */
@@ -87,3 +87,26 @@ except urllib.error.HTTPError as error:
  */
 export const python = (endpoint, index, query) =>
   (endpoint.startsWith("https:") ? pythonAlone : pythonWithSdk)(endpoint, index, query);
+
+/** @type {Snippet} */
+export function boto3(endpoint, index, query) {
+  const fields = [...s3Request(index, query)].map(([name, value]) => `    ${name}=${pythonLiteral(value)},`);
+  return `# pip install --upgrade boto3
+import os
+
+import boto3
+
+client = boto3.client(
+    "s3vectors",
+    region_name="${S3_REGION}",
+    endpoint_url=${stringify(endpoint)},
+    aws_access_key_id=os.environ["SHEAF_ACCESS_KEY_ID"],
+    aws_secret_access_key=os.environ["SHEAF_ACCESS_KEY_SECRET"],
+)
+${squaredNote(index, "#")}result = client.query_vectors(
+${fields.join("\n")}
+)
+for hit in result["vectors"]:
+    print(hit)
+`;
+}
