@@ -11,6 +11,13 @@ const INDEX = "I".repeat(63);
 const world = useConsole(async (server) => {
   const long = { key: "w".repeat(1024), data: { float32: [0, 1, 0] }, metadata: { note: "w".repeat(2000) } };
   await server.createIndex(BUCKET, INDEX, {}, [...line(3), long]);
+  const passages = ["Wheat is cut and bound. ".repeat(50), "麥子割下後綑成一束。".repeat(9), "w".repeat(900)];
+  await server.createIndex(
+    "texts",
+    "passages",
+    {},
+    line(3).map((row, n) => ({ ...row, metadata: { text: passages[n], n } })),
+  );
 });
 
 const filter = encodeURIComponent('{"$or":[{"n":1},{"note":{"$exists":true}}]}');
@@ -22,7 +29,10 @@ const SCREENS = [
   [`#/${BUCKET}/${INDEX}/browse?filter=${filter}`, ".chips"],
   [`#/${BUCKET}/${INDEX}/browse?key=${"w".repeat(1024)}`, ".numbers"],
   [`#/${BUCKET}/${INDEX}/query?like=p01&filter=${filter}`, ".plot"],
+  [`#/${BUCKET}/${INDEX}/map`, ".map-legend"],
   [`#/${BUCKET}/${INDEX}/insert`, ".entry"],
+  [`#/${BUCKET}/${INDEX}/import`, ".drop-zone"],
+  ["#/texts/passages/query?like=p00", ".plot"],
   [`#/${BUCKET}/${INDEX}/settings`, ".facts code"],
 ];
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { delimiter, join } from "node:path";
 import { after, before } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
@@ -51,13 +52,23 @@ export const button = (scope, name) => scope.getByRole("button", { name, exact: 
 export const link = (scope, name) => scope.getByRole("link", { name, exact: true });
 export const labelled = (scope, name) => scope.getByLabel(name, { exact: true });
 export const sees = (scope, text) => scope.getByText(text).filter({ visible: true }).first().waitFor();
-export const showsKeys = (page, keys) => eventually(() => page.locator("td.main").allTextContents(), keys);
+export const showsKeys = (page, keys) => eventually(() => page.locator("td.main, td .key").allTextContents(), keys);
 
 /** Waits for a message that is tied to the control, as a screen reader would find it. */
 export async function hasMistake(control, text) {
   const id = await control.getAttribute("aria-describedby");
   await control.page().locator(`#${id}.error`, { hasText: text }).waitFor();
   assert.equal(await control.getAttribute("aria-invalid"), "true");
+}
+
+/** Downloads what the screen lists, and returns the file. */
+export async function download(page, format, { withData = false } = {}) {
+  const dialog = page.getByRole("dialog");
+  await button(page, "Download").click();
+  await labelled(dialog, "Format").selectOption(format);
+  await dialog.getByRole("switch").setChecked(withData);
+  const [file] = await Promise.all([page.waitForEvent("download"), button(dialog, "Download").click()]);
+  return { name: file.suggestedFilename(), text: await readFile(await file.path(), "utf8") };
 }
 
 /** Starts a server and a browser for the tests of one file. `prepare` may fill the server. */
@@ -71,7 +82,7 @@ export function useConsole(prepare = () => {}) {
       const faults = [];
       page.on("pageerror", (error) => faults.push(error.stack));
       page.on("console", (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()));
-      page.on("request", (request) => request.url().startsWith(origin) || faults.push(request.url()));
+      page.on("request", (request) => new URL(request.url()).origin === origin || faults.push(request.url()));
       test.after(async () => {
         await context.close();
         assert.deepEqual(faults, []);

@@ -32,7 +32,8 @@ export async function startServer(...flags) {
   const folder = await mkdtemp(join(tmpdir(), "sheaf-console-"));
   const data = join(folder, "data");
   const env = { ...process.env, SHEAF_ACCESS_KEY_ID: OWNER.id, SHEAF_ACCESS_KEY_SECRET: OWNER.secret };
-  const serve = ["serve", "--data", data, "--port", "0", "--write-qps", "0", ...flags];
+  const uncapped = flags.includes("--write-qps") ? [] : ["--write-qps", "0"];
+  const serve = ["serve", "--data", data, "--port", "0", ...uncapped, ...flags];
   const child = spawn(JAVA, [...JAVA_OPTIONS, ...serve], { env, cwd: folder });
   const log = [];
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => log.push(chunk));

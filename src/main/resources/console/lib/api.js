@@ -20,6 +20,17 @@ import { parse, Verbatim } from "./json.js";
 /** @typedef {{bucket: string, name: string}} IndexName */
 /** @typedef {{key: string, data?: Verbatim[], metadata?: JsonObject, distance?: number}} Row */
 /** @typedef {{vector: number[], topK: number, filter?: JsonObject, returnDistance: boolean, returnMetadata: boolean, exact?: boolean}} Query */
+/** @typedef {{key: string, vector: number[], metadata?: JsonObject}} NewRow */
+/**
+ * @typedef {object} Listing
+ * @property {number} maxResults
+ * @property {string} [nextToken]
+ * @property {JsonObject} [filter]
+ * @property {boolean} [returnData]
+ * @property {boolean} [returnMetadata] true if absent
+ * @property {number} [segmentCount]
+ * @property {number} [segmentIndex]
+ */
 /** @typedef {{prefix: string, token?: string}} NameListing */
 
 const NAMES_PER_PAGE = 25;
@@ -27,6 +38,9 @@ const KEYS_PER_GET = 100;
 
 /** @type {(bucket: string, operation: string, body: object, signal?: AbortSignal) => Promise<string>} */
 const post = (bucket, operation, body, signal) => send("POST", `/${bucket}/?${operation}`, { body, signal });
+
+/** @param {Row} row */
+export const vectorOf = ({ data = [] }) => data.map((number) => Number(number.text));
 
 /** @param {string} text */
 function readRows(text) {
@@ -110,11 +124,11 @@ export const deleteIndex = ({ bucket, name }) => post(bucket, "deleteVectorIndex
 
 /**
  * @param {IndexName} index
- * @param {{maxResults: number, nextToken?: string, filter?: JsonObject, returnData: boolean}} listing
+ * @param {Listing} listing
  * @param {AbortSignal} signal
  */
 export async function listVectors({ bucket, name }, listing, signal) {
-  return readRows(await post(bucket, "listVectors", { indexName: name, ...listing, returnMetadata: true }, signal));
+  return readRows(await post(bucket, "listVectors", { indexName: name, returnMetadata: true, ...listing }, signal));
 }
 
 /** @type {(index: IndexName, keys: string[], signal: AbortSignal) => Promise<Row[]>} */
@@ -128,7 +142,7 @@ export async function getVectors({ bucket, name }, keys, signal) {
   return rows;
 }
 
-/** @type {(index: IndexName, rows: {key: string, vector: number[], metadata?: JsonObject}[]) => Promise<unknown>} */
+/** @type {(index: IndexName, rows: NewRow[]) => Promise<unknown>} */
 export function putVectors({ bucket, name }, rows) {
   const vectors = rows.map(({ key, vector, metadata }) => ({ key, data: { float32: vector }, metadata }));
   return post(bucket, "putVectors", { indexName: name, vectors });

@@ -22,8 +22,8 @@ export const DEFAULT_LIMITS = {
   nonFilterableKeys: 10,
 };
 
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
+export const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+export const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
 
 /** Turns full-width forms, as a Chinese input method types them, into ASCII. @param {string} text */
 function toAscii(text) {
@@ -50,12 +50,18 @@ export function readVector(text, { dimension, metric }) {
     .replace(/dtype=[\w.]+/, "")
     .replace(/[\])}, ]+$/, "");
   if (!list) throw new Mistake(t("vector.missing", { count: dimension }));
-  const vector = list.split(/ ?, ?| /).map((word, offset) => {
+  return readNumbers(list.split(/ ?, ?| /), { dimension, metric });
+}
+
+/** @type {(words: string[], index: {dimension: number, metric: string}) => number[]} */
+export function readNumbers(words, { dimension, metric }) {
+  const vector = words.map((word, offset) => {
+    const number = Number(word);
+    const isDecimal = DECIMAL.test(word);
+    if (isDecimal && Number.isFinite(Math.fround(number))) return number;
     const place = { position: offset + 1, text: excerpt(word) };
     if (!word) throw new Mistake(t("vector.gap", place));
-    if (!DECIMAL.test(word)) throw new Mistake(t("vector.notNumber", place));
-    if (!Number.isFinite(Math.fround(Number(word)))) throw new Mistake(t("vector.tooLarge", place));
-    return Number(word);
+    throw new Mistake(t(isDecimal ? "vector.tooLarge" : "vector.notNumber", place));
   });
   if (vector.length !== dimension) throw new Mistake(t("vector.wrongLength", { count: vector.length, dimension }));
   if (metric === "cosine" && vector.every((value) => Math.fround(value) === 0)) throw new Mistake(t("vector.zero"));

@@ -1,6 +1,6 @@
 // A screen's whole state is in the fragment, so a link survives a reload and no vector or filter reaches a server log.
 
-export const TABS = /** @type {const} */ (["browse", "query", "insert", "settings"]);
+export const TABS = /** @type {const} */ (["browse", "query", "map", "insert", "import", "settings"]);
 
 /** @typedef {typeof TABS[number]} Tab */
 /** @typedef {{bucket?: string, index?: string, tab: Tab, params: URLSearchParams}} Route */

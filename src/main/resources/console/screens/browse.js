@@ -9,7 +9,8 @@ import { form, select, textInput } from "../ui/fields.js";
 import { filterEditor } from "../ui/filter-editor.js";
 import { emptyState, loader, restoreFocus } from "../ui/states.js";
 import { pager, pageToken, resetPaging, table } from "../ui/tables.js";
-import { dataPreview, keyButton, metadataPreview, similarLink } from "../ui/vector-cells.js";
+import { dataPreview, havePassages, keyButton, metadataPreview, passageCell, similarLink } from "../ui/vector-cells.js";
+import { openDownloadListing } from "./download.js";
 import { openDeleteVectors, openVector } from "./vector-details.js";
 
 /** @import { Index, Row } from "../lib/api.js" */
@@ -26,13 +27,15 @@ function selectableTable(index, rows, { open, onSelect }) {
   const boxes = rows.map(({ key }) => h("input", { type: "checkbox", "aria-label": t("browse.select", { key }) }));
   const all = h("input", { type: "checkbox", "aria-label": t("browse.selectAll") });
   const allLabel = h("label", { class: "select-all" }, all, h("span", {}, t("browse.selectAll")));
+  const asPassages = havePassages(rows);
   const element = table(
     t("index.vectors"),
     [
       { title: "", class: "lead", head: allLabel, cell: (_, position) => boxes[position] },
-      { title: t("vector.key"), class: "main", cell: ({ key }) => keyButton(key, open) },
-      { title: t("vector.data"), class: "data", cell: dataPreview },
-      { title: t("vector.metadata"), class: "wide", cell: metadataPreview },
+      asPassages && { title: t("passage.title"), class: "wide", cell: (row) => passageCell(row, open) },
+      !asPassages && { title: t("vector.key"), class: "main", cell: ({ key }) => keyButton(key, open) },
+      !asPassages && { title: t("vector.data"), class: "data", cell: dataPreview },
+      !asPassages && { title: t("vector.metadata"), class: "wide", cell: metadataPreview },
       { title: t("list.actions"), class: "actions", cell: ({ key }) => similarLink(index, key) },
     ],
     rows,
@@ -109,7 +112,8 @@ function nothingToShow(index, isFiltered) {
   if (pageToken()) return emptyState("browse", t("browse.pageEmpty"), t("browse.pageEmptyText"));
   if (isFiltered) return emptyState("filter", t("browse.noMatch"), t("filter.noMatchText"));
   const insert = linkButton(t("browse.insert"), { kind: "primary", icon: "insert" }, indexLink(index, "insert"));
-  return emptyState("browse", t("browse.empty"), t("browse.emptyText"), insert);
+  const load = linkButton(t("import.title"), { icon: "import" }, indexLink(index, "import"));
+  return emptyState("browse", t("browse.empty"), t("browse.emptyText"), h("div", { class: "row" }, insert, load));
 }
 
 /** @param {import("./index.js").TabContext} context */
@@ -170,10 +174,19 @@ export function browseTab(context) {
   const linkedKey = currentParam("key");
   if (linkedKey) open(linkedKey);
   const refresh = iconButton(t("action.refresh"), "refresh", () => Promise.all([reload(), context.refreshFigures()]));
+  const download = iconButton(t("download.action"), "download", () =>
+    openDownloadListing(index, { filter: readFilter(currentParam("filter") ?? "") }),
+  );
   return h(
     "section",
     { class: "card" },
-    h("div", { class: "toolbar" }, lookUpForm(open), filter.toggle, h("div", { class: "row" }, size, refresh)),
+    h(
+      "div",
+      { class: "toolbar" },
+      lookUpForm(open),
+      filter.toggle,
+      h("div", { class: "row" }, size, download, refresh),
+    ),
     filter.panel,
     region,
     selection,

@@ -9,7 +9,9 @@ import { icon } from "../ui/icons.js";
 import { indexStatus, poll } from "../ui/index-status.js";
 import { loader } from "../ui/states.js";
 import { browseTab } from "./browse.js";
+import { acceptDrops, importTab } from "./import.js";
 import { insertTab } from "./insert.js";
+import { mapTab } from "./map.js";
 import { queryTab } from "./query.js";
 import { settingsTab } from "./settings.js";
 
@@ -18,7 +20,14 @@ import { settingsTab } from "./settings.js";
 
 /** @typedef {{index: Index, signal: AbortSignal, refreshFigures: () => unknown}} TabContext */
 
-const TAB_SCREENS = { browse: browseTab, query: queryTab, insert: insertTab, settings: settingsTab };
+const TAB_SCREENS = {
+  browse: browseTab,
+  query: queryTab,
+  map: mapTab,
+  insert: insertTab,
+  import: importTab,
+  settings: settingsTab,
+};
 
 /** Shown until the server answers, so that the figures do not blink between tabs. @type {Index | undefined} */
 let lastSeen;
@@ -63,6 +72,7 @@ export function indexScreen(name, tab, lifetime) {
     }
   }
 
+  acceptDrops(name, lifetime);
   const body = h("div", { class: "stack" });
   const load = loader(body, lifetime);
   load(async (signal) => {

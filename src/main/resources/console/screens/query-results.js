@@ -1,4 +1,4 @@
-import { getVectors, queryVectors } from "../lib/api.js";
+import { getVectors, queryVectors, vectorOf } from "../lib/api.js";
 import { excerpt, formatDistance, formatMillis, formatPercent } from "../lib/format.js";
 import { t } from "../lib/i18n.js";
 import { missedRows } from "../lib/recall.js";
@@ -7,7 +7,8 @@ import { h } from "../ui/dom.js";
 import { plot } from "../ui/plot.js";
 import { emptyState, loader, notice } from "../ui/states.js";
 import { table } from "../ui/tables.js";
-import { keyButton, metadataPreview, similarLink } from "../ui/vector-cells.js";
+import { havePassages, keyButton, metadataPreview, passageCell, similarLink } from "../ui/vector-cells.js";
+import { openDownloadHits } from "./download.js";
 
 /** @import { Index, Query, Row } from "../lib/api.js" */
 
@@ -26,13 +27,16 @@ const MOST_PLOTTED = 100;
 /** @type {(search: Search, hits: Row[]) => HTMLElement} */
 function hitTable({ index, query, linkParams, open }, hits) {
   const distance = (/** @type {Row} */ { distance = 0 }) => h("span", { title: distance }, formatDistance(distance));
+  const asPassages = havePassages(hits);
   const element = table(
     t("query.results"),
     [
       { title: "#", class: "lead", cell: (_, position) => h("span", { class: "rank" }, String(position + 1)) },
-      { title: t("vector.key"), class: "main", cell: ({ key }) => keyButton(key, open) },
+      asPassages
+        ? { title: t("passage.title"), class: "wide", cell: (hit) => passageCell(hit, open) }
+        : { title: t("vector.key"), class: "main", cell: ({ key }) => keyButton(key, open) },
       query.returnDistance && { title: t("query.distance"), class: "fact number", cell: distance },
-      query.returnMetadata && { title: t("vector.metadata"), class: "wide", cell: metadataPreview },
+      query.returnMetadata && !asPassages && { title: t("vector.metadata"), class: "wide", cell: metadataPreview },
       { title: t("list.actions"), class: "actions", cell: ({ key }) => similarLink(index, key, linkParams) },
     ],
     hits,
@@ -47,10 +51,10 @@ function plotRegion({ index, query, open, signal: lifetime }, hits) {
   const load = loader(region, lifetime);
   load(async (signal) => {
     const keys = hits.slice(0, MOST_PLOTTED).map((hit) => hit.key);
-    const points = (await getVectors(index, keys, signal)).map(({ key, data = [] }) => ({
-      key,
-      rank: keys.indexOf(key) + 1,
-      vector: data.map((number) => Number(number.text)),
+    const points = (await getVectors(index, keys, signal)).map((row) => ({
+      key: row.key,
+      rank: keys.indexOf(row.key) + 1,
+      vector: vectorOf(row),
     }));
     return plot({ query: query.vector, hits: points, metric: index.metric, open });
   });
@@ -108,8 +112,14 @@ export async function queryResults(search) {
     { class: "muted", title: t("query.timeHint") },
     t("query.time", { time: formatMillis(millis) }),
   );
+  const download = button(t("download.action"), { icon: "download" }, () => openDownloadHits(index, hits));
   return [
-    h("div", { class: "toolbar" }, h("div", { class: "row", role: "status" }, h("h2", {}, title), time), check),
+    h(
+      "div",
+      { class: "toolbar" },
+      h("div", { class: "row", role: "status" }, h("h2", {}, title), time),
+      h("div", { class: "row" }, check, download),
+    ),
     recall,
     linkHighlights(h("div", { class: "hits" }, h("div", {}, hitTable(search, hits)), plotRegion(search, hits))),
   ];

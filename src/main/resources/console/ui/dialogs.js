@@ -39,14 +39,21 @@ export function discardDialogs() {
  * @param {string} options.title
  * @param {Child[]} [options.intro]
  * @param {Field[]} options.fields
+ * @param {Child[]} [options.extras] shown after the fields
  * @param {HTMLButtonElement} options.action
- * @param {() => Promise<unknown>} options.submit
+ * @param {(closed: AbortSignal) => Promise<unknown>} options.submit
  * @param {() => void} options.done
  */
-export function openFormDialog({ title, intro = [], fields, action, submit, done }) {
+export function openFormDialog({ title, intro = [], fields, extras = [], action, submit, done }) {
+  const closing = new AbortController();
   const cancel = button(t("action.cancel"), {}, () => dialog.close());
   const finish = async () => {
-    await submit();
+    try {
+      await submit(closing.signal);
+    } catch (error) {
+      if (error === closing.signal.reason) return;
+      throw error;
+    }
     dialog.close();
     done();
   };
@@ -56,9 +63,11 @@ export function openFormDialog({ title, intro = [], fields, action, submit, done
       { class: "stack", fields: () => fields, submit: finish },
       ...intro,
       ...fields.map((each) => each.element),
+      ...extras,
       h("div", { class: "row end" }, cancel, action),
     ),
   );
+  dialog.addEventListener("close", () => closing.abort());
   (fields[0]?.control ?? cancel).focus();
 }
 

@@ -11,13 +11,14 @@ const NUMBERED_HITS = 10;
 
 /**
  * Fits coordinates in the picture, with one scale for both axes so that distances stay comparable.
- * @type {(xs: number[], ys: number[]) => {x: number, y: number}[]}
+ * @type {(xs: number[], ys: number[], width: number, height: number) => {x: number, y: number}[]}
  */
-function fit(xs, ys) {
+export function fit(xs, ys, width, height) {
   const span = (/** @type {number[]} */ values) => Math.max(...values) - Math.min(...values);
   const middle = (/** @type {number[]} */ values) => (Math.max(...values) + Math.min(...values)) / 2;
-  const unit = Math.max(span(xs) / (WIDTH - 2 * MARGIN), span(ys) / (HEIGHT - 2 * MARGIN)) || 1;
-  return xs.map((x, i) => ({ x: WIDTH / 2 + (x - middle(xs)) / unit, y: HEIGHT / 2 - (ys[i] - middle(ys)) / unit }));
+  const unit = Math.max(span(xs) / (width - 2 * MARGIN), span(ys) / (height - 2 * MARGIN)) || 1;
+  const [middleX, middleY] = [middle(xs), middle(ys)];
+  return xs.map((x, i) => ({ x: width / 2 + (x - middleX) / unit, y: height / 2 - (ys[i] - middleY) / unit }));
 }
 
 /**
@@ -31,7 +32,7 @@ export function plot({ query, hits, metric, open }) {
   const vectors = [query, ...hits.map((hit) => hit.vector)];
   // Cosine distance ignores length, so the picture must too.
   const { xs, ys, varianceKept } = project(metric === "cosine" ? vectors.map(normalize) : vectors);
-  const [origin, ...places] = fit(xs, ys);
+  const [origin, ...places] = fit(xs, ys, WIDTH, HEIGHT);
   const spokes = places.map(({ x, y }) => svg("line", { x1: origin.x, y1: origin.y, x2: x, y2: y }));
   const dots = hits.map(({ rank, key }, i) => {
     const numbered = rank <= NUMBERED_HITS;

@@ -1,0 +1,57 @@
+// Looks into a vector's metadata.
+
+/** @import { Json, JsonObject } from "./json.js" */
+
+/** Where RAG frameworks, and people, usually keep a passage. */
+const PASSAGE_NAME = /^(_?page_?content|(amazon_bedrock_|source_|chunk_?)?text|content|document|passage|body)$/i;
+const UNSPACED_SCRIPT = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
+const LEAST_PROSE_WIDTH = 40;
+
+/**
+ * Every value that is not an object with fields, under its dotted path.
+ * @param {JsonObject} [metadata]
+ * @returns {[string, Json][]}
+ */
+export function leaves(metadata = new Map(), prefix = "") {
+  return [...metadata].flatMap(([name, value]) =>
+    value instanceof Map && value.size > 0 ? leaves(value, `${prefix}${name}.`) : [[prefix + name, value]],
+  );
+}
+
+/** The room a character takes: East Asian ones are twice as wide as Latin ones. @param {string} character */
+export const widthOf = (character) => (character >= "\u2e80" ? 2 : 1);
+
+/** Tells sentences from labels, addresses, hashes and JSON. @param {string} text */
+function isProse(text) {
+  const start = [...text.slice(0, 200)];
+  if (start.reduce((width, character) => width + widthOf(character), 0) < LEAST_PROSE_WIDTH) return false;
+  return !/^(\[?\{"|\w+:\/\/)/.test(text) && (start.includes(" ") || UNSPACED_SCRIPT.test(start.join("")));
+}
+
+/** LlamaIndex keeps a node's text inside a string of JSON. @param {string} json */
+function nodeText(json) {
+  try {
+    const { text } = JSON.parse(json);
+    return typeof text === "string" ? text : "";
+  } catch {
+    return "";
+  }
+}
+
+/**
+ * The text that a person would read to know what a vector stands for.
+ * @param {JsonObject | undefined} metadata
+ * @returns {{path: string, text: string} | undefined}
+ */
+export function findPassage(metadata) {
+  const texts = leaves(metadata)
+    .flatMap(([path, value]) =>
+      typeof value === "string" ? [{ path, text: path === "_node_content" ? nodeText(value) : value }] : [],
+    )
+    .filter(({ text }) => text.trim() !== "")
+    .sort((a, b) => b.text.length - a.text.length);
+  return texts.find(({ path }) => PASSAGE_NAME.test(path)) ?? texts.find(({ text }) => isProse(text));
+}
+
+/** @param {string} text */
+export const looksLikeDate = (text) => /^\d{4}-\d\d-\d\d($|[T ]\d\d:\d\d)/.test(text);
