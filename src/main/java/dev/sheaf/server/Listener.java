@@ -29,13 +29,20 @@ final class Listener extends VerticleBase {
     private final Pipeline pipeline;
     private final Connections connections;
     private final Health health;
+    private final OpenApiRoute openApi;
     private @Nullable HttpServer server;
 
-    Listener(HttpServerOptions options, Pipeline pipeline, Connections connections, Health health) {
+    Listener(
+            HttpServerOptions options,
+            Pipeline pipeline,
+            Connections connections,
+            Health health,
+            OpenApiRoute openApi) {
         this.options = options;
         this.pipeline = pipeline;
         this.connections = connections;
         this.health = health;
+        this.openApi = openApi;
     }
 
     @Override
@@ -56,6 +63,7 @@ final class Listener extends VerticleBase {
         router.head("/-/healthy").handler(health::healthy);
         router.get("/-/ready").handler(health::ready);
         router.head("/-/ready").handler(health::ready);
+        openApi.register(router);
         ConsoleRoutes.register(router);
         // Both APIs, and the metrics, which need credentials like them.
         router.route().handler(context -> pipeline.handle(context.request()));

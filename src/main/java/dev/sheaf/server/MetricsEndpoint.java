@@ -39,7 +39,8 @@ record MetricsEndpoint(Metrics metrics, Authenticator authenticator, boolean isP
         if (!PATH.equals(request.path()) || !request.method().equals(HttpMethod.GET)) {
             throw new ErrorCode(404, "NotFound")
                     .because("There is nothing at " + Quote.text(request.method() + " " + request.path())
-                            + ". Sheaf's own routes are GET /-/healthy, /-/ready, /-/metrics and /-/console/.");
+                            + ". Sheaf's own routes are GET /-/healthy, /-/ready, /-/metrics,"
+                            + " /-/openapi.json and /-/console/.");
         }
         exchange.setOperation("Metrics");
         if (!isPublic) {

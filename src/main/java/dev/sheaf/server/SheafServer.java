@@ -82,7 +82,8 @@ public final class SheafServer implements AutoCloseable {
         }
 
         Metrics metrics = own(new Metrics(catalog));
-        var pipeline = new Pipeline(dialects(metrics), settings.admission(), settings.workers());
+        List<Dialect> dialects = dialects(metrics);
+        var pipeline = new Pipeline(dialects, settings.admission(), settings.workers());
         var connections = new Connections(
                 Math.min(
                         settings.get(SettingList.CONNECTIONS),
@@ -100,7 +101,7 @@ public final class SheafServer implements AutoCloseable {
         HttpServerOptions options = httpOptions(address);
         Optional<CertificateRenewal> renewal = settings.tls().map(CertificateRenewal::new);
         settings.tls().ifPresent(files -> options.setSsl(true).setUseAlpn(true).setKeyCertOptions(files.load(vertx)));
-        List<Listener> listeners = listen(vertx, options, pipeline, connections);
+        List<Listener> listeners = listen(vertx, options, pipeline, connections, new OpenApiRoute(dialects));
         renewal.ifPresent(each -> each.follow(vertx, listeners));
 
         URI local = endpoint(options.isSsl(), address, listeners.getFirst().port());
@@ -149,12 +150,13 @@ public final class SheafServer implements AutoCloseable {
         return options;
     }
 
-    private List<Listener> listen(Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections) {
+    private List<Listener> listen(
+            Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections, OpenApiRoute openApi) {
         var health = new Health();
         var listeners = new CopyOnWriteArrayList<Listener>();
         Future<String> deployed = vertx.deployVerticle(
                 () -> {
-                    var listener = new Listener(options, pipeline, connections, health);
+                    var listener = new Listener(options, pipeline, connections, health, openApi);
                     listeners.add(listener);
                     return listener;
                 },
