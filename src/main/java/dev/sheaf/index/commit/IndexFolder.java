@@ -95,7 +95,7 @@ public record IndexFolder(Storage storage, Path path) {
     }
 
     /** Deletes a file that nothing needs. One that will not go does no harm, so this only warns, and returns false. */
-    boolean discard(FileName name) {
+    public boolean discard(FileName name) {
         try {
             storage.delete(pathOf(name));
             return true;

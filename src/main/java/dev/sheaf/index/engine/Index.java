@@ -11,7 +11,6 @@ import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
 import dev.sheaf.index.commit.Commit;
-import dev.sheaf.index.commit.FileName;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.plan.JobPlanner;
 import dev.sheaf.index.plan.MergePolicy;
@@ -145,9 +144,7 @@ public final class Index {
             Commit commit = handle.surveyIfUnopened().orElse(null);
             if (commit == null) {
                 handle.updateIfOpen(this::tidy);
-            } else if (isUntidy(commit)
-                    || !commit.logs().isEmpty()
-                    || planner.hasWork(commit.segments(), MergePolicy.Situation.AT_REST)) {
+            } else if (needsWriter(commit)) {
                 handle.update(this::tidy);
             }
         } catch (SheafException e) {
@@ -157,11 +154,11 @@ public final class Index {
         }
     }
 
-    private boolean isUntidy(Commit commit) {
-        List<FileName> present = handle.folder().list();
+    private boolean needsWriter(Commit commit) {
         return commit.needsUpgrade()
-                || !commit.superseded(present).isEmpty()
-                || !commit.pending(present).isEmpty();
+                || !commit.logs().isEmpty()
+                || planner.hasWork(commit.segments(), MergePolicy.Situation.AT_REST)
+                || !commit.pending(handle.folder().list()).isEmpty();
     }
 
     private void tidy(IndexWriter writer) {

@@ -108,13 +108,14 @@ final class IndexHandle implements OpenIndexes.Member {
         });
     }
 
-    /** Reads the newest commit and accounts for it, with no other file opened. Empty if the index is open or gone. */
+    /** Reads only the newest commit, deletes what it supersedes, and accounts for it. Empty if open or gone. */
     Optional<Commit> surveyIfUnopened() {
         return locked(() -> {
             if (writer != null || !isWanted()) {
                 return Optional.empty();
             }
             Commit commit = folder.newestCommit();
+            commit.superseded(folder.list()).forEach(folder::discard);
             long bytes =
                     commit.segments().stream().mapToLong(SegmentInfo::bytes).sum();
             account(Footprint.closed(bytes, Footprint.largest(commit.segments())));
