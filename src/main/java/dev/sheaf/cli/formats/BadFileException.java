@@ -6,11 +6,11 @@ import java.io.IOException;
 public final class BadFileException extends IOException {
     private static final long serialVersionUID = 1;
 
-    BadFileException(String message) {
+    public BadFileException(String message) {
         super(message);
     }
 
-    BadFileException(String place, String cause) {
+    public BadFileException(String place, String cause) {
         super(place + ": " + cause);
     }
 }

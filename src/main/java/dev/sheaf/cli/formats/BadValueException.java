@@ -1,14 +1,14 @@
 package dev.sheaf.cli.formats;
 
 /** One row is wrong, and the rows after it can still be read. The message continues "line 12: ". */
-final class BadValueException extends Exception {
+public final class BadValueException extends Exception {
     private static final long serialVersionUID = 1;
 
-    BadValueException(String message) {
+    public BadValueException(String message) {
         super(message, null, false, false);
     }
 
-    Row at(String place) {
+    public Row at(String place) {
         return new Row.Bad(place, String.valueOf(getMessage()));
     }
 }

@@ -12,18 +12,15 @@ import com.fasterxml.jackson.core.util.DefaultIndenter;
 import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
 import com.fasterxml.jackson.core.util.Separators;
 import dev.sheaf.error.Quote;
-import dev.sheaf.segment.VectorRecord;
 import java.io.IOException;
 import java.io.StringWriter;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** JSON handled as text, so that every number keeps the digits it was written with. */
 public final class Json {
     /** Forgives comments and trailing commas. It reads NaN so that the message can name the value and its place. */
-    static final JsonFactory FACTORY = JsonFactory.builder()
+    public static final JsonFactory FACTORY = JsonFactory.builder()
             .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
             .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
             .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS)
@@ -75,7 +72,7 @@ public final class Json {
     }
 
     /** Returns the value that starts at the parser's current token, and leaves the parser on its last token. */
-    static String copy(JsonParser parser) throws IOException {
+    public static String copy(JsonParser parser) throws IOException {
         return copy(parser, false, Lines.MOST_CHARACTERS);
     }
 
@@ -109,20 +106,6 @@ public final class Json {
             }
         }
         return text.toString();
-    }
-
-    /** Reads the API's array of vectors, which starts at the parser's current token. */
-    public static List<VectorRecord> readVectors(JsonParser parser) throws IOException {
-        var options = new ReadOptions();
-        var vectors = new ArrayList<VectorRecord>();
-        while (parser.nextToken() == JsonToken.START_OBJECT) {
-            try {
-                vectors.add(new JsonRow(options).addAll(parser).finish("", 0).vector());
-            } catch (BadValueException e) {
-                throw new BadFileException("a vector in the server's answer", String.valueOf(e.getMessage()));
-            }
-        }
-        return vectors;
     }
 
     /** Says what is wrong with the syntax, without the parser's advice to programmers. */

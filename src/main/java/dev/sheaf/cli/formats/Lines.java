@@ -6,9 +6,9 @@ import java.io.Reader;
 import org.jspecify.annotations.Nullable;
 
 /** Splits text at any kind of line end and passes over blank lines. Unlike BufferedReader, it bounds a line's length. */
-final class Lines {
+public final class Lines {
     /** The most characters in one row of any text format. */
-    static final int MOST_CHARACTERS = 24 << 20;
+    public static final int MOST_CHARACTERS = 24 << 20;
 
     private final Reader text;
     private final char[] buffer = new char[1 << 16];
@@ -17,17 +17,17 @@ final class Lines {
     private boolean afterReturn;
     private long number;
 
-    Lines(Reader text) {
+    public Lines(Reader text) {
         this.text = text;
     }
 
     /** The number, from 1, of the line last returned. */
-    long number() {
+    public long number() {
         return number;
     }
 
     @Nullable
-    String next() throws IOException {
+    public String next() throws IOException {
         for (String line = read(); line != null; line = read()) {
             // Joining files leaves their byte-order marks at the start of lines.
             String content = line.startsWith("\uFEFF") ? line.substring(1) : line;
@@ -72,7 +72,7 @@ final class Lines {
     }
 
     /** Returns the first characters of the text, and leaves them to be read again. The reader must support marks. */
-    static String peek(Reader text, int characters) throws IOException {
+    public static String peek(Reader text, int characters) throws IOException {
         var start = new StringBuilder();
         var chunk = new char[Math.min(characters, 1 << 13)];
         text.mark(characters + chunk.length + 1);

@@ -91,8 +91,44 @@ public final class ReadOptions {
         }
     }
 
+    public @Nullable FileFormat format() {
+        return format;
+    }
+
+    public @Nullable String vectorField() {
+        return vectorField;
+    }
+
+    public List<String> ignoredFields() {
+        return ignoredFields;
+    }
+
+    public boolean numberRows() {
+        return numberRows;
+    }
+
+    public String keyPrefix() {
+        return keyPrefix;
+    }
+
+    public @Nullable Path keysFile() {
+        return keysFile;
+    }
+
+    public List<String> textColumns() {
+        return textColumns;
+    }
+
+    public boolean decimalComma() {
+        return decimalComma;
+    }
+
+    public boolean keepHeaderCase() {
+        return keepHeaderCase;
+    }
+
     /** The names that a key may stand under, best first. */
-    List<String> keyNames() {
+    public List<String> keyNames() {
         if (numberRows) {
             return List.of();
         }
@@ -100,11 +136,11 @@ public final class ReadOptions {
     }
 
     /** The names that a vector may stand under, best first. */
-    List<String> vectorNames() {
+    public List<String> vectorNames() {
         return vectorField == null ? VECTOR_NAMES : List.of(vectorField);
     }
 
-    static boolean contains(List<String> names, String name) {
+    public static boolean contains(List<String> names, String name) {
         return names.stream().anyMatch(name::equalsIgnoreCase);
     }
 }

@@ -48,7 +48,7 @@ public final class TextInput extends Reader {
         decoder = detect(bytes, declared).newDecoder();
     }
 
-    static TextInput of(InputStream in, ReadOptions options) throws IOException {
+    public static TextInput of(InputStream in, ReadOptions options) throws IOException {
         return new TextInput(
                 in,
                 options.encoding,

@@ -9,7 +9,7 @@ import dev.sheaf.cli.client.ExitCode;
 import dev.sheaf.cli.client.JsonArgument;
 import dev.sheaf.cli.client.Terminal;
 import dev.sheaf.cli.formats.FileFormat;
-import dev.sheaf.cli.formats.VectorFile;
+import dev.sheaf.cli.formats.input.VectorFile;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.io.OutputStream;

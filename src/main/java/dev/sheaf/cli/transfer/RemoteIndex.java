@@ -10,6 +10,7 @@ import dev.sheaf.cli.client.ExitCode;
 import dev.sheaf.cli.client.RefusedException;
 import dev.sheaf.cli.client.Request;
 import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.fields.JsonRow;
 import dev.sheaf.segment.VectorRecord;
 import io.vertx.core.json.DecodeException;
 import io.vertx.core.json.JsonObject;
@@ -103,7 +104,7 @@ record RemoteIndex(ApiClient client, String bucket, String name) {
             for (String field = parser.nextFieldName(); field != null; field = parser.nextFieldName()) {
                 JsonToken value = parser.nextToken();
                 if (field.equals("vectors") && value == JsonToken.START_ARRAY) {
-                    vectors = Json.readVectors(parser);
+                    vectors = JsonRow.readVectors(parser);
                 } else if (field.equals("nextToken")) {
                     nextToken = parser.getValueAsString("");
                 }

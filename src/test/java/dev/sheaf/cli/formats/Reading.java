@@ -2,6 +2,8 @@ package dev.sheaf.cli.formats;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sheaf.cli.formats.input.VectorFile;
+import dev.sheaf.cli.formats.output.RowEncoder;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;

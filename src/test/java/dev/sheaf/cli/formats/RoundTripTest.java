@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import de.siegmar.fastcsv.reader.CsvReader;
+import dev.sheaf.cli.formats.input.VectorFile;
+import dev.sheaf.cli.formats.output.RowEncoder;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.segment.VectorRecord;
 import java.io.ByteArrayOutputStream;

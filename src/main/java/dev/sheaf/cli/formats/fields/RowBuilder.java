@@ -1,7 +1,12 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.fields;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.sheaf.cli.formats.BadValueException;
+import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.Lines;
+import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.Row;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.filter.Metadata;
@@ -12,17 +17,17 @@ import java.util.HashSet;
 import java.util.Set;
 
 /** Gathers a row's metadata from wherever the file keeps it, and makes the checks that need no server. */
-final class RowBuilder {
+public final class RowBuilder {
     private final ReadOptions options;
     private final StringBuilder metadata = new StringBuilder("{");
     private final Set<String> names = new HashSet<>();
 
-    RowBuilder(ReadOptions options) {
+    public RowBuilder(ReadOptions options) {
         this.options = options;
     }
 
-    void addField(String name, String json) throws BadValueException {
-        if (ReadOptions.contains(options.ignoredFields, name)) {
+    public void addField(String name, String json) throws BadValueException {
+        if (ReadOptions.contains(options.ignoredFields(), name)) {
             return;
         }
         if (!names.add(name)) {
@@ -39,7 +44,7 @@ final class RowBuilder {
     }
 
     /** Adds every field of the object that starts at the parser's current token. */
-    void addFields(JsonParser parser) throws IOException, BadValueException {
+    public void addFields(JsonParser parser) throws IOException, BadValueException {
         if (parser.currentToken() != JsonToken.START_OBJECT) {
             throw new BadValueException("the metadata is not a JSON object. Write it like {\"genre\": \"comedy\"}.");
         }
@@ -49,7 +54,7 @@ final class RowBuilder {
         }
     }
 
-    Row.Good build(String place, String key, float[] vector) throws BadValueException {
+    public Row.Good build(String place, String key, float[] vector) throws BadValueException {
         if (key.isEmpty()) {
             throw new BadValueException("the key is empty. Fill it in, or remove the row.");
         }
@@ -57,7 +62,7 @@ final class RowBuilder {
             // Encoding would turn half of a surrogate pair into a question mark.
             Utf8.requireWellFormed(key);
             Metadata fields = Metadata.parse(Utf8.requireWellFormed(metadata + "}"));
-            return new Row.Good(place, new VectorRecord(options.keyPrefix + key, vector, fields));
+            return new Row.Good(place, new VectorRecord(options.keyPrefix() + key, vector, fields));
         } catch (SheafException e) {
             throw new BadValueException("the key or metadata is refused because " + e.getMessage());
         }

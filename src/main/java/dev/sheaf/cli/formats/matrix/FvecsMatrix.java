@@ -1,6 +1,7 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.matrix;
 
 import dev.sheaf.catalog.Limits;
+import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.io.InputStream;
@@ -10,13 +11,13 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** Reads .fvecs: each row is an int32 dimension and that many float32 values, all little-endian. */
-final class FvecsMatrix implements Matrix {
+public final class FvecsMatrix implements Matrix {
     private final InputStream in;
     private final OptionalLong rowCount;
     private long row;
 
     /** @param in must support marks */
-    FvecsMatrix(InputStream in, OptionalLong fileSize) throws IOException {
+    public FvecsMatrix(InputStream in, OptionalLong fileSize) throws IOException {
         this.in = in;
         in.mark(Integer.BYTES);
         long rowBytes = Integer.BYTES + (long) Float.BYTES * readDimension();

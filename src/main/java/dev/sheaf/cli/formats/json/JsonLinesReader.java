@@ -1,6 +1,11 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.json;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.Lines;
+import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.Row;
+import dev.sheaf.cli.formats.RowReader;
 import java.io.IOException;
 import java.io.Reader;
 import java.util.ArrayDeque;
@@ -9,13 +14,13 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Parses each line by itself, so that a broken line spoils no other. */
-final class JsonLinesReader implements RowReader {
+public final class JsonLinesReader implements RowReader {
     private final Lines lines;
     private final ReadOptions options;
     private final Queue<Row> rowsOfLine = new ArrayDeque<>();
     private final AtomicLong rowNumbers = new AtomicLong();
 
-    JsonLinesReader(Reader text, ReadOptions options) {
+    public JsonLinesReader(Reader text, ReadOptions options) {
         lines = new Lines(text);
         this.options = options;
     }

@@ -1,7 +1,19 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.matrix;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.sheaf.cli.formats.BadFileException;
+import dev.sheaf.cli.formats.BadValueException;
+import dev.sheaf.cli.formats.FileFormat;
+import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.Lines;
+import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.Row;
+import dev.sheaf.cli.formats.RowReader;
+import dev.sheaf.cli.formats.TextInput;
+import dev.sheaf.cli.formats.fields.JsonRow;
+import dev.sheaf.cli.formats.fields.RowBuilder;
+import dev.sheaf.cli.formats.fields.VectorText;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,7 +23,7 @@ import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each row of a matrix its key and metadata from a line of a second file, or else its row number as key. */
-final class MatrixReader implements RowReader {
+public final class MatrixReader implements RowReader {
     private final Matrix matrix;
     private final ReadOptions options;
     private final InputStream keysStream;
@@ -19,7 +31,7 @@ final class MatrixReader implements RowReader {
     private final boolean keysAreJson;
     private long rowNumber;
 
-    MatrixReader(Matrix matrix, @Nullable Path keysFile, ReadOptions options) throws IOException {
+    public MatrixReader(Matrix matrix, @Nullable Path keysFile, ReadOptions options) throws IOException {
         this.matrix = matrix;
         this.options = options;
         if (keysFile != null

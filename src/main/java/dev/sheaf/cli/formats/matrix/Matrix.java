@@ -1,12 +1,13 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.matrix;
 
+import dev.sheaf.cli.formats.BadFileException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** Rows of numbers with no keys. */
-interface Matrix extends Closeable {
+public interface Matrix extends Closeable {
     /** The number of rows, when it is known before they are read. */
     OptionalLong rowCount();
 

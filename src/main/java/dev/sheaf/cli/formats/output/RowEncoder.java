@@ -1,7 +1,12 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.output;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sheaf.cli.formats.FileFormat;
+import dev.sheaf.cli.formats.FormulaGuard;
+import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.fields.VectorText;
+import dev.sheaf.cli.formats.matrix.NpyHeader;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.segment.VectorRecord;
 import java.nio.ByteBuffer;

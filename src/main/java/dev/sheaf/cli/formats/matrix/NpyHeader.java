@@ -1,8 +1,9 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.matrix;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.sheaf.catalog.Limits;
+import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.io.InputStream;
@@ -18,8 +19,8 @@ import java.util.regex.Pattern;
  * @param byColumn true for Fortran order, which pandas and transposed arrays leave
  * @param length bytes before the first value
  */
-record NpyHeader(String type, ByteOrder order, boolean byColumn, long rows, int dimension, int length) {
-    static final String MAGIC = "\u0093NUMPY";
+public record NpyHeader(String type, ByteOrder order, boolean byColumn, long rows, int dimension, int length) {
+    public static final String MAGIC = "\u0093NUMPY";
 
     /** Room for any row count, so that the header can be written again in place once the count is known. */
     private static final int WRITTEN_LENGTH = 128;
@@ -30,7 +31,7 @@ record NpyHeader(String type, ByteOrder order, boolean byColumn, long rows, int 
     private static final Pattern SHAPE =
             Pattern.compile("'shape':\\s*\\(\\s*(?:(\\d{1,12})L?\\s*,\\s*)??(\\d{1,12})L?\\s*,?\\s*\\)");
 
-    static NpyHeader read(InputStream in) throws IOException {
+    public static NpyHeader read(InputStream in) throws IOException {
         String start = new String(in.readNBytes(MAGIC.length() + 2), ISO_8859_1);
         if (start.length() < MAGIC.length() + 2 || !start.startsWith(MAGIC)) {
             throw new BadFileException(
@@ -71,7 +72,7 @@ record NpyHeader(String type, ByteOrder order, boolean byColumn, long rows, int 
     }
 
     /** Returns a header of fixed length for rows of little-endian float32. */
-    static byte[] write(long rows, int dimension) {
+    public static byte[] write(long rows, int dimension) {
         int dictionaryLength = WRITTEN_LENGTH - MAGIC.length() - 4;
         String dictionary = "{'descr': '<f4', 'fortran_order': False, 'shape': (" + rows + ", " + dimension + "), }";
         return (MAGIC + "\1\0" + (char) dictionaryLength + "\0" + dictionary
@@ -79,12 +80,12 @@ record NpyHeader(String type, ByteOrder order, boolean byColumn, long rows, int 
                 .getBytes(ISO_8859_1);
     }
 
-    int valueBytes() {
+    public int valueBytes() {
         return type.charAt(1) - '0';
     }
 
     /** Returns the value with the given number among those in the buffer. */
-    float value(ByteBuffer values, int number) {
+    public float value(ByteBuffer values, int number) {
         int at = number * valueBytes();
         return switch (type) {
             case "f4" -> values.getFloat(at);

@@ -1,19 +1,20 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.fields;
 
 import com.fasterxml.jackson.core.io.NumberInput;
 import dev.sheaf.catalog.Limits;
+import dev.sheaf.cli.formats.BadValueException;
 import dev.sheaf.error.Quote;
 import java.text.Normalizer;
 import java.util.regex.Pattern;
 
 /** Reads a vector from text as JSON, NumPy, PostgreSQL or a person would write it. */
-final class VectorText {
+public final class VectorText {
     private static final Pattern WRAPPER = Pattern.compile("\\{\\s*\"float32\"\\s*:(.*)}", Pattern.DOTALL);
     private static final Pattern SPACES = Pattern.compile("\\s+");
 
     private VectorText() {}
 
-    static float[] parse(String cell) throws BadValueException {
+    public static float[] parse(String cell) throws BadValueException {
         String text = withoutBrackets(plain(cell));
         if (text.isEmpty()) {
             throw empty();
@@ -32,7 +33,7 @@ final class VectorText {
     }
 
     /** Turns full-width characters, no-break spaces and the typographic minus into their ASCII forms. */
-    static String plain(String cell) {
+    public static String plain(String cell) {
         return Normalizer.normalize(cell, Normalizer.Form.NFKC)
                 .replace('\u2212', '-')
                 .strip();
@@ -53,7 +54,7 @@ final class VectorText {
     }
 
     /** Reads the value at a position of a vector. */
-    static float number(String text, int position) throws BadValueException {
+    public static float number(String text, int position) throws BadValueException {
         if (text.equals("...")) {
             throw new BadValueException("the vector was printed with '...' in place of most of its values."
                     + " Write it out whole, in Python with tolist().");
@@ -80,12 +81,12 @@ final class VectorText {
         return true;
     }
 
-    static BadValueException notFinite(String written, int position) {
+    public static BadValueException notFinite(String written, int position) {
         return new BadValueException("the vector has " + Quote.text(written) + " at position " + position
                 + ", which is not a finite float32 number. Write numbers like -0.25 or 1e-3, up to 3.4e38 in size.");
     }
 
-    static void checkLength(int length) throws BadValueException {
+    public static void checkLength(int length) throws BadValueException {
         if (length == 0) {
             throw empty();
         }
@@ -100,7 +101,7 @@ final class VectorText {
     }
 
     /** Writes the shortest decimals that read back as the same float32 values. */
-    static String format(float[] values) {
+    public static String format(float[] values) {
         var text = new StringBuilder(values.length * 12 + 2).append('[');
         for (int i = 0; i < values.length; i++) {
             text.append(i == 0 ? "" : ",").append(values[i]);

@@ -1,5 +1,6 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.matrix;
 
+import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,7 +12,7 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a NumPy array a block of rows at a time. */
-final class NpyMatrix implements Matrix {
+public final class NpyMatrix implements Matrix {
     private static final int BLOCK_BYTES = 4 << 20;
 
     private final InputStream in;
@@ -23,7 +24,7 @@ final class NpyMatrix implements Matrix {
     private int blockRows;
 
     /** @param file the file behind the stream, when it can be read at any position */
-    NpyMatrix(InputStream in, @Nullable Path file) throws IOException {
+    public NpyMatrix(InputStream in, @Nullable Path file) throws IOException {
         this.in = in;
         header = NpyHeader.read(in);
         if (header.byColumn() && file == null) {

@@ -1,7 +1,23 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.input;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.sheaf.cli.formats.BadFileException;
+import dev.sheaf.cli.formats.FileFormat;
+import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.Lines;
+import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.Row;
+import dev.sheaf.cli.formats.RowReader;
+import dev.sheaf.cli.formats.TextInput;
+import dev.sheaf.cli.formats.csv.CsvTableReader;
+import dev.sheaf.cli.formats.json.JsonLinesReader;
+import dev.sheaf.cli.formats.json.JsonReader;
+import dev.sheaf.cli.formats.matrix.FvecsMatrix;
+import dev.sheaf.cli.formats.matrix.Matrix;
+import dev.sheaf.cli.formats.matrix.MatrixReader;
+import dev.sheaf.cli.formats.matrix.NpyHeader;
+import dev.sheaf.cli.formats.matrix.NpyMatrix;
 import dev.sheaf.error.Quote;
 import java.io.BufferedInputStream;
 import java.io.BufferedReader;
@@ -68,7 +84,7 @@ public final class VectorFile implements RowReader {
             throw new BadFileException("it is a workbook, an archive (.zip, .npz) or a Parquet file."
                     + " Unpack it, or save it as CSV, JSON Lines or .npy.");
         }
-        FileFormat format = Optional.ofNullable(options.format)
+        FileFormat format = Optional.ofNullable(options.format())
                 .or(() -> FileFormat.ofName(String.valueOf(file).replaceFirst("(?i)\\.gz$", "")))
                 .orElse(magic.startsWith(NpyHeader.MAGIC) ? FileFormat.NPY : null);
         if (format == null || !format.isMatrix()) {
@@ -78,8 +94,8 @@ public final class VectorFile implements RowReader {
         Matrix matrix = format == FileFormat.NPY
                 ? new NpyMatrix(in, seekable ? file : null)
                 : new FvecsMatrix(in, seekable ? size : OptionalLong.empty());
-        Path keys = options.keysFile;
-        if (keys == null && !options.numberRows && file != null && Files.exists(keysFileOf(file))) {
+        Path keys = options.keysFile();
+        if (keys == null && !options.numberRows() && file != null && Files.exists(keysFileOf(file))) {
             keys = keysFileOf(file);
         }
         notes.accept(
@@ -91,7 +107,7 @@ public final class VectorFile implements RowReader {
 
     private static RowReader openText(
             Reader text, @Nullable FileFormat format, ReadOptions options, Consumer<String> notes) throws IOException {
-        if (options.keysFile != null) {
+        if (options.keysFile() != null) {
             throw new BadFileException("--keys-file is for .npy and .fvecs files, and this is text. Leave it out.");
         }
         String start = Lines.peek(text, SNIFF_CHARACTERS);

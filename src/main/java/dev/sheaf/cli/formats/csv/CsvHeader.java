@@ -1,6 +1,8 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.csv;
 
 import de.siegmar.fastcsv.reader.CsvRecord;
+import dev.sheaf.cli.formats.BadFileException;
+import dev.sheaf.cli.formats.ReadOptions;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.io.StringReader;
@@ -40,7 +42,7 @@ record CsvHeader(long line, char separator, List<String> names, int keyColumn, L
             }
         }
         throw new BadFileException("no line near the top names both a key column ("
-                + (options.numberRows ? "not needed" : String.join(", ", options.keyNames()))
+                + (options.numberRows() ? "not needed" : String.join(", ", options.keyNames()))
                 + ") and a vector column ("
                 + String.join(", ", options.vectorNames()) + ", or v0, v1, ...). The file starts with "
                 + Quote.text(startOfFile.strip().lines().findFirst().orElse(""))
@@ -64,7 +66,7 @@ record CsvHeader(long line, char separator, List<String> names, int keyColumn, L
         int key = indexOf(names, options.keyNames(), options);
         int vector = indexOf(names, options.vectorNames(), options);
         List<Integer> vectorColumns = vector == NONE ? numberedColumns(names, options) : List.of(vector);
-        if ((key == NONE && !options.numberRows) || vectorColumns.isEmpty()) {
+        if ((key == NONE && !options.numberRows()) || vectorColumns.isEmpty()) {
             return null;
         }
         return new CsvHeader(line, separator, names, key, vectorColumns);
@@ -73,7 +75,7 @@ record CsvHeader(long line, char separator, List<String> names, int keyColumn, L
     private static int indexOf(List<String> names, List<String> wanted, ReadOptions options) {
         for (String name : wanted) {
             for (int column = 0; column < names.size(); column++) {
-                if (names.get(column).equalsIgnoreCase(name) && !ReadOptions.contains(options.ignoredFields, name)) {
+                if (names.get(column).equalsIgnoreCase(name) && !ReadOptions.contains(options.ignoredFields(), name)) {
                     return column;
                 }
             }
@@ -87,7 +89,7 @@ record CsvHeader(long line, char separator, List<String> names, int keyColumn, L
         for (int column = 0; column < names.size(); column++) {
             var name = NUMBERED.matcher(names.get(column));
             if (name.matches()
-                    && (options.vectorField == null || name.group(1).equalsIgnoreCase(options.vectorField))) {
+                    && (options.vectorField() == null || name.group(1).equalsIgnoreCase(options.vectorField()))) {
                 series.computeIfAbsent(name.group(1).toLowerCase(Locale.ROOT), _ -> new TreeMap<>())
                         .putIfAbsent(Integer.parseInt(name.group(2)), column);
             }

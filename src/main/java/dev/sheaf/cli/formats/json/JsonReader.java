@@ -1,8 +1,16 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.json;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.sheaf.cli.formats.BadFileException;
+import dev.sheaf.cli.formats.BadValueException;
+import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.Row;
+import dev.sheaf.cli.formats.RowReader;
+import dev.sheaf.cli.formats.fields.JsonRow;
+import dev.sheaf.cli.formats.fields.RowBuilder;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicLong;
@@ -12,14 +20,14 @@ import org.jspecify.annotations.Nullable;
  * Reads rows from JSON: an array of them, one after another, or an object that lists them under "vectors", as the API's
  * requests and responses do. A row is an object, or a bare array of numbers, which takes its row number as key.
  */
-final class JsonReader implements RowReader {
+public final class JsonReader implements RowReader {
     private final JsonParser parser;
     private final ReadOptions options;
     private final AtomicLong rowNumbers;
     private final @Nullable String fixedPlace;
 
     /** @param fixedPlace names every row, when the parser reads only a part of the file */
-    JsonReader(JsonParser parser, ReadOptions options, AtomicLong rowNumbers, @Nullable String fixedPlace) {
+    public JsonReader(JsonParser parser, ReadOptions options, AtomicLong rowNumbers, @Nullable String fixedPlace) {
         this.parser = parser;
         this.options = options;
         this.rowNumbers = rowNumbers;

@@ -1,5 +1,7 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.csv;
 
+import dev.sheaf.cli.formats.BadValueException;
+import dev.sheaf.cli.formats.fields.VectorText;
 import dev.sheaf.error.Quote;
 import java.util.regex.Pattern;
 

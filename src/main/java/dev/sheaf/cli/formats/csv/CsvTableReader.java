@@ -1,8 +1,17 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.csv;
 
 import static java.util.stream.Collectors.joining;
 
 import de.siegmar.fastcsv.reader.CsvRecord;
+import dev.sheaf.cli.formats.BadFileException;
+import dev.sheaf.cli.formats.BadValueException;
+import dev.sheaf.cli.formats.FormulaGuard;
+import dev.sheaf.cli.formats.Lines;
+import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.Row;
+import dev.sheaf.cli.formats.RowReader;
+import dev.sheaf.cli.formats.fields.RowBuilder;
+import dev.sheaf.cli.formats.fields.VectorText;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.io.Reader;
@@ -19,7 +28,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a table. The first rows decide the decimal mark and each column's type, and the user is told the outcome. */
-final class CsvTableReader implements RowReader {
+public final class CsvTableReader implements RowReader {
     private static final int HEADER_SEARCH_CHARACTERS = 1 << 20;
     private static final int SAMPLE_ROWS = 1_000;
     private static final int SAMPLE_CHARACTERS = 2 << 20;
@@ -35,7 +44,7 @@ final class CsvTableReader implements RowReader {
     private final double[] columnSums;
     private long rowNumber;
 
-    CsvTableReader(Reader text, ReadOptions options, Consumer<String> notes) throws IOException {
+    public CsvTableReader(Reader text, ReadOptions options, Consumer<String> notes) throws IOException {
         this.options = options;
         header = CsvHeader.find(Lines.peek(text, HEADER_SEARCH_CHARACTERS), options);
         records = new CsvRecords(text, header.separator(), header.line());
@@ -46,7 +55,7 @@ final class CsvTableReader implements RowReader {
                 + 1;
         columnSums = new double[header.vectorColumns().size()];
         readSample();
-        numbers = new CsvNumbers(options.decimalComma || sampleHasDecimalCommas());
+        numbers = new CsvNumbers(options.decimalComma() || sampleHasDecimalCommas());
         chooseColumns();
         describe(notes);
     }
@@ -72,7 +81,7 @@ final class CsvTableReader implements RowReader {
                 && IntStream.range(0, namedWidth)
                         .filter(column -> column != wholeVectors && column != header.keyColumn())
                         .filter(column -> !ReadOptions.contains(
-                                options.textColumns, header.names().get(column)))
+                                options.textColumns(), header.names().get(column)))
                         .anyMatch(column -> sampled(column).stream().anyMatch(CsvNumbers::provesDecimalComma));
     }
 
@@ -91,7 +100,7 @@ final class CsvTableReader implements RowReader {
         for (int column = 0; column < namedWidth; column++) {
             String written = header.names().get(column);
             String name = lowerCase ? written.toLowerCase(Locale.ROOT) : written;
-            if (name.isEmpty() || ReadOptions.contains(options.ignoredFields, name)) {
+            if (name.isEmpty() || ReadOptions.contains(options.ignoredFields(), name)) {
                 continue;
             }
             if (!seen.add(name)) {
@@ -105,11 +114,11 @@ final class CsvTableReader implements RowReader {
     }
 
     private boolean lowersCase() {
-        return header.isCapitalised() && !options.keepHeaderCase;
+        return header.isCapitalised() && !options.keepHeaderCase();
     }
 
     private CsvColumn.Type typeOf(int column, String name) {
-        if (ReadOptions.contains(options.textColumns, name)) {
+        if (ReadOptions.contains(options.textColumns(), name)) {
             return CsvColumn.Type.TEXT;
         }
         return name.equalsIgnoreCase("metadata") ? CsvColumn.Type.FIELDS : CsvColumn.Type.of(sampled(column), numbers);

@@ -1,6 +1,10 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.csv;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.sheaf.cli.formats.BadValueException;
+import dev.sheaf.cli.formats.FormulaGuard;
+import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.fields.RowBuilder;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.util.List;

@@ -1,8 +1,14 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.fields;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.sheaf.cli.formats.BadFileException;
+import dev.sheaf.cli.formats.BadValueException;
+import dev.sheaf.cli.formats.Json;
+import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.Row;
 import dev.sheaf.error.Quote;
+import dev.sheaf.segment.VectorRecord;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -10,7 +16,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One JSON object on its way to being a row. Fields other than the key and the vector become metadata. */
-final class JsonRow {
+public final class JsonRow {
     /** A scalar under a name that keys or vectors go by. What it is depends on the row's other fields. */
     private record Candidate(String name, JsonToken type, String text) {}
 
@@ -19,16 +25,30 @@ final class JsonRow {
     private final List<Candidate> candidates = new ArrayList<>();
     private float @Nullable [] vector;
 
-    JsonRow(ReadOptions options) {
+    public JsonRow(ReadOptions options) {
         this.options = options;
         builder = new RowBuilder(options);
     }
 
+    /** Reads the API's array of vectors, which starts at the parser's current token. */
+    public static List<VectorRecord> readVectors(JsonParser parser) throws IOException {
+        var options = new ReadOptions();
+        var vectors = new ArrayList<VectorRecord>();
+        while (parser.nextToken() == JsonToken.START_OBJECT) {
+            try {
+                vectors.add(new JsonRow(options).addAll(parser).finish("", 0).vector());
+            } catch (BadValueException e) {
+                throw new BadFileException("a vector in the server's answer", String.valueOf(e.getMessage()));
+            }
+        }
+        return vectors;
+    }
+
     /** Takes the field whose value starts at the parser's current token. */
-    void add(String name, JsonParser parser) throws IOException, BadValueException {
+    public void add(String name, JsonParser parser) throws IOException, BadValueException {
         JsonToken type = parser.currentToken();
         boolean vectorName = ReadOptions.contains(options.vectorNames(), name);
-        if (type == JsonToken.VALUE_NULL || ReadOptions.contains(options.ignoredFields, name)) {
+        if (type == JsonToken.VALUE_NULL || ReadOptions.contains(options.ignoredFields(), name)) {
             parser.skipChildren();
         } else if (vectorName && type.isStructStart()) {
             if (vector != null) {
@@ -49,7 +69,7 @@ final class JsonRow {
     }
 
     /** Takes every field of the object that starts at the parser's current token. */
-    JsonRow addAll(JsonParser parser) throws IOException, BadValueException {
+    public JsonRow addAll(JsonParser parser) throws IOException, BadValueException {
         for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
             parser.nextToken();
             add(name, parser);
@@ -58,13 +78,13 @@ final class JsonRow {
     }
 
     /** Supplies the vector of a row whose numbers are kept elsewhere. */
-    void setVector(float[] values) {
+    public void setVector(float[] values) {
         vector = values;
     }
 
-    Row.Good finish(String place, long rowNumber) throws BadValueException {
+    public Row.Good finish(String place, long rowNumber) throws BadValueException {
         float[] values = vector != null ? vector : vectorFromText();
-        String key = options.numberRows ? Long.toString(rowNumber) : key();
+        String key = options.numberRows() ? Long.toString(rowNumber) : key();
         for (Candidate other : candidates) {
             builder.addField(
                     other.name(), other.type() == JsonToken.VALUE_STRING ? Json.quote(other.text()) : other.text());
@@ -121,7 +141,7 @@ final class JsonRow {
     }
 
     /** Reads from an array's first element to its end. */
-    static float[] readNumbers(JsonParser parser) throws IOException, BadValueException {
+    public static float[] readNumbers(JsonParser parser) throws IOException, BadValueException {
         var values = new float[256];
         int count = 0;
         for (; parser.currentToken() != JsonToken.END_ARRAY; parser.nextToken()) {

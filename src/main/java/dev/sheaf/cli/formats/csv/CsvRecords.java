@@ -1,4 +1,4 @@
-package dev.sheaf.cli.formats;
+package dev.sheaf.cli.formats.csv;
 
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
@@ -6,6 +6,8 @@ import de.siegmar.fastcsv.reader.CsvRecord;
 import de.siegmar.fastcsv.reader.CsvRecordHandler;
 import de.siegmar.fastcsv.reader.FieldModifier;
 import dev.sheaf.catalog.Limits;
+import dev.sheaf.cli.formats.BadFileException;
+import dev.sheaf.cli.formats.Lines;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.StringReader;
