@@ -18,6 +18,7 @@
     <runtime.options>--add-modules=jdk.incubator.vector --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/sun.nio.ch=ALL-UNNAMED</runtime.options>
     <!-- It decides what words match: see Analyzers.VERSION before changing it. -->
     <lucene.version>10.5.0</lucene.version>
+    <parquet.version>1.18.2</parquet.version>
   </properties>
 
   <dependencyManagement>
@@ -113,6 +114,44 @@
       <artifactId>fastcsv</artifactId>
       <version>4.1.0</version>
     </dependency>
+    <!-- Parquet's encodings and record assembly, without its Hadoop module, and codecs in pure Java. -->
+    <dependency>
+      <groupId>org.apache.parquet</groupId>
+      <artifactId>parquet-column</artifactId>
+      <version>${parquet.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>org.locationtech.jts</groupId>
+          <artifactId>jts-core</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.parquet</groupId>
+      <artifactId>parquet-format-structures</artifactId>
+      <version>${parquet.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>javax.annotation</groupId>
+          <artifactId>javax.annotation-api</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.airlift</groupId>
+      <artifactId>aircompressor-v3</artifactId>
+      <version>3.16</version>
+    </dependency>
+    <dependency>
+      <groupId>org.brotli</groupId>
+      <artifactId>dec</artifactId>
+      <version>0.1.2</version>
+    </dependency>
+    <dependency>
+      <groupId>io.jhdf</groupId>
+      <artifactId>jhdf</artifactId>
+      <version>0.13.0</version>
+    </dependency>
     <dependency>
       <groupId>org.snakeyaml</groupId>
       <artifactId>snakeyaml-engine</artifactId>
@@ -179,6 +218,13 @@
       <resource>
         <directory>schemas</directory>
         <targetPath>schemas</targetPath>
+      </resource>
+      <resource>
+        <directory>conf</directory>
+        <targetPath>conf</targetPath>
+        <includes>
+          <include>*.yaml</include>
+        </includes>
       </resource>
     </resources>
     <plugins>
@@ -364,6 +410,9 @@
                     <exclude>LICENSE*</exclude>
                     <exclude>COPYRIGHT*</exclude>
                     <exclude>META-INF/*-LICENSE</exclude>
+                    <!-- Native codecs. Only their Java twins are used. -->
+                    <exclude>aircompressor/**</exclude>
+                    <exclude>net/jpountz/util/*/**/*lz4*</exclude>
                     <exclude>META-INF/maven/**</exclude>
                     <exclude>META-INF/native-image/**</exclude>
                     <exclude>META-INF/io.netty.versions.properties</exclude>

@@ -65,7 +65,7 @@ final class SettingsFile {
     }
 
     private byte[] bytes() {
-        try (InputStream in = Files.newInputStream(file)) {
+        try (InputStream in = open()) {
             byte[] bytes = in.readNBytes(LARGEST + 1);
             if (bytes.length > LARGEST) {
                 throw refusal("is larger than 1 MB. Check the path.");
@@ -78,6 +78,15 @@ final class SettingsFile {
         } catch (IOException e) {
             throw refusal("cannot be read: " + e.getMessage() + ".");
         }
+    }
+
+    /** The jar carries the files of conf, so that the documented commands work where there is only the jar. */
+    private InputStream open() throws IOException {
+        Path path = file.normalize();
+        InputStream bundled = Files.notExists(file) && Path.of("conf").equals(path.getParent())
+                ? SettingsFile.class.getResourceAsStream("/conf/" + path.getFileName())
+                : null;
+        return bundled != null ? bundled : Files.newInputStream(file);
     }
 
     /**
