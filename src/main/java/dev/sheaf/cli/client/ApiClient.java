@@ -14,7 +14,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import javax.net.ssl.SSLException;
 
-/** Calls the OSS API, and retries what may succeed later. One thread uses it. */
+/** Calls the server, and retries what may succeed later. One thread uses it. */
 public final class ApiClient implements AutoCloseable {
     private static final Set<Integer> RETRYABLE = Set.of(408, 429, 500, 502, 503, 504);
     private static final long FIRST_WAIT_MILLIS = 200;
@@ -52,7 +52,10 @@ public final class ApiClient implements AutoCloseable {
                     pacer.accepted();
                     return response.body();
                 }
-                var refusal = RefusedException.of(response.statusCode(), response.body(), connection);
+                RefusedException refusal = response.headers()
+                        .firstValue("x-amzn-errortype")
+                        .map(code -> RefusedException.ofS3(response.statusCode(), code, response.body()))
+                        .orElseGet(() -> RefusedException.of(response.statusCode(), response.body(), connection));
                 if (retries == retryTimes || !RETRYABLE.contains(response.statusCode())) {
                     throw refusal;
                 }

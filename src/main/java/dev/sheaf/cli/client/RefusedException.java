@@ -35,15 +35,26 @@ public final class RefusedException extends CommandException {
         return new RefusedException(ExitCode.ofStatus(status), code, reason, message);
     }
 
+    /** The S3 Vectors API names the error in a header, and explains it in a field. */
+    static RefusedException ofS3(int status, String code, String body) {
+        String reason = parse(body).getValue("message") instanceof String text ? text : "";
+        return new RefusedException(
+                ExitCode.ofStatus(status), code, reason, code + ": " + reason + " (HTTP " + status + ")");
+    }
+
     private static JsonObject errorIn(String body) {
+        return parse(body).getValue("Error") instanceof JsonObject error ? error : new JsonObject();
+    }
+
+    private static JsonObject parse(String body) {
         try {
-            return new JsonObject(body).getValue("Error") instanceof JsonObject error ? error : new JsonObject();
+            return new JsonObject(body);
         } catch (DecodeException _) {
             return new JsonObject();
         }
     }
 
-    /** The OSS error code, such as NoSuchBucket. */
+    /** The error code, such as NoSuchBucket. */
     public String code() {
         return code;
     }

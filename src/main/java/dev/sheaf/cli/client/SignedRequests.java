@@ -4,6 +4,7 @@ import static dev.sheaf.api.security.PercentEncoding.encode;
 import static java.util.stream.Collectors.joining;
 
 import dev.sheaf.api.oss.OssSignature;
+import dev.sheaf.api.s3.S3Signer;
 import dev.sheaf.api.security.Digests;
 import java.net.URI;
 import java.net.http.HttpRequest;
@@ -24,6 +25,9 @@ final class SignedRequests {
 
     static HttpRequest build(Request request, byte[] body, Connection connection, Instant now) {
         String time = TIME.format(now);
+        if (!request.s3Operation().isEmpty()) {
+            return buildS3(URI.create(connection.endpoint() + "/" + request.s3Operation()), body, connection, time);
+        }
         Map<String, String> headers = Map.of(
                 "Content-Type",
                 "application/json",
@@ -52,6 +56,22 @@ final class SignedRequests {
                     "Authorization",
                     OssSignature.authorization(
                             signed, time, key.id(), key.secret().reveal()));
+        }
+        return http.build();
+    }
+
+    private static HttpRequest buildS3(URI target, byte[] body, Connection connection, String time) {
+        var http = HttpRequest.newBuilder(target)
+                .POST(HttpRequest.BodyPublishers.ofByteArray(body))
+                .headers("Content-Type", "application/json", "x-amz-date", time, "User-Agent", "sheaf");
+        Connection.Key key = connection.key();
+        if (key != null) {
+            // As the HTTP client writes the Host header.
+            int usualPort = target.getScheme().equals("https") ? 443 : 80;
+            String host = target.getHost()
+                    + (target.getPort() < 0 || target.getPort() == usualPort ? "" : ":" + target.getPort());
+            var signer = new S3Signer(key.id(), key.secret(), connection.region());
+            http.header("Authorization", signer.authorization(host, target.getRawPath(), time, body));
         }
         return http.build();
     }
