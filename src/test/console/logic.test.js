@@ -1,6 +1,7 @@
 // The console's modules that need no browser.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { epochSeconds } from "../../main/resources/console/lib/dates.js";
 import { buildFilter, readFilter, toConditions } from "../../main/resources/console/lib/filter.js";
 import { formatBytes, formatPercent } from "../../main/resources/console/lib/format.js";
 import { bestLanguage, LANGUAGES } from "../../main/resources/console/lib/i18n.js";
@@ -61,6 +62,7 @@ test("a filter passes through the builder unchanged", () => {
   for (const text of [
     '{"id":{"$eq":9007199254740993}}',
     '{"year":{"$eq":"2020"}}',
+    '{"$and":[{"at":{"$gte":"2024-03-01 09:30+02"}},{"loc.day":{"$eq":"2024-03-01"}}]}',
     '{"$or":[{"a":{"$in":["x,y"," z",""]}},{"b":{"$nin":[1.50,"1"]}},{"c":{"$exists":false}}]}',
     '{"$and":[{"a":{"$in":["[1]"]}},{"b":{"$startsWith":" "}},{"c":{"$in":[true,false]}}]}',
   ]) {
@@ -86,6 +88,30 @@ test("the builder declines a filter whose meaning it would change", () => {
   }
   assert.throws(() => readFilter('{"a":1,"a":2}'), /appears twice/);
   assert.throws(() => readFilter(`{"a":${"[".repeat(300)}${"]".repeat(300)}}`), /nested more than/);
+});
+
+test("dates are read as the server reads them", () => {
+  const instant = Date.UTC(2024, 2, 1) / 1000;
+  for (const text of [
+    "2024-03-01",
+    "2024-03-01 00",
+    "2024-02-29T24:00:00Z",
+    "2024-03-01t02:30+0230",
+    "2024-02-29T23:00:00,0-01",
+  ]) {
+    assert.equal(epochSeconds(text), instant, text);
+  }
+  for (const text of [
+    "2023-02-29",
+    "2024-03-00",
+    "2024-3-1",
+    "03/01/2024",
+    "2024-03-01T24:01",
+    "2024-03-01Z",
+    "2024",
+  ]) {
+    assert.ok(Number.isNaN(epochSeconds(text)), text);
+  }
 });
 
 test("the plot keeps the distances of points that lie in a plane, at any scale", () => {

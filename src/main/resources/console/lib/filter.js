@@ -1,4 +1,5 @@
 // Converts between a filter and the rows of the filter builder.
+import { isDate } from "./dates.js";
 import { t } from "./i18n.js";
 import { Mistake, readJson, readList, readScalar, splitList } from "./input.js";
 import { isScalar, stringify, Verbatim } from "./json.js";
@@ -6,38 +7,47 @@ import { isScalar, stringify, Verbatim } from "./json.js";
 /** @import { ScalarType } from "./input.js" */
 /** @import { Json, JsonObject, Scalar } from "./json.js" */
 
-/** Each operator, with the one type it takes if it is particular, and whether it takes a list. */
-export const OPERATORS = /** @satisfies {Record<string, {type?: ScalarType, list?: boolean}>} */ ({
-  $eq: {},
-  $ne: {},
-  $in: { list: true },
-  $nin: { list: true },
-  $gt: { type: "number" },
-  $gte: { type: "number" },
-  $lt: { type: "number" },
-  $lte: { type: "number" },
-  $startsWith: { type: "text" },
-  $exists: { type: "boolean" },
+/** @typedef {{types: ScalarType[], list?: boolean}} OperandRule */
+
+/** @type {ScalarType[]} */
+const EQUATED = ["text", "number", "boolean"];
+/** @type {ScalarType[]} */
+const ORDERED = ["number", "date"];
+
+/** Each operator, with the types that it takes, the usual one first, and whether it takes a list. */
+export const OPERATORS = /** @satisfies {Record<string, OperandRule>} */ ({
+  $eq: { types: EQUATED },
+  $ne: { types: EQUATED },
+  $in: { types: EQUATED, list: true },
+  $nin: { types: EQUATED, list: true },
+  $gt: { types: ORDERED },
+  $gte: { types: ORDERED },
+  $lt: { types: ORDERED },
+  $lte: { types: ORDERED },
+  $startsWith: { types: ["text"] },
+  $exists: { types: ["boolean"] },
 });
 
 /** @typedef {keyof typeof OPERATORS} Operator */
 /** @typedef {{field: string, operator: Operator, type: ScalarType, value: string}} Condition */
 /** @typedef {{join: "$and" | "$or", conditions: Condition[]}} Conditions */
 
-/** @type {(operator: Operator) => {type?: ScalarType, list?: boolean}} */
+/** @type {(operator: Operator) => OperandRule} */
 export const operandRule = (operator) => OPERATORS[operator];
 
 /** @type {(value: unknown) => ScalarType} */
-export function typeOf(value) {
+function typeOf(value) {
   if (Array.isArray(value)) return typeOf(value[0]);
   if (value instanceof Verbatim) return "number";
   return typeof value === "boolean" ? "boolean" : "text";
 }
 
+/** The type to suggest for a field that holds this value. @type {(value: Scalar) => ScalarType} */
+export const suggestedType = (value) => (isDate(value) ? "date" : typeOf(value));
+
 /** @param {Condition} condition */
 export function readOperand({ operator, type, value }) {
-  const rule = operandRule(operator);
-  return rule.list ? readList(value, type) : readScalar(value, rule.type ?? type);
+  return operandRule(operator).list ? readList(value, type) : readScalar(value, type);
 }
 
 /** @type {(conditions: Conditions) => JsonObject | undefined} */
@@ -72,10 +82,10 @@ function toCondition(field, name, operand) {
   if (!field || !Object.hasOwn(OPERATORS, name)) return undefined;
   const operator = /** @type {Operator} */ (name);
   const rule = operandRule(operator);
-  const type = typeOf(operand);
+  const type = rule.types.includes("date") && isDate(operand) ? "date" : typeOf(operand);
   let value;
   if (rule.list && Array.isArray(operand) && operand.every(isScalar)) value = spellList(operand);
-  if (!rule.list && isScalar(operand) && (rule.type ?? type) === type) value = spell(operand);
+  if (!rule.list && isScalar(operand) && rule.types.includes(type)) value = spell(operand);
   // A one-line field would drop line breaks.
   return value === undefined || /[\r\n]/.test(field + value) ? undefined : { field, operator, type, value };
 }

@@ -1,8 +1,9 @@
 // Sorts vectors into a few groups by one field, to colour them.
 import { groupBy } from "./collections.js";
+import { epochSeconds } from "./dates.js";
 import { t } from "./i18n.js";
 import { stringify, Verbatim } from "./json.js";
-import { leaves, looksLikeDate } from "./metadata.js";
+import { scalarsByPath } from "./metadata.js";
 
 /** @import { Json, JsonObject } from "./json.js" */
 
@@ -28,10 +29,7 @@ const positions = (entries) => entries.map(({ position }) => position);
  */
 export function valuesByField(metadata) {
   const entries = metadata.flatMap((fields, position) =>
-    [...new Map(leaves(fields))].flatMap(([path, leaf]) => {
-      const value = Array.isArray(leaf) ? leaf[0] : leaf;
-      return value === undefined || value === null ? [] : [{ path, position, value }];
-    }),
+    [...new Map(scalarsByPath(fields ?? null).reverse())].reverse().map(([path, value]) => ({ path, position, value })),
   );
   const fields = [...groupBy(entries, ({ path }) => path)].sort(([, a], [, b]) => b.length - a.length);
   return new Map(fields.slice(0, MOST_FIELDS));
@@ -58,9 +56,7 @@ export function suggestField(fields) {
 /** Where a number or a date stands in order; NaN for anything else. @param {Json} value */
 function magnitude(value) {
   if (value instanceof Verbatim) return Number(value.text);
-  if (typeof value !== "string" || !looksLikeDate(value)) return Number.NaN;
-  const time = value.replace(" ", "T").replace(/(T.*[+-]\d\d)$/, "$1:00");
-  return Date.parse(/T[\d:.]+$/.test(time) ? `${time}Z` : time);
+  return typeof value === "string" ? epochSeconds(value) : Number.NaN;
 }
 
 /** Ranges that hold about as many vectors each. @type {(distinct: Entry[][]) => Group[]} */

@@ -1,11 +1,12 @@
 // Reads what people type and paste into fields.
+import { isDate } from "./dates.js";
 import { excerpt } from "./format.js";
 import { t } from "./i18n.js";
 import { DEEPEST, isScalar, parse, UnreadableJson, Verbatim } from "./json.js";
 
 /** @import { Json, Scalar } from "./json.js" */
 
-/** @typedef {"text" | "number" | "boolean"} ScalarType */
+/** @typedef {"text" | "number" | "boolean" | "date"} ScalarType */
 
 /** Something typed that cannot be sent. The message is shown beside its field. */
 export class Mistake extends Error {}
@@ -79,6 +80,10 @@ export function readPositiveInteger(text) {
 export function readScalar(text, type) {
   if (type === "text") return text;
   const word = toAscii(text);
+  if (type === "date") {
+    if (!isDate(word)) throw new Mistake(t("value.notDate"));
+    return word;
+  }
   if (type === "number") {
     if (!JSON_NUMBER.test(word)) throw new Mistake(t("value.notNumber"));
     return new Verbatim(word);

@@ -1,6 +1,6 @@
 // Looks into a vector's metadata.
 
-/** @import { Json, JsonObject } from "./json.js" */
+/** @import { Json, JsonObject, Scalar } from "./json.js" */
 
 /** Where RAG frameworks, and people, usually keep a passage. */
 const PASSAGE_NAME = /^(_?page_?content|(amazon_bedrock_|source_|chunk_?)?text|content|document|passage|body)$/i;
@@ -16,6 +16,18 @@ export function leaves(metadata = new Map(), prefix = "") {
   return [...metadata].flatMap(([name, value]) =>
     value instanceof Map && value.size > 0 ? leaves(value, `${prefix}${name}.`) : [[prefix + name, value]],
   );
+}
+
+/**
+ * Every value that a filter can test, under the path that it goes by. Being in a list adds nothing to the path.
+ * @param {Json} value
+ * @returns {[string, Scalar][]}
+ */
+export function scalarsByPath(value, path = "") {
+  if (value === null) return [];
+  if (Array.isArray(value)) return value.flatMap((item) => scalarsByPath(item, path));
+  if (!(value instanceof Map)) return [[path, value]];
+  return [...value].flatMap(([name, field]) => scalarsByPath(field, path ? `${path}.${name}` : name));
 }
 
 /** The room a character takes: East Asian ones are twice as wide as Latin ones. @param {string} character */
@@ -52,6 +64,3 @@ export function findPassage(metadata) {
     .sort((a, b) => b.text.length - a.text.length);
   return texts.find(({ path }) => PASSAGE_NAME.test(path)) ?? texts.find(({ text }) => isProse(text));
 }
-
-/** @param {string} text */
-export const looksLikeDate = (text) => /^\d{4}-\d\d-\d\d($|[T ]\d\d:\d\d)/.test(text);

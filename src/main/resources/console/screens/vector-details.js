@@ -1,8 +1,9 @@
 import { deleteVectors, getVectors } from "../lib/api.js";
-import { typeOf } from "../lib/filter.js";
+import { fieldType } from "../lib/field-drafts.js";
 import { excerpt } from "../lib/format.js";
 import { t } from "../lib/i18n.js";
 import { pretty } from "../lib/json.js";
+import { leaves } from "../lib/metadata.js";
 import { indexLink, updateParams } from "../lib/router.js";
 import { button, copyButton, linkButton, toast } from "../ui/buttons.js";
 import { confirmDelete, openDialog } from "../ui/dialogs.js";
@@ -38,8 +39,8 @@ const section = (title, action, content) =>
 
 /** @param {JsonObject} metadata */
 function metadataList(metadata) {
-  const fields = [...metadata].map(([name, value]) => {
-    const type = h("span", { class: "type" }, t(Array.isArray(value) ? "type.list" : `type.${typeOf(value)}`));
+  const fields = leaves(metadata).map(([name, value]) => {
+    const type = h("span", { class: "type" }, t(`type.${fieldType(value)}`));
     const shown =
       typeof value === "string" ? userText(value) : h("code", { class: "literal" }, userText(pretty(value)));
     return h("div", {}, h("dt", {}, userText(name), type), h("dd", {}, shown));

@@ -34,6 +34,19 @@ export function toggle(label, checked) {
 }
 
 /**
+ * Keeps a property of a draft equal to what a control holds.
+ * @template {Control} C
+ * @template {object} T
+ * @param {C} control
+ * @param {T} draft
+ * @param {keyof T} property
+ */
+export function bound(control, draft, property) {
+  control.addEventListener("input", () => Object.assign(draft, { [property]: control.value }));
+  return control;
+}
+
+/**
  * A labelled control that shows its own mistakes: after a pause in typing, and when its form is sent.
  * @param {object} options
  * @param {string} options.label

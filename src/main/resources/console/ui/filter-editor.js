@@ -1,8 +1,18 @@
 // Edits a filter as rows of conditions or as JSON, and carries it from one form to the other.
-import { buildFilter, OPERATORS, operandRule, readFilter, readOperand, toConditions, typeOf } from "../lib/filter.js";
+import { isDate } from "../lib/dates.js";
+import {
+  buildFilter,
+  OPERATORS,
+  operandRule,
+  readFilter,
+  readOperand,
+  suggestedType,
+  toConditions,
+} from "../lib/filter.js";
 import { t } from "../lib/i18n.js";
 import { Mistake } from "../lib/input.js";
 import { pretty } from "../lib/json.js";
+import { scalarsByPath } from "../lib/metadata.js";
 import { button, iconButton, segmented } from "./buttons.js";
 import { fill, h, uniqueId } from "./dom.js";
 import { field, select, textArea, textInput, validateAll } from "./fields.js";
@@ -11,7 +21,6 @@ import { field, select, textArea, textInput, validateAll } from "./fields.js";
 /** @import { Condition, Conditions, Operator } from "../lib/filter.js" */
 /** @import { ScalarType } from "../lib/input.js" */
 
-const TYPES = /** @type {const} */ (["text", "number", "boolean"]);
 const MOST_SUGGESTIONS = 100;
 
 /**
@@ -25,11 +34,7 @@ function conditionRow(initial, { index, listId, knownTypes, remove }) {
     initial.operator,
     { "aria-label": t("filter.operator") },
   );
-  const type = select(
-    TYPES.map((name) => [name, t(`type.${name}`)]),
-    initial.type,
-    { "aria-label": t("value.type") },
-  );
+  const type = select([], initial.type, { "aria-label": t("value.type") });
   const condition = () =>
     /** @type {Condition} */ ({
       field: name.control.value,
@@ -56,28 +61,32 @@ function conditionRow(initial, { index, listId, knownTypes, remove }) {
     },
   });
 
-  function adapt() {
-    const rule = operandRule(condition().operator);
-    type.disabled = rule.type !== undefined;
-    type.value = rule.type ?? type.value;
-    const single = type.value === "boolean" ? "true / false" : t("value.value");
-    value.control.setAttribute("placeholder", rule.list ? t("value.listExample") : single);
+  /** Offers the operator's types, and chooses the first of `wanted` that is among them. @param {(string | undefined)[]} wanted */
+  function adapt(...wanted) {
+    const { types, list } = operandRule(condition().operator);
+    const chosen = wanted.flatMap((wish) => types.filter((each) => each === wish))[0] ?? types[0];
+    fill(
+      type,
+      types.map((each) => h("option", { value: each, selected: each === chosen }, t(`type.${each}`))),
+    );
+    type.disabled = types.length === 1;
+    const examples = { text: t("value.value"), number: t("value.value"), boolean: "true / false", date: "2024-03-01" };
+    value.control.setAttribute("placeholder", list ? t("value.listExample") : examples[chosen]);
+    dateNote.hidden = chosen !== "date";
     value.recheck();
   }
-  function followField() {
-    type.value = knownTypes.get(name.control.value) ?? type.value;
-    adapt();
-  }
-  name.control.addEventListener("input", followField);
-  type.addEventListener("change", adapt);
+  const dateNote = h("p", { class: "message date-note" }, t("filter.dateHint"));
+  const knownType = () => knownTypes.get(name.control.value);
+  name.control.addEventListener("input", () => adapt(knownType(), type.value));
+  type.addEventListener("change", () => adapt(type.value));
   operator.addEventListener("change", () => {
     if (operator.value === "$exists" && !/^(true|false)$/.test(value.control.value)) value.control.value = "true";
-    if (type.disabled) followField();
-    else adapt();
+    // A type that the operator before forced was not the user's choice.
+    adapt(type.disabled ? undefined : type.value, knownType(), isDate(value.control.value) ? "date" : undefined);
   });
-  adapt();
+  adapt(initial.type);
   const removeButton = iconButton(t("filter.remove"), "close", remove);
-  const element = h("div", { class: "condition" }, name.element, operator, type, value.element, removeButton);
+  const element = h("div", { class: "condition" }, name.element, operator, type, value.element, removeButton, dateNote);
   return { element, fields: [name, value], condition, isBlank };
 }
 
@@ -185,10 +194,14 @@ export function filterEditor(index, initialText) {
 
   /** Learns field names and types from vectors, to suggest them. @param {Row[]} seen */
   function learn(seen) {
-    for (const [name, value] of seen.flatMap((row) => [...(row.metadata ?? [])])) {
-      if (knownTypes.has(name) || knownTypes.size >= MOST_SUGGESTIONS || index.nonFilterableKeys.includes(name))
-        continue;
-      knownTypes.set(name, typeOf(value));
+    const filterable = seen.flatMap(({ metadata = new Map() }) =>
+      [...metadata].flatMap(([name, value]) =>
+        index.nonFilterableKeys.includes(name) ? [] : scalarsByPath(value, name),
+      ),
+    );
+    for (const [name, value] of filterable) {
+      if (knownTypes.has(name) || knownTypes.size >= MOST_SUGGESTIONS) continue;
+      knownTypes.set(name, suggestedType(value));
       suggestions.append(h("option", { value: name }));
     }
   }
