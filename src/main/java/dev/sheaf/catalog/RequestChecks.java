@@ -9,6 +9,7 @@ import dev.sheaf.filter.MetadataFields;
 import dev.sheaf.filter.Utf8;
 import dev.sheaf.index.Listing;
 import dev.sheaf.index.Query;
+import dev.sheaf.index.Selection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.vector.Metric;
@@ -48,6 +49,67 @@ record RequestChecks(Shape shape, Limits limits) {
             }
         }
         requireDistinct(vectors.stream().map(VectorRecord::key).toList(), "key");
+    }
+
+    void checkUpdate(List<MetadataPatch> patches) {
+        requireCount("The request", patches.size(), " vectors", limits.vectorsPerPut(), batchRemedy(patches));
+        List<String> keys = patches.stream().map(MetadataPatch::key).toList();
+        checkKeys(keys, limits.vectorsPerPut());
+        requireDistinct(keys, "key");
+        // Whatever a patch leaves in empty metadata, it leaves in any other.
+        patches.forEach(patch -> patched(patch.key(), Metadata.EMPTY, patch.metadata()));
+    }
+
+    /** Applies a patch, and checks the result. */
+    Metadata patched(String key, Metadata stored, Metadata patch) {
+        String opening = "Invalid record for key " + Quote.text(key) + ": with the patch, ";
+        Metadata result;
+        try {
+            result = stored.mergePatch(patch);
+        } catch (SheafException e) {
+            throw SheafException.invalid(opening + "its metadata is refused because " + e.getMessage());
+        }
+        try {
+            checkMetadata(result);
+        } catch (SheafException e) {
+            throw SheafException.invalid(opening + e.getMessage());
+        }
+        return result;
+    }
+
+    void checkSelection(Selection selection) {
+        if (selection.keys() != null) {
+            checkDelete(selection.keys());
+        }
+        checkPrefix(selection.prefix());
+        checkFilter(selection.filter());
+    }
+
+    void checkPrefix(String prefix) {
+        try {
+            if (!prefix.isEmpty()) {
+                checkKey(prefix);
+            }
+        } catch (SheafException e) {
+            throw SheafException.invalid("The prefix " + Quote.text(prefix) + " can start no key: " + e.getMessage());
+        }
+    }
+
+    /** An empty condition is more often a caller's unset variable than a wish to lose everything. */
+    static void requireNarrowed(Selection selection) {
+        if (selection.keys() == null && selection.prefix().isEmpty() && isEmpty(selection.filter())) {
+            throw SheafException.invalid(
+                    "A delete needs keys, a prefix or a filter that is not empty. Nothing was deleted."
+                            + " To remove every vector, delete the index and create it again.");
+        }
+    }
+
+    private static boolean isEmpty(Filter filter) {
+        return switch (filter) {
+            case Filter.All(List<Filter> operands) -> operands.stream().allMatch(RequestChecks::isEmpty);
+            case Filter.Any(List<Filter> operands) -> operands.stream().anyMatch(RequestChecks::isEmpty);
+            case Filter.OnField _, Filter.Not _ -> false;
+        };
     }
 
     void checkGet(List<String> keys) {

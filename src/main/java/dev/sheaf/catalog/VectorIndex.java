@@ -8,6 +8,7 @@ import dev.sheaf.index.Listing;
 import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
+import dev.sheaf.index.Selection;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.engine.Engine;
 import dev.sheaf.index.engine.Index;
@@ -17,6 +18,7 @@ import dev.sheaf.segment.VectorRecord;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -79,6 +81,36 @@ public final class VectorIndex extends Resource {
         engineIndex().put(batch.vectors, batch.mostVectors);
     }
 
+    /** All of an update's validation that needs no read, so that a bad request uses no write permit. */
+    public CheckedUpdate checkUpdate(List<MetadataPatch> patches, Limits limits) {
+        checks(limits).checkUpdate(patches);
+        return new CheckedUpdate(this, patches, checks(limits));
+    }
+
+    /**
+     * Patches the metadata of the vectors that exist, all of them or none, and returns the other keys in the order
+     * given. It shows each stored record to {@code onRead}, which may throw to refuse the update.
+     */
+    public List<String> update(CheckedUpdate update, Consumer<VectorRecord> onRead) {
+        if (!update.index.equals(this)) {
+            throw new IllegalArgumentException("The update was checked for another index");
+        }
+        Set<String> found = engineIndex().update(update.keys, update::applyTo, onRead);
+        return update.keys.stream().filter(key -> !found.contains(key)).toList();
+    }
+
+    /** Deletes all that is selected at this moment or nothing, and returns the number. It refuses to select everything. */
+    public long deleteMatching(Selection selection, Limits limits) {
+        checks(limits).checkSelection(selection);
+        RequestChecks.requireNarrowed(selection);
+        return engineIndex().delete(selection);
+    }
+
+    public long count(Selection selection, Limits limits) {
+        checks(limits).checkSelection(selection);
+        return engineIndex().count(selection);
+    }
+
     public void delete(List<String> keys, Limits limits) {
         checks(limits).checkDelete(keys);
         engineIndex().delete(keys);
@@ -98,8 +130,14 @@ public final class VectorIndex extends Resource {
 
     /** A page also ends at about 1 MB. */
     public Page<VectorRecord> list(Listing listing, Limits limits) {
+        return list(listing, "", limits);
+    }
+
+    /** Lists only the keys that start with the prefix. */
+    public Page<VectorRecord> list(Listing listing, String prefix, Limits limits) {
         checks(limits).checkListing(listing);
-        return engineIndex().list(listing);
+        checks(limits).checkPrefix(prefix);
+        return engineIndex().list(listing, prefix);
     }
 
     public QueryResult query(Query query, Limits limits) {

@@ -5,14 +5,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.sheaf.filter.Filter;
+import dev.sheaf.index.Listing;
+import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
+import dev.sheaf.index.Selection;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.vector.Metric;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.RepetitionInfo;
@@ -51,8 +56,10 @@ class ModelTest {
     }
 
     private void step() {
-        int choice = workload.below(100);
-        if (choice < 30) {
+        int choice = workload.below(125);
+        if (choice >= 100) {
+            manage(choice - 100);
+        } else if (choice < 30) {
             List<VectorRecord> batch = workload.batch(choice < 15 ? 400 : 5);
             store.put("index", batch);
             oracle.put(batch);
@@ -75,6 +82,37 @@ class ModelTest {
             list(workload.filter());
         } else {
             query(choice < 80 ? Query.EXACT : Query.DEFAULT_RECALL);
+        }
+    }
+
+    private void manage(int choice) {
+        VectorIndex index = store.index("index");
+        var selection = new Selection(
+                choice < 3 ? workload.keys(500) : null, choice % 3 == 0 ? "" : workload.prefix(), workload.filter());
+        String context = where + ", " + selection;
+        List<VectorRecord> matches = oracle.select(selection);
+        assertThat(index.count(selection, Limits.OSS)).as(context).isEqualTo(matches.size());
+        LockSupport.parkNanos(index.writeDelay().toNanos());
+        if (choice < 9 && !selection.equals(Selection.of("", Filter.EVERYTHING))) {
+            assertThat(index.deleteMatching(selection, Limits.OSS)).as(context).isEqualTo(matches.size());
+            oracle.delete(matches.stream().map(VectorRecord::key).toList());
+        } else if (choice < 17) {
+            List<MetadataPatch> patches = workload.patches(choice < 13 ? 300 : 5);
+            assertThat(index.update(index.checkUpdate(patches, Limits.OSS), _ -> {}))
+                    .as(where)
+                    .isEqualTo(oracle.update(patches));
+        } else {
+            var listed = new ArrayList<VectorRecord>();
+            for (boolean more = true; more; ) {
+                String after = listed.isEmpty() ? "" : listed.getLast().key();
+                Page<VectorRecord> page = index.list(
+                        new Listing(after, 70, selection.filter(), 1, 0, Projection.EVERYTHING),
+                        selection.prefix(),
+                        Limits.OSS);
+                listed.addAll(page.items());
+                more = page.more();
+            }
+            assertThat(describe(listed)).as(context).isEqualTo(describe(matches));
         }
     }
 

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.sheaf.filter.Filter;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.filter.Scalar;
+import dev.sheaf.index.Selection;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.vector.Metric;
 import java.math.BigDecimal;
@@ -53,6 +54,27 @@ public final class Oracle {
         return vectors.values().stream()
                 .filter(vector -> filter.equals(Filter.EVERYTHING)
                         || matches(filter, fields.computeIfAbsent(vector.metadata(), OracleFields::of)))
+                .toList();
+    }
+
+    public List<VectorRecord> select(Selection selection) {
+        return list(selection.filter()).stream()
+                .filter(vector -> vector.key().startsWith(selection.prefix()))
+                .filter(vector -> selection.keys() == null || selection.keys().contains(vector.key()))
+                .toList();
+    }
+
+    /** Returns the keys that are missing. */
+    public List<String> update(List<MetadataPatch> patches) {
+        for (MetadataPatch patch : patches) {
+            vectors.computeIfPresent(
+                    patch.key(),
+                    (key, old) ->
+                            new VectorRecord(key, old.data(), old.metadata().mergePatch(patch.metadata())));
+        }
+        return patches.stream()
+                .map(MetadataPatch::key)
+                .filter(key -> !vectors.containsKey(key))
                 .toList();
     }
 

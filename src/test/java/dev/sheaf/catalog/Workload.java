@@ -137,6 +137,18 @@ final class Workload {
                 : pick(FIELDS);
     }
 
+    /** A start of some key, cut anywhere between two characters. */
+    String prefix() {
+        String key = keys(1).getFirst();
+        return key.substring(0, key.offsetByCodePoints(0, random.nextInt(1 + key.codePointCount(0, key.length()))));
+    }
+
+    List<MetadataPatch> patches(int most) {
+        return keys(most).stream()
+                .map(key -> new MetadataPatch(key, metadata()))
+                .toList();
+    }
+
     Filter filter() {
         return random.nextInt(3) == 0 ? Filter.EVERYTHING : Store.filter(filter(2));
     }

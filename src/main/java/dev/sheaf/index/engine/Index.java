@@ -1,7 +1,5 @@
 package dev.sheaf.index.engine;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
@@ -10,13 +8,16 @@ import dev.sheaf.index.Listing;
 import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
+import dev.sheaf.index.Selection;
 import dev.sheaf.index.commit.Commit;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.plan.JobPlanner;
 import dev.sheaf.index.plan.MergePolicy;
 import dev.sheaf.index.read.Lookups;
+import dev.sheaf.index.read.Matches;
 import dev.sheaf.index.read.Search;
 import dev.sheaf.index.shared.SharedResources;
+import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.write.Footprint;
 import dev.sheaf.index.write.IndexWriter;
@@ -25,9 +26,15 @@ import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.writer.Batch;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -37,6 +44,9 @@ public final class Index {
 
     /** Puts are refused at this many unsealed logs; deletes, which a full disk needs, at twice as many. */
     private static final int MOST_LOGS = 8;
+
+    /** Up to this many keys go to the log, which takes one sync. More would fill it, and get a commit instead. */
+    private static final int MOST_LOGGED_MATCHES = 500;
 
     private static final Duration LONGEST_DELAY = Duration.ofSeconds(1);
 
@@ -59,29 +69,62 @@ public final class Index {
         requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
         shared.encoding().run(Batch.mostTerms(vectors), () -> {
             Batch batch = Batch.put(shape, vectors);
-            handle.update(writer -> {
-                requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
-                // Once for the log, and once more for the segment that it is sealed into.
-                shared.disk().requireRoom(2 * batch.bytes());
-                append(writer, batch, vectors.size(), mostVectors);
-            });
+            handle.update(writer -> appendPut(writer, batch, mostVectors));
         });
     }
 
+    /**
+     * Changes the metadata of the records that exist, in one batch, with no other write between the reading and the
+     * writing. Returns the keys that were found.
+     *
+     * @param change may be called twice for a record, and may throw to refuse the whole batch
+     */
+    public Set<String> update(List<String> keys, UnaryOperator<VectorRecord> change, Consumer<VectorRecord> onRead) {
+        requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
+        // Memory must be claimed before the lock, as a put claims it, so a trial run tells how much is needed.
+        long terms = Batch.mostTerms(
+                get(keys, Projection.EVERYTHING, onRead).stream().map(change).toList());
+        var found = new HashSet<String>();
+        shared.encoding()
+                .run(
+                        terms,
+                        () -> handle.update(writer -> {
+                            var changed = new ArrayList<VectorRecord>();
+                            for (VectorRecord stored :
+                                    Lookups.get(writer.current(), keys, Projection.EVERYTHING, _ -> {})) {
+                                found.add(stored.key());
+                                VectorRecord next = change.apply(stored);
+                                if (!next.metadata().equals(stored.metadata())) {
+                                    changed.add(next);
+                                }
+                            }
+                            if (changed.isEmpty()) {
+                                writer.confirm();
+                            } else {
+                                appendPut(writer, Batch.put(shape, changed), Long.MAX_VALUE);
+                            }
+                        }));
+        return found;
+    }
+
     public void delete(List<String> keys) {
+        delete(Selection.ofKeys(keys));
+    }
+
+    /** Deletes all that is selected or nothing, and returns how many vectors that was. */
+    public long delete(Selection selection) {
+        var deleted = new AtomicLong();
         shared.disk()
-                .toDelete(() -> handle.update(writer -> {
-                    List<byte[]> present = keys.stream()
-                            .map(key -> key.getBytes(UTF_8))
-                            .filter(key -> writer.current().parts().stream().anyMatch(part -> part.find(key) >= 0))
-                            .toList();
-                    if (present.isEmpty()) {
-                        writer.confirm();
-                    } else {
-                        requireBacklogBelow(Long.MAX_VALUE, 2 * MOST_LOGS);
-                        append(writer, Batch.delete(shape, present), 0, Long.MAX_VALUE);
-                    }
-                }));
+                .toDelete(() -> deleted.set(handle.write(writer -> selection.keys() == null
+                        ? deleteMatches(writer, selection)
+                        : deleteKeys(writer, Matches.keys(writer.current(), selection)))));
+        return deleted.get();
+    }
+
+    public long count(Selection selection) {
+        try (Snapshot snapshot = handle.snapshot()) {
+            return Matches.count(snapshot, selection);
+        }
     }
 
     public List<VectorRecord> get(List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
@@ -90,9 +133,9 @@ public final class Index {
         }
     }
 
-    public Page<VectorRecord> list(Listing listing) {
+    public Page<VectorRecord> list(Listing listing, String prefix) {
         try (Snapshot snapshot = handle.snapshot()) {
-            return Lookups.list(snapshot, listing);
+            return Lookups.list(snapshot, listing, prefix);
         }
     }
 
@@ -169,6 +212,37 @@ public final class Index {
         if (!compactor.isSettled(writer)) {
             compactor.wake();
         }
+    }
+
+    private void appendPut(IndexWriter writer, Batch batch, long mostVectors) {
+        requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
+        // Once for the log, and once more for the segment that it is sealed into.
+        shared.disk().requireRoom(2 * batch.bytes());
+        append(writer, batch, batch.keys().size(), mostVectors);
+    }
+
+    private long deleteKeys(IndexWriter writer, List<byte[]> present) {
+        if (present.isEmpty()) {
+            writer.confirm();
+        } else {
+            requireBacklogBelow(Long.MAX_VALUE, 2 * MOST_LOGS);
+            append(writer, Batch.delete(shape, present), 0, Long.MAX_VALUE);
+        }
+        return present.size();
+    }
+
+    private long deleteMatches(IndexWriter writer, Selection selection) {
+        List<LiveSegment> parts = writer.current().parts();
+        List<BitSet> rows =
+                parts.stream().map(part -> Matches.rows(part, selection)).toList();
+        long count = rows.stream().mapToLong(BitSet::cardinality).sum();
+        if (count <= MOST_LOGGED_MATCHES) {
+            return deleteKeys(writer, Lookups.keysOf(parts, rows));
+        }
+        handle.markUsed();
+        writer.deleteRows(rows);
+        compactor.written(writer, 0);
+        return count;
     }
 
     private void append(IndexWriter writer, Batch batch, int added, long mostVectors) {

@@ -42,8 +42,8 @@ public final class Lookups {
         return vectors;
     }
 
-    public static Page<VectorRecord> list(Snapshot snapshot, Listing listing) {
-        SortedMerge keys = keysAfter(snapshot.parts(), listing.after(), listing.filter());
+    public static Page<VectorRecord> list(Snapshot snapshot, Listing listing, String prefix) {
+        SortedMerge keys = keysAfter(snapshot.parts(), listing.after(), prefix, listing.filter());
         var vectors = new ArrayList<VectorRecord>();
         long bytes = 0;
         for (; !keys.isEmpty(); keys.advance()) {
@@ -64,19 +64,36 @@ public final class Lookups {
 
     /** The live keys after the given one that pass the filter, in order. */
     public static SortedMerge keysAfter(List<LiveSegment> parts, String key, Filter filter) {
+        return keysAfter(parts, key, "", filter);
+    }
+
+    private static SortedMerge keysAfter(List<LiveSegment> parts, String key, String prefix, Filter filter) {
         byte[] after = key.getBytes(UTF_8);
         var keys = new SortedMerge();
         for (int source = 0; source < parts.size(); source++) {
             Records records = parts.get(source).segment().records();
-            BitSet rows = parts.get(source).liveMatches(filter);
+            Matches.RankRange ranks = Matches.RankRange.withPrefix(records, prefix);
+            BitSet rows = ranks.isEmpty() ? new BitSet() : parts.get(source).liveMatches(filter);
             if (!rows.isEmpty()) {
                 keys.add(
                         source,
-                        records.rankAfter(after),
-                        records.count(),
+                        Math.max(ranks.from(), records.rankAfter(after)),
+                        ranks.to(),
                         rank -> rows.get(records.rowAt((int) rank)),
                         rank -> records.keyAt((int) rank));
             }
+        }
+        return keys;
+    }
+
+    /** The UTF-8 keys of these rows. There is a set for each part. */
+    public static List<byte[]> keysOf(List<LiveSegment> parts, List<BitSet> rows) {
+        var keys = new ArrayList<byte[]>();
+        for (int i = 0; i < parts.size(); i++) {
+            Records records = parts.get(i).segment().records();
+            rows.get(i).stream()
+                    .forEach(row ->
+                            keys.add(records.copy(row, Projection.KEYS).key().getBytes(UTF_8)));
         }
         return keys;
     }

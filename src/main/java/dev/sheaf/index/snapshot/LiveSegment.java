@@ -54,6 +54,15 @@ public record LiveSegment(OpenFile file, Segment segment, BitSet live, int liveC
         return new LiveSegment(file, segment, stillLive, stillLive.cardinality());
     }
 
+    public LiveSegment withoutRows(BitSet rows) {
+        if (rows.isEmpty()) {
+            return this;
+        }
+        var stillLive = (BitSet) live.clone();
+        stillLive.andNot(rows);
+        return new LiveSegment(file, segment, stillLive, stillLive.cardinality());
+    }
+
     public RoaringBitmap deadRows() {
         RoaringBitmap rows = BitSetUtil.bitmapOf(live.toLongArray());
         rows.flip(0L, segment.rowCount());

@@ -14,6 +14,7 @@ import dev.sheaf.index.snapshot.SnapshotLoader;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.writer.Batch;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Set;
@@ -21,6 +22,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongConsumer;
 import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 
@@ -87,6 +89,17 @@ public final class IndexWriter {
         appendInDoubt = false;
         publish(new Snapshot(parts, current.logs()));
         active = log.isFull(logRows) ? null : log;
+    }
+
+    /** Ends any number of rows in one commit, with no entry in the log. There is a set for each of the current parts. */
+    public void deleteRows(List<BitSet> rows) {
+        confirm();
+        List<LiveSegment> parts = current.parts();
+        checkpoint(new Snapshot(
+                IntStream.range(0, parts.size())
+                        .mapToObj(i -> parts.get(i).withoutRows(rows.get(i)))
+                        .toList(),
+                current.logs()));
     }
 
     /** Sends later writes to a new log, so that this one can be sealed. */

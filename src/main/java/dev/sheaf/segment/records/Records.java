@@ -56,6 +56,11 @@ public final class Records {
         return (int) keys.ceiling(ByteStrings.after(key));
     }
 
+    /** The rank of the first key that is not before the given one. */
+    public int rankFrom(byte[] key) {
+        return (int) keys.ceiling(key);
+    }
+
     public byte[] keyAt(int rank) {
         return keys.get(rank);
     }
