@@ -3,6 +3,7 @@ package dev.sheaf.auth;
 import static dev.sheaf.auth.Grant.Level.READ_ONLY;
 import static dev.sheaf.auth.Grant.Level.READ_WRITE;
 
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,8 @@ public enum Action {
     LIST_VECTORS("ListVectors", "ListVectors", Scope.DATA, READ_ONLY),
     DELETE_VECTORS("DeleteVectors", "DeleteVectors", Scope.DATA, READ_WRITE),
     QUERY_VECTORS("QueryVectors", "QueryVectors", Scope.DATA, READ_ONLY),
+    COUNT_VECTORS("CountVectors", "CountVectors", Scope.DATA, READ_ONLY),
+    UPDATE_VECTORS("UpdateVectors", "UpdateVectors", Scope.DATA, READ_WRITE),
     /** Needed as well by a query that has a filter or returns metadata. Only the IAM spelling sets it apart. */
     QUERY_CONTENT("QueryVectors", "GetVectors", Scope.DATA, READ_ONLY),
     /** Needed as well by a listing that has a filter or returns data or metadata. */
@@ -76,6 +79,15 @@ public enum Action {
 
     boolean isCoveredBy(Grant.Level level) {
         return leastGrant != null && (level == READ_WRITE || leastGrant == READ_ONLY);
+    }
+
+    /** The actions whose work this one does in part. A policy that withholds one of them withholds this one too. */
+    Set<Action> standsInFor() {
+        return switch (this) {
+            case COUNT_VECTORS -> Set.of(LIST_VECTORS);
+            case UPDATE_VECTORS -> Set.of(GET_VECTORS, PUT_VECTORS);
+            default -> Set.of();
+        };
     }
 
     boolean managesPolicy() {

@@ -11,6 +11,7 @@ import com.fasterxml.jackson.core.StreamReadFeature;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -75,7 +76,7 @@ final class PolicyParser {
             }
             (denies ? denials : allowances)
                     .add(new Policy.Statement(
-                            actions(element(fields, "Action", place)),
+                            actions(element(fields, "Action", place), denies),
                             principals(element(fields, "Principal", place), denies),
                             resources(element(fields, "Resource", place)),
                             conditions(fields.get("Condition"), place + ".Condition")));
@@ -83,9 +84,15 @@ final class PolicyParser {
         return new Policy(denials, allowances);
     }
 
-    private static EnumSet<Action> actions(Element element) {
+    private static EnumSet<Action> actions(Element element, boolean denies) {
         EnumSet<Action> actions = EnumSet.noneOf(Action.class);
         strings(element.value(), element.place()).forEach(pattern -> actions.addAll(PolicyNames.actions(pattern)));
+        boolean withholdsTheNamed = denies != element.negated();
+        for (Action action : Action.values()) {
+            if (withholdsTheNamed && !Collections.disjoint(action.standsInFor(), actions)) {
+                actions.add(action);
+            }
+        }
         return element.negated() ? EnumSet.complementOf(actions) : actions;
     }
 

@@ -2,6 +2,8 @@ package dev.sheaf.api;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sheaf.api.operations.Route;
+import dev.sheaf.api.oss.OssRoutes;
 import dev.sheaf.auth.AccessKey;
 import dev.sheaf.auth.Grant;
 import dev.sheaf.auth.KeyFolder;
@@ -19,6 +21,8 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -28,6 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Every operation of both APIs against every kind of caller that must be turned away. */
 class AccessMatrixTest {
@@ -49,6 +54,9 @@ class AccessMatrixTest {
             oss GetVectors          read  POST   /$B/?getVectors        {'indexName':'idx','keys':['k']}
             oss ListVectors         read  POST   /$B/?listVectors       {'indexName':'idx'}
             oss QueryVectors        read  POST   /$B/?queryVectors      {'indexName':'idx',$QUERY}
+            oss CountVectors        read  POST   /$B/?countVectors      {'indexName':'idx','prefix':'k','filter':{'a':1}}
+            oss UpdateVectors       write POST   /$B/?updateVectors     {'indexName':'idx','vectors':[{'key':'k','metadata':{'a':1}}]}
+            oss DeleteVectors       write POST   /$B/?deleteVectors     {'indexName':'idx','prefix':'k','filter':{'a':{'$ne':2}}}
             oss DeleteVectors       write POST   /$B/?deleteVectors     {'indexName':'idx','keys':['k']}
             oss DeleteVectorIndex   write POST   /$B/?deleteVectorIndex {'indexName':'idx'}
             oss DeleteVectorBucket  owner DELETE /$B/
@@ -193,7 +201,8 @@ class AccessMatrixTest {
     @Test
     void theTableHasEveryOperation() throws IOException {
         assertThat(operations().filter(Operation::isOss).map(Operation::name).distinct())
-                .hasSize(19);
+                .containsExactlyInAnyOrderElementsOf(
+                        OssRoutes.all().stream().map(Route::operation).toList());
         try (Stream<Path> schemas = Files.list(Path.of("schemas/s3"))) {
             assertThat(schemas.map(file -> file.getFileName().toString()).filter(name -> !name.equals("common.json")))
                     .containsExactlyInAnyOrderElementsOf(operations()
@@ -287,6 +296,83 @@ class AccessMatrixTest {
         });
     }
 
+    /** The caller has no grant. The statements are those of the bucket's policy. */
+    @ParameterizedTest(name = "{0}: {1} {2}")
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            Allow oss:CountVectors                                       | countVectors  | 'prefix':''          | 200
+            Allow oss:CountVectors                                       | countVectors  | 'prefix':'k'         | 403
+            Allow oss:CountVectors oss:ListVectors                       | countVectors  | 'prefix':'k'         | 200
+            Allow oss:CountVectors s3vectors:ListVectors                 | countVectors  | $FILTER              | 403
+            Allow oss:CountVectors oss:GetVectors                        | countVectors  | $FILTER              | 403
+            Allow oss:CountVectors oss:GetVectors                        | countVectors  | $FILTER,'keys':[]    | 403
+            Allow oss:CountVectors oss:ListVectors oss:GetVectors        | countVectors  | $FILTER              | 200
+            Allow oss:ListVectors oss:GetVectors oss:QueryVectors        | countVectors  | 'prefix':''          | 403
+            Allow *; Deny oss:ListVectors                                | countVectors  | 'prefix':''          | 403
+            Allow *; Deny s3vectors:GetVectors                           | countVectors  | $FILTER              | 403
+            Allow oss:DeleteVectors                                      | deleteVectors | 'keys':['x']         | 204
+            Allow oss:DeleteVectors                                      | deleteVectors | 'prefix':'x'         | 403
+            Allow oss:DeleteVectors                                      | deleteVectors | 'keys':['k'],$FILTER | 403
+            Allow oss:DeleteVectors oss:GetVectors                       | deleteVectors | 'keys':['k'],$FILTER | 204
+            Allow oss:DeleteVectors oss:GetVectors                       | deleteVectors | $FILTER              | 403
+            Allow oss:DeleteVectors oss:ListVectors                      | deleteVectors | 'prefix':'x'         | 204
+            Allow oss:DeleteVectors oss:ListVectors                      | deleteVectors | $FILTER              | 403
+            Allow oss:DeleteVectors oss:ListVectors oss:GetVectors       | deleteVectors | $FILTER              | 204
+            Allow *; Deny oss:GetVectors                                 | deleteVectors | $FILTER              | 403
+            Allow oss:UpdateVectors                                      | updateVectors | $PATCH               | 200
+            Allow oss:PutVectors oss:GetVectors                          | updateVectors | $PATCH               | 403
+            Allow *; Deny oss:PutVectors                                 | updateVectors | $PATCH               | 403
+            Allow *; Deny s3vectors:GetVectors                           | updateVectors | $PATCH               | 403
+            AllowAllBut oss:PutVectors                                   | updateVectors | $PATCH               | 403
+            AllowAllBut oss:DeleteVectors                                | updateVectors | $PATCH               | 200
+            Allow *; DenyAllBut oss:UpdateVectors                        | updateVectors | $PATCH               | 200
+            """)
+    void anAdditionSideStepsNoPolicy(String statements, String operation, String fields, int status) {
+        putStatements(statements);
+        String body = fields.replace("$FILTER", "'filter':{'a':7}")
+                .replace("$PATCH", "'vectors':[{'key':'k','metadata':{'b':1}}]");
+        Response response = callUngranted(operation, body);
+        assertThat(response.status()).as(response.body()).isEqualTo(status);
+    }
+
+    @Test
+    void aFilterOnAnS3DeleteNeedsTheRightToReadToo() {
+        putStatements("Allow s3vectors:DeleteVectors");
+        var delete = new Operation("s3", "DeleteVectors", "", "POST", "/$OP", "{$INDEX,'keys':['k'],'filter':{'a':7}}");
+        refused(delete, send(delete, "denied", ungranted), Intruder.KEY_WITHOUT_GRANTS);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void onlyAReaderIsToldWhatWasStored(boolean reads) {
+        putStatements("Allow oss:PutVectors oss:UpdateVectors oss:DeleteVectors" + (reads ? " oss:GetVectors" : ""));
+        String ten = IntStream.range(0, 10).mapToObj(i -> "'f" + i + "':1").collect(Collectors.joining(","));
+        callUngranted("putVectors", "'vectors':[{'key':'full','data':{'float32':[1,2]},'metadata':{" + ten + "}}]")
+                .ok();
+        Response update = callUngranted("updateVectors", "'vectors':[{'key':'full','metadata':{'more':1}}]")
+                .refused(400, "InvalidArgument", "limit");
+        assertThat(update.message().contains("11 fields")).isEqualTo(reads);
+        assertThat(callUngranted("deleteVectors", "'keys':['full']").ok().header("x-sheaf-deleted-count"))
+                .isEqualTo(reads ? "1" : null);
+    }
+
+    private static Response callUngranted(String operation, String fields) {
+        return server.client()
+                .as(ungranted.id(), ungranted.secret().reveal())
+                .call("denied", operation, "{'indexName':'idx'," + fields + "}");
+    }
+
+    /** Each is an effect and its actions. "AllBut" stands for NotAction. */
+    private static void putStatements(String statements) {
+        putPolicy(Arrays.stream(statements.split("; "))
+                .map(statement -> statement.split(" ", 2))
+                .map(words -> "{'Effect':'%s','Principal':'*','%s':['%s'],'Resource':'*'}"
+                        .formatted(
+                                words[0].replace("AllBut", ""),
+                                words[0].endsWith("AllBut") ? "NotAction" : "Action",
+                                words[1].replace(" ", "','")))
+                .collect(Collectors.joining(",")));
+    }
+
     private static void putPolicy(String statements) {
         server.client()
                 .send("PUT", "/denied/?policy", ("{'Statement':[" + statements + "]}").replace('\'', '"'))
@@ -333,7 +419,7 @@ class AccessMatrixTest {
         TestClient client = server.client();
         return bucket.attributes()
                 + bucket.index("idx").id()
-                + client.call(GUARDED, "listVectors", "{'indexName':'idx','returnData':true}")
+                + client.call(GUARDED, "listVectors", "{'indexName':'idx','returnData':true,'returnMetadata':true}")
                         .ok()
                         .body();
     }

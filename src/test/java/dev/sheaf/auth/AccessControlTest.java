@@ -38,7 +38,7 @@ class AccessControlTest {
         List<Action> writes = permitted(holding(new Grant("docs", CREATED, Grant.Level.READ_WRITE)), bucket());
         assertThat(reads)
                 .contains(QUERY_VECTORS, QUERY_CONTENT)
-                .allMatch(each -> each.ossName().matches("(Get|List|Query).*"));
+                .allMatch(each -> each.ossName().matches("(Get|List|Count|Query).*"));
         assertThat(writes).containsAll(reads).contains(PUT_VECTORS, DELETE_VECTORS, CREATE_INDEX, DELETE_INDEX);
         assertThat(writes).doesNotContain(DELETE_BUCKET, GET_POLICY, PUT_POLICY, DELETE_POLICY, DELETE_LOGGING);
     }

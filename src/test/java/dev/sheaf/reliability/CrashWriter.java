@@ -3,6 +3,7 @@ package dev.sheaf.reliability;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sheaf.server.TestClient;
+import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.util.HashMap;
 import java.util.List;
@@ -23,10 +24,12 @@ final class CrashWriter {
     private final String prefix;
     private final SplittableRandom random;
 
-    /** Each key's version: the number of the request that wrote it. */
-    private Map<String, Integer> acknowledged = new HashMap<>();
+    /** The numbers of the requests that last put a key, and that last put or updated it. */
+    private record Version(int put, int touched) {}
 
-    private Map<String, Integer> inFlight = acknowledged;
+    private Map<String, Version> acknowledged = new HashMap<>();
+
+    private Map<String, Version> inFlight = acknowledged;
     private int version;
     private final AtomicLong writes = new AtomicLong();
 
@@ -49,17 +52,39 @@ final class CrashWriter {
         version++;
         inFlight = new HashMap<>(acknowledged);
         TestClient.Response response;
-        if (random.nextInt(4) == 0) {
+        int choice = random.nextInt(20);
+        if (choice == 0) {
+            // Mostly too many for the log, so that the kill may fall in a commit of dead rows.
+            int newest = version - random.nextInt(1, 8);
+            inFlight.values().removeIf(written -> written.touched() <= newest);
+            response = remote.call(
+                    "deleteVectors",
+                    JsonObject.of("prefix", prefix, "filter", JsonObject.of("touched", JsonObject.of("$lte", newest))));
+        } else if (choice == 1) {
+            String start = prefix + random.nextInt(10);
+            inFlight.keySet().removeIf(key -> key.startsWith(start));
+            response = remote.call("deleteVectors", JsonObject.of("prefix", start));
+        } else if (choice < 5) {
+            keys.forEach(key -> inFlight.computeIfPresent(key, (_, written) -> new Version(written.put(), version)));
+            List<JsonObject> patches = keys.stream()
+                    .map(key -> JsonObject.of("key", key, "metadata", JsonObject.of("touched", version)))
+                    .toList();
+            response = remote.call("updateVectors", JsonObject.of("vectors", new JsonArray(patches)));
+        } else if (choice < 8) {
             keys.forEach(inFlight::remove);
             response = remote.tryDelete(keys);
         } else {
-            keys.forEach(key -> inFlight.put(key, version));
+            keys.forEach(key -> inFlight.put(key, new Version(version, version)));
             response = remote.tryPut(keys.stream()
-                    .map(key -> Remote.vector(key, data(key, version), new JsonObject().put("version", version)))
+                    .map(key -> Remote.vector(
+                            key, data(key, version), JsonObject.of("version", version, "touched", version)))
                     .toList());
         }
         if (response.status() != 503) {
-            response.ok();
+            String deleted = response.ok().header("x-sheaf-deleted-count");
+            if (deleted != null) {
+                assertThat(Integer.parseInt(deleted)).isEqualTo(acknowledged.size() - inFlight.size());
+            }
             acknowledged = inFlight;
             writes.incrementAndGet();
         }
@@ -67,15 +92,16 @@ final class CrashWriter {
     }
 
     void verify(TestClient client, String context) {
-        var found = new HashMap<String, Integer>();
+        var found = new HashMap<String, Version>();
         for (JsonObject vector : new Remote(client, index).list(1_000)) {
             String key = vector.getString("key");
             if (key.startsWith(prefix)) {
-                int written = vector.getJsonObject("metadata").getInteger("version");
+                JsonObject metadata = vector.getJsonObject("metadata");
+                var written = new Version(metadata.getInteger("version"), metadata.getInteger("touched"));
                 assertThat(found.put(key, written))
                         .as("%s: a second %s", context, key)
                         .isNull();
-                float[] data = data(key, written);
+                float[] data = data(key, written.put());
                 for (int i = 0; i < DIMENSION; i++) {
                     assertThat(vector.getJsonObject("data")
                                     .getJsonArray("float32")
@@ -88,6 +114,13 @@ final class CrashWriter {
         if (!found.equals(inFlight)) {
             assertThat(found).as(context).isEqualTo(acknowledged);
         }
+        assertThat(new Remote(client, index)
+                        .call("countVectors", JsonObject.of("prefix", prefix))
+                        .ok()
+                        .json()
+                        .getInteger("count"))
+                .as(context)
+                .isEqualTo(found.size());
         acknowledged = found;
         inFlight = found;
     }

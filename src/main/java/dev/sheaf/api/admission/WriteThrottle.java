@@ -57,7 +57,8 @@ public final class WriteThrottle {
         long waitNanos = writes.limiter == null ? 0 : writes.limiter.reservePermission();
         if (waitNanos < 0) {
             throw Refusal.WRITE_CAP.because("Index " + Quote.text(index.name()) + " takes at most "
-                    + Quote.number(limits.writeQps()) + " PutVectors requests a second. Nothing was written."
+                    + Quote.number(limits.writeQps())
+                    + " PutVectors requests a second, updates included. Nothing was written."
                     + " Send fewer, larger batches, or start the server with a higher --write-qps (0 for no cap).");
         }
         pending++;

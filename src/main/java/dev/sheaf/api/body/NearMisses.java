@@ -69,7 +69,7 @@ final class NearMisses {
             String alternative = alternatives.get(name);
             if (alternative != null
                     && !schema.getJsonObject("properties").containsKey(name)
-                    && !isBlank(body.getValue(name))) {
+                    && !isBlank(name, body.getValue(name))) {
                 return Optional.of(operation + " has no field " + Quote.text(name) + ". " + alternative);
             }
         }
@@ -107,8 +107,7 @@ final class NearMisses {
         String written = normalized(unknown);
         for (String real : fields.fieldNames()) {
             if (resembles(written, real)
-                    // An empty list of keys is not blank: it is a condition that nothing meets.
-                    && (!isBlank(value) || real.equals("keys"))
+                    && !isBlank(real, value)
                     && (!object.containsKey(real) || CONDITIONS.contains(real))
                     && !Objects.equals(value, fields.getJsonObject(real).getValue("default"))) {
                 return SchemaMessages.path(pointer) + " has the unknown field " + Quote.text(unknown) + ". Write "
@@ -119,7 +118,7 @@ final class NearMisses {
     }
 
     /** Such a value asks for nothing, so to ignore it is right. */
-    private static boolean isBlank(@Nullable Object value) {
+    private static boolean isBlank(String field, @Nullable Object value) {
         return switch (value) {
             case null -> true;
             case Boolean flag -> !flag;
@@ -127,7 +126,8 @@ final class NearMisses {
             case String text -> text.isEmpty();
             case BodyParser.Verbatim _ -> false;
             case JsonObject object -> object.isEmpty();
-            case JsonArray array -> array.isEmpty();
+            // An empty list of keys is a condition that nothing meets.
+            case JsonArray array -> array.isEmpty() && !field.equals("keys");
             default -> false;
         };
     }

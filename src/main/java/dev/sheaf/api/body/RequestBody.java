@@ -1,6 +1,7 @@
 package dev.sheaf.api.body;
 
 import dev.sheaf.catalog.Limits;
+import dev.sheaf.catalog.MetadataPatch;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.filter.Filter;
@@ -12,6 +13,7 @@ import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiFunction;
 
 /**
  * A parsed JSON body. An empty body is {@code {}}, and a null field is absent. Only {@link #has}, {@link #text} and
@@ -90,18 +92,25 @@ public final class RequestBody {
     }
 
     public List<VectorRecord> vectors() {
-        JsonArray items = fields.getJsonArray("vectors");
-        var vectors = new ArrayList<VectorRecord>(items.size());
-        for (int i = 0; i < items.size(); i++) {
-            var item = new RequestBody(items.getJsonObject(i));
+        return items((key, item) -> new VectorRecord(key, item.vector("data"), item.metadata()));
+    }
+
+    /** Returns the items of {@code vectors} as patches of metadata. */
+    public List<MetadataPatch> patches() {
+        return items((key, item) -> new MetadataPatch(key, item.metadata()));
+    }
+
+    private <T> List<T> items(BiFunction<String, RequestBody, T> read) {
+        var items = new ArrayList<T>();
+        for (RequestBody item : objects("vectors")) {
             try {
-                vectors.add(new VectorRecord(item.text("key"), item.vector("data"), item.metadata()));
+                items.add(read.apply(item.text("key"), item));
             } catch (SheafException e) {
-                throw SheafException.invalid("Invalid record for key " + Quote.text(item.text("key")) + " (vectors[" + i
-                        + "]): its metadata is refused because " + e.getMessage());
+                throw SheafException.invalid("Invalid record for key " + Quote.text(item.text("key")) + " (vectors["
+                        + items.size() + "]): its metadata is refused because " + e.getMessage());
             }
         }
-        return vectors;
+        return items;
     }
 
     private Metadata metadata() {

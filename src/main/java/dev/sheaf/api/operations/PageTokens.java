@@ -10,7 +10,8 @@ import java.util.zip.CRC32C;
 
 /**
  * The {@code nextToken} of a listing: a version byte, the last name of the page and a checksum, in URL-safe base64. It
- * needs no state, so it outlives restarts and deletes, and it is as long as the name makes it.
+ * needs no state, so it outlives restarts and deletes, and it is as long as the name makes it. For vectors, the
+ * checksum also covers the prefix, so that a token cannot skip keys of another listing.
  */
 public final class PageTokens {
     private static final byte VERSION = 1;
@@ -19,15 +20,23 @@ public final class PageTokens {
     private PageTokens() {}
 
     public static String after(String lastName) {
+        return after(lastName, "");
+    }
+
+    static String after(String lastName, String prefix) {
         byte[] name = lastName.getBytes(UTF_8);
         ByteBuffer token =
                 ByteBuffer.allocate(name.length + OVERHEAD).put(VERSION).put(name);
-        token.putInt(checksum(token.array()));
+        token.putInt(checksum(token.array(), prefix));
         return Base64.getUrlEncoder().withoutPadding().encodeToString(token.array());
     }
 
     /** Returns the name to go on after, or "" for the empty token that asks for the first page. */
     public static String lastName(String token) {
+        return lastName(token, "");
+    }
+
+    static String lastName(String token, String prefix) {
         if (token.isEmpty()) {
             return "";
         }
@@ -39,20 +48,22 @@ public final class PageTokens {
         }
         if (bytes.length <= OVERHEAD
                 || bytes[0] != VERSION
-                || ByteBuffer.wrap(bytes).getInt(bytes.length - Integer.BYTES) != checksum(bytes)) {
+                || ByteBuffer.wrap(bytes).getInt(bytes.length - Integer.BYTES) != checksum(bytes, prefix)) {
             throw notOurs(token);
         }
         return new String(bytes, 1, bytes.length - OVERHEAD, UTF_8);
     }
 
-    private static int checksum(byte[] token) {
+    private static int checksum(byte[] token, String prefix) {
         var crc = new CRC32C();
         crc.update(token, 0, token.length - Integer.BYTES);
+        crc.update(prefix.getBytes(UTF_8));
         return (int) crc.getValue();
     }
 
     private static SheafException notOurs(String token) {
-        return SheafException.invalid("nextToken " + Quote.text(token) + " did not come from this server."
-                + " Send the previous page's token unchanged, or leave it out to start from the beginning.");
+        return SheafException.invalid(
+                "nextToken " + Quote.text(token) + " did not come from this server, or is for another prefix."
+                        + " Send the previous page's token unchanged, or leave it out to start from the beginning.");
     }
 }

@@ -8,28 +8,36 @@ import dev.sheaf.api.pipeline.Exchange;
 import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.api.pipeline.Task;
 import dev.sheaf.catalog.CheckedBatch;
+import dev.sheaf.catalog.CheckedUpdate;
 import dev.sheaf.catalog.Limits;
+import dev.sheaf.catalog.MetadataPatch;
 import dev.sheaf.catalog.VectorIndex;
+import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.index.Listing;
 import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult.Hit;
+import dev.sheaf.index.Selection;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.DoubleUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The five operations on vectors, whose bodies and replies both dialects spell alike. Each takes a body that has passed
+ * The operations on vectors, whose bodies and replies both dialects spell alike. Each takes a body that has passed
  * its schema.
  *
  * @param targetRecall for queries that do not name their own
  */
 public record VectorOperations(Limits limits, double targetRecall) {
+    /** The header in which a delete says how many vectors it removed. */
+    public static final String DELETED_COUNT = "x-sheaf-deleted-count";
+
     private static final int DEFAULT_PAGE = 500;
     /** How much is read from the catalog before it is held against request memory. */
     private static final long BYTES_PER_RESERVATION = 1 << 20;
@@ -37,6 +45,10 @@ public record VectorOperations(Limits limits, double targetRecall) {
     private static final int BYTES_PER_RECORD = 96;
     private static final int TEXT_BYTES_PER_FLOAT = 14;
     private static final String SMALLER_REPLY = "Ask for fewer vectors at a time, or leave out their metadata";
+
+    private static final String UNDISCLOSED_LIMIT =
+            "With its patch, a vector's metadata would be past a limit, so nothing was"
+                    + " written. Send smaller patches, or use a key that may call GetVectors to be told which limit.";
 
     public Task put(VectorIndex index, RequestBody body, Reply done) {
         List<VectorRecord> vectors = body.vectors();
@@ -51,11 +63,55 @@ public record VectorOperations(Limits limits, double targetRecall) {
         });
     }
 
-    public Task delete(VectorIndex index, RequestBody body, Reply done) {
-        List<String> keys = body.texts("keys");
+    /** @param mayRead whether the caller may learn how many of its keys existed */
+    public Task delete(VectorIndex index, RequestBody body, boolean mayRead, Reply done) {
+        Selection selection = selection(body, body.has("keys") ? body.texts("keys") : null);
         return new Task.Write(index.id(), () -> {
-            index.delete(keys, limits);
-            return done;
+            long deleted = index.deleteMatching(selection, limits);
+            return mayRead || selection.keys() == null ? done.withHeader(DELETED_COUNT, Long.toString(deleted)) : done;
+        });
+    }
+
+    public Task count(VectorIndex index, RequestBody body) {
+        Selection selection = selection(body, null);
+        return new Task.Read(index.id(), () -> {
+            long count = index.count(selection, limits);
+            return Reply.json(json -> json.writeNumberField("count", count));
+        });
+    }
+
+    private Selection selection(RequestBody body, @Nullable List<String> keys) {
+        return new Selection(keys, body.text("prefix"), body.filter(limits.filter()));
+    }
+
+    /** @param mayRead whether a refusal may describe the stored metadata */
+    public Task update(Exchange exchange, VectorIndex index, RequestBody body, boolean mayRead) {
+        List<MetadataPatch> patches = body.patches();
+        CheckedUpdate update = index.checkUpdate(patches, limits);
+        long bytes = patches.stream()
+                .mapToLong(patch -> BYTES_PER_RECORD
+                        + 2L * patch.key().length()
+                        + patch.metadata().json().length)
+                .sum();
+        return new Task.ThrottledWrite(index, bytes, () -> {
+            String[] missing;
+            try {
+                missing = index.update(
+                                update,
+                                new Meter(
+                                        exchange,
+                                        "The part of the batch read so far",
+                                        "Split it into several requests"))
+                        .toArray(String[]::new);
+            } catch (SheafException e) {
+                throw mayRead || e.problem() != Problem.INVALID_ARGUMENT
+                        ? e
+                        : SheafException.invalid(UNDISCLOSED_LIMIT);
+            }
+            return Reply.json(json -> {
+                json.writeFieldName("missingKeys");
+                json.writeArray(missing, 0, missing.length);
+            });
         });
     }
 
@@ -70,16 +126,17 @@ public record VectorOperations(Limits limits, double targetRecall) {
 
     public Task list(Exchange exchange, VectorIndex index, RequestBody body) {
         int maxResults = body.integer("maxResults", 0);
+        String prefix = body.text("prefix");
         var listing = new Listing(
-                PageTokens.lastName(body.text("nextToken")),
+                PageTokens.lastName(body.text("nextToken"), prefix),
                 maxResults == 0 ? Math.min(DEFAULT_PAGE, limits.vectorsPerPage()) : maxResults,
                 body.filter(limits.filter()),
                 Math.max(body.integer("segmentCount", 1), 1),
                 body.integer("segmentIndex", 0),
                 projection(body));
         return new Task.Read(index.id(), () -> {
-            Page<VectorRecord> page = index.list(listing, limits);
-            String token = page.more() ? PageTokens.after(page.items().getLast().key()) : "";
+            Page<VectorRecord> page = index.list(listing, prefix, limits);
+            String token = page.more() ? PageTokens.after(page.items().getLast().key(), prefix) : "";
             return vectorsReply(exchange, page.items(), listing.projection(), token);
         });
     }
@@ -140,18 +197,26 @@ public record VectorOperations(Limits limits, double targetRecall) {
     /** Holds memory for records as they are read, so that a reply that cannot fit is refused before it is all read. */
     private static final class Meter implements Consumer<VectorRecord> {
         private final Exchange exchange;
+        private final String what;
+        private final String remedy;
         private long bytes;
         private long reserved;
 
         Meter(Exchange exchange) {
+            this(exchange, "The part of the response read so far", SMALLER_REPLY);
+        }
+
+        Meter(Exchange exchange, String what, String remedy) {
             this.exchange = exchange;
+            this.what = what;
+            this.remedy = remedy;
         }
 
         @Override
         public void accept(VectorRecord vector) {
             bytes += size(vector, TEXT_BYTES_PER_FLOAT);
             if (bytes - reserved >= BYTES_PER_RESERVATION) {
-                exchange.reserve(2 * bytes, "The part of the response read so far", SMALLER_REPLY);
+                exchange.reserve(2 * bytes, what, remedy);
                 reserved = bytes;
             }
         }

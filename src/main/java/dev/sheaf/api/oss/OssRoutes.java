@@ -34,6 +34,8 @@ public final class OssRoutes {
             route(POST, "putVectors", "PutVectors", Action.PUT_VECTORS, OssVectors::put),
             route(POST, "getVectors", "GetVectors", Action.GET_VECTORS, OssVectors::get),
             route(POST, "listVectors", "ListVectors", Action.LIST_VECTORS, OssVectors::list),
+            route(POST, "countVectors", "CountVectors", Action.COUNT_VECTORS, OssVectors::count),
+            route(POST, "updateVectors", "UpdateVectors", Action.UPDATE_VECTORS, OssVectors::update),
             route(POST, "deleteVectors", "DeleteVectors", Action.DELETE_VECTORS, OssVectors::delete),
             route(POST, "queryVectors", "QueryVectors", Action.QUERY_VECTORS, OssVectors::query));
 

@@ -21,7 +21,21 @@ final class OssVectors {
     }
 
     static Task delete(OssRequest request) {
-        return request.api().vectors().delete(request.index(), request.body(), Reply.NO_CONTENT);
+        return request.api().vectors().delete(request.index(), request.body(), mayRead(request), Reply.NO_CONTENT);
+    }
+
+    static Task count(OssRequest request) {
+        return request.api().vectors().count(request.index(), request.body());
+    }
+
+    static Task update(OssRequest request) {
+        return request.api().vectors().update(request.exchange(), request.index(), request.body(), mayRead(request));
+    }
+
+    private static boolean mayRead(OssRequest request) {
+        return request.api()
+                .authorizer()
+                .mayRead(request.caller(), request.bucket(), request.exchange().index());
     }
 
     static Task query(OssRequest request) {

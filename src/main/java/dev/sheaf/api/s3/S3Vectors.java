@@ -18,7 +18,9 @@ final class S3Vectors {
     }
 
     static Task delete(S3Request request) {
-        return request.api().vectors().delete(request.index(), request.body(), S3Replies.empty());
+        VectorIndex index = request.index();
+        boolean mayRead = request.api().authorizer().mayRead(request.caller(), request.bucket(), index.name());
+        return request.api().vectors().delete(index, request.body(), mayRead, S3Replies.empty());
     }
 
     static Task list(S3Request request) {

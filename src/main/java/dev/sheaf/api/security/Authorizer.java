@@ -82,6 +82,31 @@ public final class Authorizer {
         if (reachesContent && (action == Action.QUERY_VECTORS || action == Action.LIST_VECTORS)) {
             check(caller, action == Action.QUERY_VECTORS ? Action.QUERY_CONTENT : Action.LIST_CONTENT, bucket, index);
         }
+        if (action == Action.DELETE_VECTORS || action == Action.COUNT_VECTORS) {
+            checkSelection(caller, action, bucket, index, body);
+        }
+    }
+
+    /** The number of matches, asked for often enough, spells out keys and metadata. So it takes the right to read them. */
+    private void checkSelection(Caller caller, Action action, Bucket bucket, String index, RequestBody body) {
+        boolean filters = body.has("filter");
+        boolean givesKeys = action == Action.DELETE_VECTORS && body.has("keys");
+        try {
+            if (!givesKeys && (filters || !body.text("prefix").isEmpty())) {
+                check(caller, Action.LIST_VECTORS, bucket, index);
+            }
+            if (filters) {
+                check(caller, Action.GET_VECTORS, bucket, index);
+            }
+        } catch (NotPermittedException e) {
+            throw Refusal.ACCESS_DENIED.because(
+                    action.ossName() + " by a filter or a prefix reads what it matches. " + e.getMessage());
+        }
+    }
+
+    /** Whether a reply may tell the caller what an index holds. */
+    public boolean mayRead(Caller caller, Bucket bucket, String index) {
+        return access.permits(caller, Action.GET_VECTORS, facts(bucket), index);
     }
 
     /** Turns away a caller that could not do this to any index of the bucket. */

@@ -24,6 +24,11 @@ class NearMissesTest {
             oss | QueryVectors   | $QUERY,'nextToken':'t'                    | larger topK
             oss | QueryVectors   | $QUERY,'prefix':'a'                       | use a filter
             oss | QueryVectors   | 'top_k':3                                 | Write 'topK'
+            oss | DeleteVectors  | 'prefix':'a','filters':{'a':1}            | Write 'filter'
+            oss | DeleteVectors  | 'filter':{'a':1},'ids':[]                 | Write 'keys'
+            s3  | DeleteVectors  | 'keys':['a'],'Prefix':'b'                 | Write 'prefix'
+            oss | CountVectors   | 'keys':['a']                              | GetVectors
+            oss | UpdateVectors  | 'filter':{'a':1}                          | ListVectors
             oss | ListVectors    | 'offset':10                               | nextToken
             oss | ListVectors    | 'next_token':'t'                          | Write 'nextToken'
             oss | PutVectorIndex | 'dimensions':3                            | Write 'dimension'
