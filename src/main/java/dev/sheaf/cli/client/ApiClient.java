@@ -40,6 +40,11 @@ public final class ApiClient implements AutoCloseable {
 
     /** Returns the body of a successful answer, and throws {@link CommandException} for any other. */
     public String call(Request request) throws InterruptedException {
+        return send(request).body();
+    }
+
+    /** Like {@link #call}, for a caller that needs the headers too. */
+    public HttpResponse<String> send(Request request) throws InterruptedException {
         byte[] body = request.body().getBytes(UTF_8);
         for (int retries = 0; ; retries++) {
             long waitMillis = backOffMillis(retries);
@@ -50,7 +55,7 @@ public final class ApiClient implements AutoCloseable {
                 everAnswered = true;
                 if (response.statusCode() / 100 == 2) {
                     pacer.accepted();
-                    return response.body();
+                    return response;
                 }
                 RefusedException refusal = response.headers()
                         .firstValue("x-amzn-errortype")

@@ -11,6 +11,7 @@ import dev.sheaf.cli.client.Terminal;
 import dev.sheaf.cli.formats.Json;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
+import java.net.http.HttpResponse;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParentCommand;
 
@@ -26,11 +27,16 @@ abstract class Operation extends ClientCommand {
         return false;
     }
 
+    /** The JSON to print, or "" for none. */
+    String answer(HttpResponse<String> response) {
+        return response.body();
+    }
+
     @Override
     protected final ExitCode run(Terminal terminal) throws IOException, InterruptedException {
         Request request = request(terminal);
         try (ApiClient client = parent.connection.connect(terminal)) {
-            String answer = client.call(request);
+            String answer = answer(client.send(request));
             if (!answer.isBlank()) {
                 boolean raw = keepsLayout() || parent.outputFormat == VectorsApiCommand.OutputFormat.RAW;
                 terminal.result(raw ? answer : pretty(answer));

@@ -10,8 +10,10 @@ import dev.sheaf.cli.client.Terminal;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.net.http.HttpResponse;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -21,6 +23,8 @@ import picocli.CommandLine.Option;
 final class VectorOperations {
     /** A switch also takes a value, as in --return-data=false. */
     private static final String SWITCH = "0..1";
+
+    private static final String KEYS_HELP = "May be repeated. Quote a key with a comma as in CSV: '\"a,b\",c'.";
 
     private VectorOperations() {}
 
@@ -104,15 +108,15 @@ final class VectorOperations {
             description = "Read vectors by key.",
             footer = "  sheaf vectors-api get-vectors --bucket films --index-name plots --keys a,b --return-data")
     static final class Get extends Operation.OnIndex {
-        @Mixin
-        Keys keys;
+        @Option(names = "--keys", required = true, paramLabel = "KEY,KEY", description = KEYS_HELP)
+        List<String> keys;
 
         @Mixin
         Parts parts;
 
         @Override
         Request request(Terminal terminal) {
-            return Request.post(bucket, "getVectors", parts.addTo(keys.addTo(body())));
+            return Request.post(bucket, "getVectors", parts.addTo(body().texts("keys", splitKeys(keys))));
         }
     }
 
@@ -127,9 +131,8 @@ final class VectorOperations {
         @Mixin
         Parts parts;
 
-        @Option(names = "--filter", paramLabel = "JSON", description = "A filter on metadata, or file://PATH.")
-        @Nullable
-        String filter;
+        @Mixin
+        Conditions conditions;
 
         @Option(names = "--segment-count", paramLabel = "N", description = "Split the index into this many parts.")
         @Nullable
@@ -141,8 +144,8 @@ final class VectorOperations {
 
         @Override
         Request request(Terminal terminal) throws IOException {
-            Body body = parts.addTo(paging.addTo(body()))
-                    .json("filter", JsonArgument.optional("--filter", filter, terminal))
+            Body body = conditions
+                    .addTo(parts.addTo(paging.addTo(body())), terminal)
                     .json("segmentCount", segmentCount)
                     .json("segmentIndex", segmentIndex);
             return Request.post(bucket, "listVectors", body);
@@ -150,16 +153,73 @@ final class VectorOperations {
     }
 
     @Command(
-            name = "delete-vectors",
-            description = "Delete vectors by key, for good.",
-            footer = "  sheaf vectors-api delete-vectors --bucket films --index-name plots --keys a,b")
-    static final class Delete extends Operation.OnIndex {
+            name = "count-vectors",
+            description = "Count vectors exactly: all, or those that match.",
+            footer =
+                    "  sheaf vectors-api count-vectors --bucket films --index-name plots --filter '{\"type\":\"comedy\"}'")
+    static final class Count extends Operation.OnIndex {
         @Mixin
-        Keys keys;
+        Conditions conditions;
 
         @Override
-        Request request(Terminal terminal) {
-            return Request.post(bucket, "deleteVectors", keys.addTo(body()));
+        Request request(Terminal terminal) throws IOException {
+            return Request.post(bucket, "countVectors", conditions.addTo(body(), terminal));
+        }
+    }
+
+    @Command(
+            name = "update-vectors",
+            description = "Change the metadata of vectors, and keep their numbers.",
+            footer = {
+                "  sheaf vectors-api update-vectors --bucket films --index-name plots \\",
+                "    --vectors '[{\"key\":\"a\",\"metadata\":{\"seen\":true,\"draft\":null}}]'"
+            })
+    static final class Update extends Operation.OnIndex {
+        @Option(
+                names = "--vectors",
+                required = true,
+                paramLabel = "JSON",
+                description = "An array of keys with merge patches, in which null removes a field; file://PATH; or -.")
+        String vectors;
+
+        @Override
+        Request request(Terminal terminal) throws IOException {
+            String json = new JsonArgument("--vectors", vectors).json(terminal);
+            return Request.post(bucket, "updateVectors", body().json("vectors", json));
+        }
+    }
+
+    @Command(
+            name = "delete-vectors",
+            description = "Delete vectors for good: those that meet all of --keys, --prefix and --filter.",
+            footer = {
+                "  sheaf vectors-api delete-vectors --bucket films --index-name plots --keys a,b",
+                "  sheaf vectors-api delete-vectors --bucket films --index-name plots --prefix 'alien#'"
+            })
+    static final class Delete extends Operation.OnIndex {
+        @Option(names = "--keys", paramLabel = "KEY,KEY", description = KEYS_HELP)
+        @Nullable
+        List<String> keys;
+
+        @Mixin
+        Conditions conditions;
+
+        @Override
+        Request request(Terminal terminal) throws IOException {
+            if (keys == null && !conditions.areGiven()) {
+                throw CommandException.usage("Say what to delete, with --keys, --prefix or --filter.");
+            }
+            Body body = keys == null ? body() : body().texts("keys", splitKeys(keys));
+            return Request.post(bucket, "deleteVectors", conditions.addTo(body, terminal));
+        }
+
+        /** A delete by keys alone prints nothing, as ossutil's does. */
+        @Override
+        String answer(HttpResponse<String> response) {
+            OptionalLong count = response.headers().firstValueAsLong("x-sheaf-deleted-count");
+            return conditions.areGiven() && count.isPresent()
+                    ? new Body().json("deletedCount", count.getAsLong()).toString()
+                    : "";
         }
     }
 
@@ -177,26 +237,17 @@ final class VectorOperations {
         }
     }
 
-    static final class Keys {
-        @Option(
-                names = "--keys",
-                required = true,
-                paramLabel = "KEY,KEY",
-                description = "May be repeated. Quote a key with a comma as in CSV: '\"a,b\",c'.")
-        List<String> lists;
-
-        Body addTo(Body body) {
-            var keys = new ArrayList<String>();
-            for (String list : lists) {
-                try {
-                    CsvReader.builder().allowExtraFields(true).allowMissingFields(true).ofCsvRecord(list).stream()
-                            .forEach(record -> keys.addAll(record.getFields()));
-                } catch (CsvParseException _) {
-                    throw CommandException.usage("--keys " + Quote.text(list) + " has text after a closing quote."
-                            + " Write a quote inside a quoted key as two.");
-                }
+    private static List<String> splitKeys(List<String> lists) {
+        var keys = new ArrayList<String>();
+        for (String list : lists) {
+            try {
+                CsvReader.builder().allowExtraFields(true).allowMissingFields(true).ofCsvRecord(list).stream()
+                        .forEach(record -> keys.addAll(record.getFields()));
+            } catch (CsvParseException _) {
+                throw CommandException.usage("--keys " + Quote.text(list) + " has text after a closing quote."
+                        + " Write a quote inside a quoted key as two.");
             }
-            return body.texts("keys", keys);
         }
+        return keys;
     }
 }

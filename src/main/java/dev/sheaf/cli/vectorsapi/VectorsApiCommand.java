@@ -40,6 +40,8 @@ import picocli.CommandLine.ScopeType;
             VectorOperations.Query.class,
             VectorOperations.Get.class,
             VectorOperations.ListAll.class,
+            VectorOperations.Count.class,
+            VectorOperations.Update.class,
             VectorOperations.Delete.class
         })
 public final class VectorsApiCommand {

@@ -9,6 +9,7 @@ import static java.nio.charset.StandardCharsets.UTF_16;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sheaf.cli.Main;
+import dev.sheaf.cli.client.ExitCode;
 import dev.sheaf.cli.client.Shell;
 import dev.sheaf.server.TestServer;
 import io.vertx.core.json.JsonObject;
@@ -66,6 +67,25 @@ class VectorsApiTest {
         assertThat(api("list-vector-buckets --prefix", "a b/é&+").ok().out()).contains("\"Buckets\": []");
         api("delete-vector-bucket --bucket list-a").ok();
         api("get-vector-bucket --bucket list-a").failed(NOT_FOUND, "NoSuchBucket");
+    }
+
+    @Test
+    void vectorsAreListedCountedUpdatedAndDeletedByConditions() {
+        String index = " --bucket examplebucket --index-name managed";
+        api("put-vector-index --dimension 1" + index).ok();
+        api("put-vectors" + index + " --vectors", VECTORS).ok();
+        assertThat(keys(api("list-vectors --prefix key" + index).json())).containsExactly("key", "key1");
+
+        String patches = "[{\"key\":\"key1\",\"metadata\":{\"type\":\"comedy\"}},{\"key\":\"no\",\"metadata\":{}}]";
+        assertThat(api("update-vectors" + index + " --vectors", patches).json().encode())
+                .isEqualTo("{\"missingKeys\":[\"no\"]}");
+        String comedies = " --filter {\"type\":\"comedy\"}" + index;
+        assertThat(api("count-vectors" + comedies).json().getInteger("count")).isEqualTo(2);
+
+        api("delete-vectors" + index).failed(ExitCode.USAGE, "--prefix");
+        assertThat(api("delete-vectors --prefix key1" + comedies).json().getInteger("deletedCount"))
+                .isOne();
+        assertThat(api("count-vectors" + index).json().getInteger("count")).isEqualTo(2);
     }
 
     @Test
@@ -196,7 +216,7 @@ class VectorsApiTest {
                 .getSubcommands()
                 .keySet();
         String completion = shell.run("completion").ok().out();
-        assertThat(operations).hasSize(19).allSatisfy(operation -> {
+        assertThat(operations).hasSize(21).allSatisfy(operation -> {
             assertThat(api(operation + " --help").ok().out()).contains("Examples:\n  sheaf vectors-api " + operation);
             assertThat(completion).contains(operation);
         });
