@@ -10,6 +10,7 @@ import pytest
 from alibabacloud_oss_v2.exceptions import OperationError, ServiceError
 from alibabacloud_oss_v2.vectors import models
 
+from recipes.oss_additions import Index
 from samples import keys_of, logged_request, points
 
 ORIGIN = {"float32": [0, 0]}
@@ -156,3 +157,22 @@ def test_typed_errors(server, oss, bucket, where):
         put_index(oss, bucket, "wide", dimension=4097)
     with refused(400, "InvalidArgument"):
         oss.query_vectors(models.QueryVectorsRequest(**where, query_vector=ORIGIN, top_k=101))
+
+
+def test_the_recipe_for_the_additions(oss, where):
+    oss.put_vectors(models.PutVectorsRequest(**where, vectors=points(25)))
+    index = Index(oss, where["bucket"], where["index_name"])
+    assert keys_of(index.list(prefix="k1", maxResults=3)) == [f"k{i}" for i in range(10, 20)]
+    assert index.count() == 25
+    assert index.count(prefix="k2", filter={"even": True}) == 3
+
+    assert index.update({"k01": {"even": None, "loc": {"page": 3}}, "gone": {"n": 0}}) == ["gone"]
+    patched = list(index.list(filter={"loc.page": 3}, returnData=True, returnMetadata=True))
+    assert patched == [{"key": "k01", "data": {"float32": [3, 4]}, "metadata": {"n": 1, "loc": {"page": 3}}}]
+
+    assert index.delete(keys=["k01"], filter={"even": True}) == 0
+    assert index.delete(filter={"n": {"$gte": 20}}) == 5
+    assert index.delete(prefix="k0") == 10
+    with refused(400, "InvalidArgument"):
+        index.delete(prefix="")
+    assert index.count() == 10

@@ -34,7 +34,7 @@ class RecipesTest {
         List<MatchResult> recipes = find("<!-- (\\S+) -->\n```\\w+\n(.*?)```", page);
         assertThat(recipes)
                 .hasSameSizeAs(find("```(python|java|go|js)\n", page))
-                .hasSize(9);
+                .hasSize(10);
         for (MatchResult recipe : recipes) {
             String source = Files.readString(Path.of(recipe.group(1))).replaceFirst("^package \\S+\n\n", "");
             assertThat(recipe.group(2)).as(recipe.group(1)).isEqualTo(source);
