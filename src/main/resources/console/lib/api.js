@@ -1,5 +1,5 @@
 // The OSS Vectors operations that the console uses, addressed by path.
-import { send } from "./http.js";
+import { exchange, send } from "./http.js";
 import { parse, Verbatim } from "./json.js";
 
 /** @import { JsonObject } from "./json.js" */
@@ -21,10 +21,12 @@ import { parse, Verbatim } from "./json.js";
 /** @typedef {{key: string, data?: Verbatim[], metadata?: JsonObject, distance?: number}} Row */
 /** @typedef {{vector: number[], topK: number, filter?: JsonObject, returnDistance: boolean, returnMetadata: boolean, exact?: boolean}} Query */
 /** @typedef {{key: string, vector: number[], metadata?: JsonObject}} NewRow */
+/** @typedef {{prefix?: string, filter?: JsonObject}} Selection */
 /**
  * @typedef {object} Listing
  * @property {number} maxResults
  * @property {string} [nextToken]
+ * @property {string} [prefix]
  * @property {JsonObject} [filter]
  * @property {boolean} [returnData]
  * @property {boolean} [returnMetadata] true if absent
@@ -150,6 +152,23 @@ export function putVectors({ bucket, name }, rows) {
 
 /** @type {(index: IndexName, keys: string[]) => Promise<unknown>} */
 export const deleteVectors = ({ bucket, name }, keys) => post(bucket, "deleteVectors", { indexName: name, keys });
+
+/** @type {(index: IndexName, selection: Selection, signal: AbortSignal) => Promise<number>} */
+export async function countVectors({ bucket, name }, selection, signal) {
+  return JSON.parse(await post(bucket, "countVectors", { indexName: name, ...selection }, signal)).count;
+}
+
+/** Returns how many were deleted. @type {(index: IndexName, selection: Selection) => Promise<number>} */
+export async function deleteMatches({ bucket, name }, selection) {
+  const { headers } = await exchange("POST", `/${bucket}/?deleteVectors`, { body: { indexName: name, ...selection } });
+  return Number(headers.get("x-sheaf-deleted-count"));
+}
+
+/** Merges one patch into each vector's metadata, and returns the keys that were not found. @type {(index: IndexName, keys: string[], patch: JsonObject) => Promise<string[]>} */
+export async function updateVectors({ bucket, name }, keys, patch) {
+  const vectors = keys.map((key) => ({ key, metadata: patch }));
+  return JSON.parse(await post(bucket, "updateVectors", { indexName: name, vectors })).missingKeys;
+}
 
 /** @type {(index: IndexName, query: Query) => object} */
 export function queryBody({ name }, { vector, ...options }) {

@@ -3,6 +3,8 @@ import { currentKey, signOut } from "./session.js";
 
 /** @import { AccessKey } from "./session.js" */
 
+/** @typedef {{body?: object, signal?: AbortSignal, key?: AccessKey}} Options `key` replaces the session's */
+
 const TIMEOUT_MILLIS = 120_000;
 
 /** The server's root, taken from this file's address so that it holds under a proxy's path prefix. */
@@ -45,12 +47,12 @@ function refusal(response, text) {
 }
 
 /**
- * Sends one request and returns the body of a successful answer.
+ * Sends one request and returns a successful answer.
  * @param {string} method
  * @param {string} path
- * @param {{body?: object, signal?: AbortSignal, key?: AccessKey}} [options] `key` replaces the session's
+ * @param {Options} [options]
  */
-export async function send(method, path, { body, signal, key } = {}) {
+export async function exchange(method, path, { body, signal, key } = {}) {
   const credentials = key ?? currentKey();
   const timeout = AbortSignal.timeout(TIMEOUT_MILLIS);
   let response;
@@ -72,11 +74,14 @@ export async function send(method, path, { body, signal, key } = {}) {
     signal?.throwIfAborted();
     throw new ApiError("Unreachable", "");
   }
-  if (response.ok) return text;
+  if (response.ok) return { text, headers: response.headers };
   const error = refusal(response, text);
   if (!key && isWrongKey(error) && currentKey()) signOut({ keyWasRejected: true });
   throw error;
 }
+
+/** An {@link exchange} of which only the answer's body matters. @type {(method: string, path: string, options?: Options) => Promise<string>} */
+export const send = async (method, path, options) => (await exchange(method, path, options)).text;
 
 /**
  * Asks, with a made-up key, whether the server takes Basic authentication on this connection.

@@ -1,4 +1,5 @@
 // Looks into a vector's metadata.
+import { stringify } from "./json.js";
 
 /** @import { Json, JsonObject, Scalar } from "./json.js" */
 
@@ -28,6 +29,18 @@ export function scalarsByPath(value, path = "") {
   if (Array.isArray(value)) return value.flatMap((item) => scalarsByPath(item, path));
   if (!(value instanceof Map)) return [[path, value]];
   return [...value].flatMap(([name, field]) => scalarsByPath(field, path ? `${path}.${name}` : name));
+}
+
+/** The JSON Merge Patch (RFC 7396) that turns one object into another. @type {(before: JsonObject, after: JsonObject) => JsonObject} */
+export function mergePatch(before, after) {
+  /** @type {JsonObject} */
+  const patch = new Map([...before.keys()].filter((name) => !after.has(name)).map((name) => [name, null]));
+  for (const [name, value] of after) {
+    const old = before.get(name);
+    if (old !== undefined && stringify(old) === stringify(value)) continue;
+    patch.set(name, old instanceof Map && value instanceof Map ? mergePatch(old, value) : value);
+  }
+  return patch;
 }
 
 /** The room a character takes: East Asian ones are twice as wide as Latin ones. @param {string} character */

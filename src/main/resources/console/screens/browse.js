@@ -8,14 +8,19 @@ import { fill, h } from "../ui/dom.js";
 import { form, select, textInput } from "../ui/fields.js";
 import { filterEditor } from "../ui/filter-editor.js";
 import { emptyState, loader, restoreFocus } from "../ui/states.js";
-import { pager, pageToken, resetPaging, table } from "../ui/tables.js";
+import { pager, pageToken, prefixSearch, resetPaging, table } from "../ui/tables.js";
 import { dataPreview, havePassages, keyButton, metadataPreview, passageCell, similarLink } from "../ui/vector-cells.js";
+import { matchesBar } from "./browse-matches.js";
 import { openDownloadListing } from "./download.js";
+import { openSetFields } from "./edit-metadata.js";
 import { openDeleteVectors, openVector } from "./vector-details.js";
 
-/** @import { Index, Row } from "../lib/api.js" */
+/** @import { Index, Row, Selection } from "../lib/api.js" */
 
 const PAGE_SIZES = ["25", "50", "100"];
+
+/** What the address says to list. @returns {Selection} */
+const currentSelection = () => ({ prefix: currentParam("prefix"), filter: readFilter(currentParam("filter") ?? "") });
 
 /**
  * One page of vectors with a box to tick on each.
@@ -107,10 +112,11 @@ function filterPanel(index, reload) {
   return { panel, toggle, learn };
 }
 
-/** @type {(index: Index, isFiltered: boolean) => HTMLElement} */
-function nothingToShow(index, isFiltered) {
+/** @type {(index: Index, selection: Selection) => HTMLElement} */
+function nothingToShow(index, { prefix, filter }) {
   if (pageToken()) return emptyState("browse", t("browse.pageEmpty"), t("browse.pageEmptyText"));
-  if (isFiltered) return emptyState("filter", t("browse.noMatch"), t("filter.noMatchText"));
+  if (filter) return emptyState("filter", t("browse.noMatch"), t("filter.noMatchText"));
+  if (prefix) return emptyState("query", t("browse.noPrefix"), t("vector.notFoundText"));
   const insert = linkButton(t("browse.insert"), { kind: "primary", icon: "insert" }, indexLink(index, "insert"));
   const load = linkButton(t("import.title"), { icon: "import" }, indexLink(index, "import"));
   return emptyState("browse", t("browse.empty"), t("browse.emptyText"), h("div", { class: "row" }, insert, load));
@@ -122,7 +128,9 @@ export function browseTab(context) {
   const region = h("div");
   const load = loader(region, context.signal);
   const selection = h("div", { class: "selection" });
-  const filter = filterPanel(index, reload);
+  const filter = filterPanel(index, reselect);
+  const matches = matchesBar(context, currentSelection, afterChange);
+  const prefix = prefixSearch(t("browse.prefix"), reselect, context.signal);
   const size = select(
     PAGE_SIZES.map((count) => [count, t("browse.pageSize", { count })]),
     currentParam("size") ?? PAGE_SIZES[0],
@@ -133,20 +141,21 @@ export function browseTab(context) {
     reload();
   });
 
-  async function afterDelete() {
+  async function afterChange() {
     context.refreshFigures();
-    await reload();
+    await reselect();
     restoreFocus(undefined, region);
   }
-  const open = (/** @type {string} */ key) => openVector(context, key, afterDelete);
+  const open = (/** @type {string} */ key) => openVector(context, key, afterChange);
 
   /** @param {string[]} keys */
   function onSelect(keys) {
     if (keys.length === 0) return fill(selection);
-    const remove = () => openDeleteVectors(index, keys, afterDelete);
+    const remove = () => openDeleteVectors(index, keys, afterChange);
     fill(
       selection,
       h("span", { role: "status" }, t("browse.selected", { count: keys.length })),
+      button(t("browse.setFields"), { icon: "edit" }, () => openSetFields(index, keys, afterChange)),
       button(t("browse.deleteSelected"), { kind: "danger", icon: "trash" }, remove),
     );
   }
@@ -157,26 +166,30 @@ export function browseTab(context) {
       const listing = {
         maxResults: Number(size.value),
         nextToken: pageToken(),
-        filter: readFilter(currentParam("filter") ?? ""),
+        ...currentSelection(),
         returnData: true,
       };
       const { rows, nextToken } = await listVectors(index, listing, signal);
       filter.learn(rows);
       onSelect([]);
       return [
-        rows.length > 0 ? selectableTable(index, rows, { open, onSelect }) : nothingToShow(index, !!listing.filter),
+        rows.length > 0 ? selectableTable(index, rows, { open, onSelect }) : nothingToShow(index, listing),
         pager(nextToken, reload),
       ];
     });
   }
 
-  reload();
+  /** Turning a page needs no new count, but any other change does. */
+  function reselect() {
+    matches.recount();
+    return reload();
+  }
+
+  reselect();
   const linkedKey = currentParam("key");
   if (linkedKey) open(linkedKey);
-  const refresh = iconButton(t("action.refresh"), "refresh", () => Promise.all([reload(), context.refreshFigures()]));
-  const download = iconButton(t("download.action"), "download", () =>
-    openDownloadListing(index, { filter: readFilter(currentParam("filter") ?? "") }),
-  );
+  const refresh = iconButton(t("action.refresh"), "refresh", () => Promise.all([reselect(), context.refreshFigures()]));
+  const download = iconButton(t("download.action"), "download", () => openDownloadListing(index, currentSelection()));
   return h(
     "section",
     { class: "card" },
@@ -184,10 +197,12 @@ export function browseTab(context) {
       "div",
       { class: "toolbar" },
       lookUpForm(open),
+      prefix,
       filter.toggle,
       h("div", { class: "row" }, size, download, refresh),
     ),
     filter.panel,
+    matches.element,
     region,
     selection,
   );

@@ -10,7 +10,7 @@ import { openFormDialog } from "../ui/dialogs.js";
 import { h } from "../ui/dom.js";
 import { field, select, toggle } from "../ui/fields.js";
 
-/** @import { Index, Listing, Row } from "../lib/api.js" */
+/** @import { Index, Row, Selection } from "../lib/api.js" */
 
 const MOST_ROWS = 10_000;
 const MOST_CHARACTERS = 50 * 1024 * 1024;
@@ -48,7 +48,7 @@ function openDownload(name, scope, fetchRows) {
     title: t("download.action"),
     intro: [h("p", {}, scope)],
     fields: [format],
-    extras: [withData.element],
+    editor: withData,
     action: button(t("download.action"), { kind: "primary", icon: "download" }),
     async submit(signal) {
       const extension = /** @type {keyof typeof FORMATS} */ (format.control.value);
@@ -71,7 +71,7 @@ export function openDownloadHits(index, hits) {
   });
 }
 
-/** Every page of a listing, or nothing: a file that stopped short would pass for the whole. @type {(index: Index, selection: Partial<Listing>) => void} */
+/** Every page of a listing, or nothing: a file that stopped short would pass for the whole. @type {(index: Index, selection: Selection) => void} */
 export function openDownloadListing(index, selection) {
   openDownload(index.name, t("download.listing", { limit: MOST_ROWS }), async (returnData, signal) => {
     const rows = [];

@@ -8,12 +8,10 @@ import { h } from "../ui/dom.js";
 import { field, form, textInput } from "../ui/fields.js";
 import { icon } from "../ui/icons.js";
 import { emptyState, loader } from "../ui/states.js";
-import { pager, pageToken, resetPaging } from "../ui/tables.js";
+import { pager, pageToken, prefixSearch } from "../ui/tables.js";
 
 /** @import { NameListing } from "../lib/api.js" */
 /** @import { IconName } from "../ui/icons.js" */
-
-const SEARCH_PAUSE_MILLIS = 200;
 
 /** @type {(kind: IconName, name: string, href: string) => HTMLElement} */
 export const nameLink = (kind, name, href) => h("a", { class: "name-link", href }, icon(kind), name);
@@ -47,16 +45,12 @@ export function openByName(label, pattern, link) {
 export function nameList({ page, empty, denied }, lifetime) {
   const region = h("div");
   const load = loader(region, lifetime);
-  const search = textInput(currentParam("prefix"), {
-    type: "search",
-    placeholder: t("list.search"),
-    "aria-label": t("list.search"),
-  });
+  const search = prefixSearch(t("list.search"), reload, lifetime);
   const toolbar = h("div", { class: "toolbar" }, search, iconButton(t("action.refresh"), "refresh", reload));
 
   function reload() {
     return load(async (signal) => {
-      const listing = { prefix: currentParam("prefix") ?? "", token: pageToken() };
+      const listing = { prefix: currentParam("prefix")?.trim() ?? "", token: pageToken() };
       try {
         const { table, nextToken } = await page(listing, signal);
         const hasNone = !table && !listing.prefix && !listing.token;
@@ -71,15 +65,6 @@ export function nameList({ page, empty, denied }, lifetime) {
     });
   }
 
-  let timer = 0;
-  search.addEventListener("input", () => {
-    clearTimeout(timer);
-    timer = setTimeout(() => {
-      if (lifetime.aborted) return;
-      resetPaging({ prefix: search.value.trim() });
-      reload();
-    }, SEARCH_PAUSE_MILLIS);
-  });
   reload();
   return { element: h("section", { class: "card" }, toolbar, region), reload };
 }

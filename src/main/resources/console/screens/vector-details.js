@@ -9,6 +9,7 @@ import { button, copyButton, linkButton, toast } from "../ui/buttons.js";
 import { confirmDelete, openDialog } from "../ui/dialogs.js";
 import { h, userText } from "../ui/dom.js";
 import { emptyState, loader } from "../ui/states.js";
+import { openEditMetadata } from "./edit-metadata.js";
 
 /** @import { Index, Row } from "../lib/api.js" */
 /** @import { JsonObject } from "../lib/json.js" */
@@ -48,16 +49,20 @@ function metadataList(metadata) {
   return h("dl", { class: "facts" }, fields);
 }
 
-/** @param {Row} row */
-function contents({ key, data = [], metadata = new Map() }) {
+/** @type {(row: Row, edit: HTMLElement) => HTMLElement[]} */
+function contents({ key, data = [], metadata = new Map() }, edit) {
   const numbers = h("pre", { class: "numbers", tabindex: 0 }, data.map((number) => number.text).join(", "));
   const json = h("pre", { class: "visually-hidden", "aria-hidden": "true" }, pretty(metadata));
   const rawKey = h("pre", { class: "visually-hidden", "aria-hidden": "true" }, key);
   return [
     section(t("vector.key"), copyButton(t("action.copy"), rawKey), h("p", { class: "full-key" }, userText(key))),
     metadata.size > 0
-      ? section(t("vector.metadata"), copyButton(t("action.copyJson"), json), metadataList(metadata))
-      : section(t("vector.metadata"), undefined, h("p", { class: "muted" }, t("state.none"))),
+      ? section(
+          t("vector.metadata"),
+          h("div", { class: "row" }, edit, copyButton(t("action.copyJson"), json)),
+          metadataList(metadata),
+        )
+      : section(t("vector.metadata"), edit, h("p", { class: "muted" }, t("state.none"))),
     section(t("vector.dataCount", { count: data.length }), copyButton(t("action.copy"), numbers), numbers),
     rawKey,
     json,
@@ -68,27 +73,40 @@ function contents({ key, data = [], metadata = new Map() }) {
  * Shows one vector in a drawer, and names it in the address for as long as it is open.
  * @param {{index: Index, signal: AbortSignal}} context
  * @param {string} key
- * @param {() => void} onDeleted
+ * @param {() => void} onChanged runs when the drawer closes, if the vector was edited or deleted
  */
-export function openVector({ index, signal: lifetime }, key, onDeleted) {
+export function openVector({ index, signal: lifetime }, key, onChanged) {
   const body = h("div", { class: "stack" });
   const drawer = openDialog({ title: t("vector.title"), shape: "drawer" }, body);
   updateParams({ key });
+  let isChanged = false;
   drawer.addEventListener("close", () => {
-    if (!lifetime.aborted && !document.querySelector("dialog.drawer[open]")) updateParams({ key: undefined });
+    if (lifetime.aborted) return;
+    if (!document.querySelector("dialog.drawer[open]")) updateParams({ key: undefined });
+    if (isChanged) onChanged();
   });
   const remove = () =>
     openDeleteVectors(index, [key], () => {
+      isChanged = true;
       drawer.close();
-      onDeleted();
     });
   const load = loader(body, lifetime);
-  load(async (signal) => {
+  function afterEdit() {
+    isChanged = true;
+    load(draw);
+  }
+
+  /** @param {AbortSignal} signal */
+  async function draw(signal) {
     const [row] = await getVectors(index, [key], signal);
     if (!row) return emptyState("query", t("vector.notFound", { key: excerpt(key) }), t("vector.notFoundText"));
     const similar = indexLink(index, "query", { like: key });
+    const edit = button(t("action.edit"), { kind: "quiet", icon: "edit" }, () =>
+      openEditMetadata(index, row, afterEdit),
+    );
+    edit.id = "edit-metadata";
     return [
-      ...contents(row),
+      ...contents(row, edit),
       h(
         "div",
         { class: "row between" },
@@ -96,5 +114,6 @@ export function openVector({ index, signal: lifetime }, key, onDeleted) {
         button(t("action.delete"), { icon: "trash" }, remove),
       ),
     ];
-  });
+  }
+  load(draw);
 }

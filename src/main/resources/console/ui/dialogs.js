@@ -10,16 +10,16 @@ import { notice } from "./states.js";
 
 /**
  * Opens a modal dialog. The browser keeps the focus inside it, closes it on Escape and hands the focus back.
- * @param {{title: string, shape?: "drawer" | "wide"}} options
+ * @param {{title: string, shape?: "drawer" | "wide", holdsInput?: boolean}} options a stray click must not discard input
  * @param {Child[]} children
  */
-export function openDialog({ title, shape }, ...children) {
+export function openDialog({ title, shape, holdsInput = false }, ...children) {
   const heading = h("h2", { id: uniqueId() }, title);
   const close = iconButton(t("action.close"), "close", () => dialog.close());
   /** @type {HTMLDialogElement} */
   const dialog = h(
     "dialog",
-    { class: shape, "aria-labelledby": heading.id, closedby: shape && "any", onclose: () => dialog.remove() },
+    { class: shape, "aria-labelledby": heading.id, closedby: !holdsInput && "any", onclose: () => dialog.remove() },
     h("div", { class: "dialog-head" }, heading, close),
     children,
   );
@@ -37,14 +37,16 @@ export function discardDialogs() {
  * A dialog that stays open, showing the error, until `submit` succeeds. `done` runs once it has closed.
  * @param {object} options
  * @param {string} options.title
+ * @param {"wide"} [options.shape]
  * @param {Child[]} [options.intro]
  * @param {Field[]} options.fields
- * @param {Child[]} [options.extras] shown after the fields
+ * @param {{element: HTMLElement, fields?: () => Field[]}} [options.editor] shown after the fields; it may have its own
  * @param {HTMLButtonElement} options.action
  * @param {(closed: AbortSignal) => Promise<unknown>} options.submit
  * @param {() => void} options.done
  */
-export function openFormDialog({ title, intro = [], fields, extras = [], action, submit, done }) {
+export function openFormDialog({ title, shape, intro = [], fields, editor, action, submit, done }) {
+  const allFields = () => [...fields, ...(editor?.fields?.() ?? [])];
   const closing = new AbortController();
   const cancel = button(t("action.cancel"), {}, () => dialog.close());
   const finish = async () => {
@@ -58,17 +60,17 @@ export function openFormDialog({ title, intro = [], fields, extras = [], action,
     done();
   };
   const dialog = openDialog(
-    { title },
+    { title, shape, holdsInput: true },
     form(
-      { class: "stack", fields: () => fields, submit: finish },
+      { class: "stack", fields: allFields, submit: finish },
       ...intro,
       ...fields.map((each) => each.element),
-      ...extras,
+      editor?.element,
       h("div", { class: "row end" }, cancel, action),
     ),
   );
   dialog.addEventListener("close", () => closing.abort());
-  (fields[0]?.control ?? cancel).focus();
+  (allFields()[0]?.control ?? cancel).focus();
 }
 
 /**

@@ -41,7 +41,7 @@ function metadataRow(draft, { index, siblings, remove }) {
     control: bound(textArea(draft.value), draft, "value"),
     check(text) {
       if (!isFilled(draft) || draft.type === "null") return undefined;
-      if (!text) throw new Mistake(t("insert.valueMissing"));
+      if (!text && !draft.wasEmpty) throw new Mistake(t("insert.valueMissing"));
       readValue(draft);
       return warnOfSize(draft, index);
     },

@@ -2,8 +2,11 @@ import { t } from "../lib/i18n.js";
 import { currentParam, updateParams } from "../lib/router.js";
 import { button } from "./buttons.js";
 import { h } from "./dom.js";
+import { textInput } from "./fields.js";
 
 /** @import { Child } from "./dom.js" */
+
+const SEARCH_PAUSE_MILLIS = 200;
 
 /**
  * @template Item
@@ -50,6 +53,24 @@ export const pageToken = () => currentParam("page");
  */
 export function resetPaging(changes, push = false) {
   updateParams({ ...changes, page: undefined }, { push, state: null });
+}
+
+/**
+ * A box that puts what is typed in the address, as the prefix of what is listed.
+ * @type {(label: string, reload: () => unknown, lifetime: AbortSignal) => HTMLInputElement}
+ */
+export function prefixSearch(label, reload, lifetime) {
+  const search = textInput(currentParam("prefix"), { type: "search", placeholder: label, "aria-label": label });
+  let timer = 0;
+  search.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => {
+      if (lifetime.aborted) return;
+      resetPaging({ prefix: search.value });
+      reload();
+    }, SEARCH_PAUSE_MILLIS);
+  });
+  return search;
 }
 
 /**
