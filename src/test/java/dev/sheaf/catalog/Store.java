@@ -138,12 +138,15 @@ public final class Store implements AutoCloseable {
     }
 
     public List<VectorRecord> list(String name, Filter filter, int pageSize, int slices, int slice) {
+        return list(index(name), filter, pageSize, slices, slice);
+    }
+
+    public static List<VectorRecord> list(VectorIndex index, Filter filter, int pageSize, int slices, int slice) {
         var vectors = new ArrayList<VectorRecord>();
         Page<VectorRecord> page;
         do {
             String after = vectors.isEmpty() ? "" : vectors.getLast().key();
-            page = index(name)
-                    .list(new Listing(after, pageSize, filter, slices, slice, Projection.EVERYTHING), Limits.OSS);
+            page = index.list(new Listing(after, pageSize, filter, slices, slice, Projection.EVERYTHING), Limits.OSS);
             assertThat(page.items().isEmpty())
                     .as("an empty page after the first")
                     .isIn(false, after.isEmpty());

@@ -58,11 +58,11 @@ final class LogFileWriter implements AppendableLog {
     public Extent append(List<ByteBuffer> pieces) {
         int length =
                 Math.toIntExact(pieces.stream().mapToLong(ByteBuffer::remaining).sum());
-        long end = next + LogLayout.HEADER_BYTES + length;
+        long end = LogLayout.entryAfter(next, length);
         try {
             folders.requireAbove(path);
             mapUpTo(end);
-            write(length, pieces);
+            write(pieces, length, end);
             bytes = end;
             output.sync();
             output.write(LogLayout.markerPosition(entries.size() + 1), LogLayout.marker(entries.size() + 1));
@@ -71,13 +71,16 @@ final class LogFileWriter implements AppendableLog {
             throw StorageErrors.failed("write", path, e);
         }
         entries.add(new Extent(map.address() + next - mapStart + LogLayout.HEADER_BYTES, length));
-        next = LogLayout.entryAfter(next, length);
+        next = end;
         return entries.getLast();
     }
 
-    private void write(int length, List<ByteBuffer> pieces) throws IOException {
-        ByteBuffer joined = ByteBuffer.allocate((int) Math.min(WRITE_BYTES, (long) LogLayout.HEADER_BYTES + length));
-        joined.put(LogLayout.entryHeader(entries.size(), length));
+    /** Fills the last block, or the next entry would make the file system write it again. */
+    private void write(List<ByteBuffer> entry, int length, long end) throws IOException {
+        var pieces = new ArrayList<>(entry);
+        pieces.addFirst(LogLayout.entryHeader(entries.size(), length));
+        pieces.addLast(ByteBuffer.allocate((int) (end - next - LogLayout.HEADER_BYTES - length)));
+        ByteBuffer joined = ByteBuffer.allocate((int) Math.min(WRITE_BYTES, end - next));
         long position = next;
         for (ByteBuffer piece : pieces) {
             for (int done = 0; done < piece.remaining(); ) {
