@@ -91,3 +91,5 @@ engine:
   open-indexes: 128           # indexes kept open while not in use
   idle-close: 10m             # how long an unused index stays open
   disk-reserve: 8MB           # free space below which puts are refused
+  scrub-rate: 8MB             # verified in the background each second; 0 for no scrub
+  scrub-interval: 1h          # the pause between its passes

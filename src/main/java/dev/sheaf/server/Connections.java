@@ -1,10 +1,9 @@
 package dev.sheaf.server;
 
-import com.sun.management.UnixOperatingSystemMXBean;
 import dev.sheaf.api.pipeline.Pipeline;
 import dev.sheaf.api.pipeline.Sockets;
+import dev.sheaf.index.shared.FileLimit;
 import io.vertx.core.http.HttpConnection;
-import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -18,7 +17,6 @@ final class Connections {
     /** Connections past the bound that are kept for a moment, to be told to retry. Further ones are just closed. */
     private static final int SURPLUS = 64;
 
-    private static final int FILES_PER_INDEX = 4;
     private static final int OTHER_FILES = 128;
     private static final long SURPLUS_NANOS = Duration.ofSeconds(1).toNanos();
 
@@ -45,12 +43,10 @@ final class Connections {
     }
 
     /** Returns how many connections fit in the open-file limit beside the indexes and the JVM. */
-    static int mostThatFilesAllow(int openIndexes) {
-        long files = ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
-                ? unix.getMaxFileDescriptorCount()
-                : 0;
-        long spare = files - (long) FILES_PER_INDEX * openIndexes - OTHER_FILES - SURPLUS;
-        return files <= 0 ? Integer.MAX_VALUE : Math.clamp(Math.max(spare, files / 8), 1, Integer.MAX_VALUE);
+    static int mostThatFilesAllow() {
+        long files = FileLimit.descriptors();
+        long spare = files - FileLimit.forIndexes() - OTHER_FILES - SURPLUS;
+        return Math.clamp(Math.max(spare, files / 8), 1, Integer.MAX_VALUE);
     }
 
     void opened(HttpConnection connection) {

@@ -67,10 +67,22 @@ final class Metrics implements AutoCloseable {
         gauge("sheaf.jobs.running", "Seals and merges that are running", () -> engine.runningJobs());
         gauge("sheaf.disk.used.bytes", "The files of all indexes", () -> engine.bytesOnDisk());
         gauge("sheaf.disk.free.bytes", "Free space on the data folder's disk", () -> engine.freeDiskBytes());
-        counter("sheaf.seals", "Heads sealed into segments", EngineStats::seals);
+        counter("sheaf.seals", "Logs sealed into segments", EngineStats::seals);
         counter("sheaf.merges", "Merges of segments", EngineStats::merges);
         counter("sheaf.jobs.failed", "Seals and merges that failed and will be tried again", EngineStats::failedJobs);
         counter("sheaf.segments.written.bytes", "Written by seals and merges", EngineStats::bytesWritten);
+        gauge(
+                "sheaf.damaged.files",
+                "Files in use that are known to be damaged",
+                () -> catalog.scrubStats().damagedFiles());
+        counter(
+                "sheaf.scrub.bytes",
+                "Verified by the background scrub",
+                _ -> catalog.scrubStats().bytesScrubbed());
+        counter(
+                "sheaf.scrub.passes",
+                "Times that the scrub has been through all files",
+                _ -> catalog.scrubStats().passes());
     }
 
     void watch(Pipeline pipeline, Connections connections) {

@@ -85,6 +85,8 @@ final class SettingList {
             add("engine.idle-close", durationText(ENGINE.idleClose()), duration(MOMENT));
     static final Setting<Long> DISK_RESERVE =
             add("engine.disk-reserve", sizeText(ENGINE.diskReserveBytes()), size(0, MOST_BYTES));
+    static final Setting<Long> SCRUB_RATE = add("engine.scrub-rate", "8MB", size(0, MOST_BYTES));
+    static final Setting<Duration> SCRUB_INTERVAL = add("engine.scrub-interval", "1h", duration(MOMENT));
 
     private SettingList() {}
 

@@ -81,13 +81,14 @@ public final class SheafServer implements AutoCloseable {
             Demo.load(catalog, SettingList.OSS.options(settings).limits());
         }
 
+        if (settings.get(SettingList.SCRUB_RATE) > 0) {
+            catalog.startScrub(settings.get(SettingList.SCRUB_INTERVAL), settings.get(SettingList.SCRUB_RATE));
+        }
         Metrics metrics = own(new Metrics(catalog));
         List<Dialect> dialects = dialects(metrics);
         var pipeline = new Pipeline(dialects, settings.admission(), settings.workers());
         var connections = new Connections(
-                Math.min(
-                        settings.get(SettingList.CONNECTIONS),
-                        Connections.mostThatFilesAllow(settings.get(SettingList.OPEN_INDEXES))),
+                Math.min(settings.get(SettingList.CONNECTIONS), Connections.mostThatFilesAllow()),
                 settings.get(SettingList.IDLE_TIMEOUT),
                 settings.get(SettingList.REQUEST_TIMEOUT));
         metrics.watch(pipeline, connections);
@@ -152,7 +153,7 @@ public final class SheafServer implements AutoCloseable {
 
     private List<Listener> listen(
             Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections, OpenApiRoute openApi) {
-        var health = new Health();
+        var health = new Health(catalog::requireWritable);
         var listeners = new CopyOnWriteArrayList<Listener>();
         Future<String> deployed = vertx.deployVerticle(
                 () -> {

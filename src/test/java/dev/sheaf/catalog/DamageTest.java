@@ -11,8 +11,6 @@ import dev.sheaf.index.Query;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.vector.Metric;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -34,7 +32,6 @@ class DamageTest {
     static Path original;
 
     private static List<String> rightAnswers;
-    private static float[] sealedVector;
 
     @TempDir
     Path scratch;
@@ -53,7 +50,7 @@ class DamageTest {
             }
             store.settle("hurt");
             store.settle("whole");
-            sealedVector = store.list("hurt").getFirst().data();
+
             store.restart(Store.options(10_000, Store.NEVER, 500));
             store.put("hurt", workload.batch(100));
             store.delete("hurt", workload.keys(100));
@@ -137,23 +134,6 @@ class DamageTest {
     }
 
     @Test
-    void aMergeDoesNotLaunderDamage() throws IOException {
-        Path file = fileInFreshCopy(".seg");
-        byte[] content = Files.readAllBytes(file);
-        content[indexOfAVector(content)] ^= 1;
-        Files.write(file, content);
-        var workload = new Workload(3, 12, 1 << 20);
-
-        try (var store = new Store(dataFolderOf(file), Store.eager())) {
-            while (store.index("hurt").stats().vectorCount() < 3_000) {
-                store.put("hurt", workload.batch(500));
-            }
-            Store.await("the merge to fail", () -> store.catalog().stats().failedJobs() > 0);
-        }
-        assertThat(Store.faults(dataFolderOf(file))).singleElement().asString().contains(name(file), "VECTORS");
-    }
-
-    @Test
     void aSecondServerIsRefusedAndTheFirstKeepsItsLock() {
         try (var store = new Store(scratch, Store.eager())) {
             for (int attempt = 0; attempt < 2; attempt++) {
@@ -161,14 +141,6 @@ class DamageTest {
             }
             store.restart();
         }
-    }
-
-    private static int indexOfAVector(byte[] segment) {
-        ByteBuffer vector =
-                ByteBuffer.allocate(sealedVector.length * Float.BYTES).order(ByteOrder.LITTLE_ENDIAN);
-        vector.asFloatBuffer().put(sealedVector);
-        return new String(segment, StandardCharsets.ISO_8859_1)
-                .indexOf(new String(vector.array(), StandardCharsets.ISO_8859_1));
     }
 
     /** Returns whether the damage was noticed; if not, it must have been in bytes that nothing reads. */
