@@ -91,7 +91,7 @@ public final class Backup {
             file.copyTo(copy);
         } catch (SheafException e) {
             // Its folder was just deleted, or it is missing in the original too; either way the copy is faithful.
-            requireDamage(e);
+            requireUnreadable(e);
         }
         copyContent.run();
         if (Files.notExists(data.resolve(descriptor.folder()))) {
@@ -104,7 +104,7 @@ public final class Backup {
         try {
             IndexCopy.copy(storage, index, target.resolve(index));
         } catch (SheafException e) {
-            requireDamage(e);
+            requireUnreadable(e);
             // It is copied as it lies: it may still be repaired, and must not cost the others their backup.
             for (Path file : storage.list(index).files()) {
                 try {
@@ -116,7 +116,7 @@ public final class Backup {
         }
     }
 
-    private static void requireDamage(SheafException failure) {
+    private static void requireUnreadable(SheafException failure) {
         if (failure.problem() != Problem.UNREADABLE_FILE) {
             throw failure;
         }

@@ -56,6 +56,11 @@ final class Descriptor {
         return descriptor;
     }
 
+    /** For a repair: supersedes a descriptor that cannot be read. */
+    static void replace(DescriptorFile file, Content content) {
+        file.withNewest(revision -> file.commit(revision + 1, fields(content)));
+    }
+
     static Descriptor read(DescriptorFile file) {
         var descriptor = new Descriptor(file);
         try {

@@ -21,11 +21,11 @@ import java.util.TreeMap;
  * <p>The offsets are those of LMDB's data format 1 on 64-bit machines.
  */
 public final class LmdbTree {
-    private static final int PAGE_HEADER = 16;
-    private static final int PAGE_FLAGS = 10;
-    private static final int PAGE_LOWER = 12;
+    static final int PAGE_HEADER = 16;
+    static final int PAGE_FLAGS = 10;
+    static final int PAGE_LOWER = 12;
     private static final int BRANCH_PAGE = 1;
-    private static final int LEAF_PAGE = 2;
+    static final int LEAF_PAGE = 2;
 
     private static final int META_MAGIC = 16;
     private static final int META_PAGE_SIZE = 40;
@@ -38,14 +38,14 @@ public final class LmdbTree {
     private static final int META_BYTES = 152;
     private static final int MAGIC = 0xBEEFC0DE;
 
-    private static final int NODE_HEADER = 8;
-    private static final int OVERFLOW_NODE = 1;
+    static final int NODE_HEADER = 8;
+    static final int OVERFLOW_NODE = 1;
     private static final int DEEPEST = 8;
 
     /** LMDB may count a few last pages that it freed before it ever wrote them. */
     private static final int UNWRITTEN_PAGES = 64;
 
-    private static final int LARGEST_PAGE = 1 << 16;
+    static final int LARGEST_PAGE = 1 << 16;
 
     private final Path file;
     private final FileChannel channel;
@@ -75,8 +75,13 @@ public final class LmdbTree {
     }
 
     public static boolean isLmdb(FileChannel channel) throws IOException {
-        ByteBuffer magic =
-                new FileRange(META_MAGIC, Integer.BYTES).read(channel).order(ByteOrder.nativeOrder());
+        return hasMetaPageAt(channel, 0);
+    }
+
+    static boolean hasMetaPageAt(FileChannel channel, long position) throws IOException {
+        ByteBuffer magic = new FileRange(position + META_MAGIC, Integer.BYTES)
+                .read(channel)
+                .order(ByteOrder.nativeOrder());
         return magic.remaining() == Integer.BYTES && magic.getInt() == MAGIC;
     }
 

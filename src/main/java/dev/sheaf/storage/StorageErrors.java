@@ -11,6 +11,8 @@ import java.util.Locale;
 public final class StorageErrors {
     private static final long NEARLY_NOTHING = 64 << 10;
 
+    private static final String RUN_NEWER = "Run the newer Sheaf that wrote it.";
+
     private StorageErrors() {}
 
     public static SheafException damaged(Path file, String finding) {
@@ -30,7 +32,14 @@ public final class StorageErrors {
             throw new SheafException(
                     Problem.UNREADABLE_FILE,
                     "The file " + name(file) + " has format version " + version + ", but this Sheaf reads up to "
-                            + Format.VERSION + ". Run the newer Sheaf that wrote it.");
+                            + Format.VERSION + ". " + RUN_NEWER);
+        }
+    }
+
+    /** Throws the failure again unless it is damage, and not a newer format or a disk that would not answer. */
+    public static void requireDamage(SheafException failure) {
+        if (failure.problem() != Problem.UNREADABLE_FILE || failure.getMessage().endsWith(RUN_NEWER)) {
+            throw failure;
         }
     }
 

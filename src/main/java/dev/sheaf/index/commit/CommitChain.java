@@ -52,7 +52,7 @@ public final class CommitChain {
     /** Stores dead rows for a commit to refer to. */
     public FileName storeDeadRows(Map<FileName, RoaringBitmap> deadRows) {
         FileName name = newName(FileName.Kind.DEAD_ROWS);
-        if (!folder.storage().commit(folder.pathOf(name), DeadRowsFormat.encode(deadRows))) {
+        if (!folder.storeDeadRows(name, deadRows)) {
             throw takenOver();
         }
         return name;
@@ -112,7 +112,7 @@ public final class CommitChain {
         boolean wasInDoubt = inDoubt;
         inDoubt = true;
         try {
-            return folder.storage().commit(folder.pathOf(commit.name()), CommitFormat.encode(commit));
+            return folder.store(commit);
         } catch (SheafException e) {
             // On a full disk, the files that were written for it must be free to go.
             inDoubt = wasInDoubt || folder.list().contains(commit.name());

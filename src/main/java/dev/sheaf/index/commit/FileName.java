@@ -1,5 +1,6 @@
 package dev.sheaf.index.commit;
 
+import java.util.Comparator;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -24,6 +25,10 @@ public record FileName(Kind kind, long epoch, long number) {
             this.suffix = suffix;
         }
     }
+
+    /** In the order in which they were begun. */
+    public static final Comparator<FileName> BY_AGE =
+            Comparator.comparingLong(FileName::epoch).thenComparingLong(FileName::number);
 
     private static final Pattern NUMBERS = Pattern.compile("(?:(\\d{8,18})-)?(\\d{8,18})");
 

@@ -88,7 +88,26 @@ public record IndexFolder(Storage storage, Path path) {
         return deadRows;
     }
 
-    Map<FileName, RoaringBitmap> deadRowsIn(FileName name) {
+    /** Returns false if its number is taken. */
+    public boolean store(Commit commit) {
+        return storage.commit(pathOf(commit.name()), CommitFormat.encode(commit));
+    }
+
+    /** Returns false if the name is taken. */
+    public boolean storeDeadRows(FileName name, Map<FileName, RoaringBitmap> deadRows) {
+        return storage.commit(pathOf(name), DeadRowsFormat.encode(deadRows));
+    }
+
+    /** Throws unless the content would do for the commit or the list of dead rows that has this name. */
+    public void parse(FileName name, byte[] content) {
+        if (name.isCommit()) {
+            CommitFormat.decode(name.number(), DocumentFile.decode(pathOf(name), content));
+        } else {
+            DeadRowsFormat.decode(pathOf(name), content);
+        }
+    }
+
+    public Map<FileName, RoaringBitmap> deadRowsIn(FileName name) {
         return name.isCommit()
                 ? Format1Commit.deadRows(DocumentFile.read(storage, pathOf(name)))
                 : DeadRowsFormat.decode(pathOf(name), storage.read(pathOf(name)));

@@ -54,13 +54,25 @@ public final class SnapshotLoader {
         }
     }
 
-    private void addSegment(SegmentInfo info) {
+    /** The same, but it must be the file that the commit describes. */
+    public static LiveSegment openListedSegment(IndexFolder folder, SegmentInfo info, Shape shape) {
         LiveSegment whole = openSegment(folder, info.name());
-        opened.add(whole.file());
-        whole.segment().requireShape(shape);
-        if (whole.segment().rowCount() != info.rows() || whole.file().bytes() != info.bytes()) {
-            throw StorageErrors.damaged(folder.pathOf(info.name()), "its size is not the one that the commit lists");
+        try {
+            whole.segment().requireShape(shape);
+            if (whole.segment().rowCount() != info.rows() || whole.file().bytes() != info.bytes()) {
+                throw StorageErrors.damaged(
+                        folder.pathOf(info.name()), "its size is not the one that the commit lists");
+            }
+            return whole;
+        } catch (RuntimeException e) {
+            whole.file().release();
+            throw e;
         }
+    }
+
+    private void addSegment(SegmentInfo info) {
+        LiveSegment whole = openListedSegment(folder, info, shape);
+        opened.add(whole.file());
         parts.add(whole.withoutRows(deadRowsOf(info.name()).stream()));
     }
 

@@ -11,7 +11,7 @@ import dev.sheaf.storage.Extent;
 import java.nio.file.Path;
 
 /** The log to which an index is appending: one entry for each acknowledged batch. */
-final class WriteAheadLog {
+public final class WriteAheadLog {
     /** Every read visits every batch, so their number is bounded as well as their rows and bytes. */
     private static final int MOST_BATCHES = 256;
 
@@ -24,25 +24,25 @@ final class WriteAheadLog {
     private long keys;
 
     /** The caller holds its {@link #file}, and must release it. */
-    WriteAheadLog(IndexFolder folder, FileName name) {
+    public WriteAheadLog(IndexFolder folder, FileName name) {
         path = folder.pathOf(name);
         log = folder.storage().createLog(path);
         file = OpenFile.of(name, log);
     }
 
-    OpenFile file() {
+    public OpenFile file() {
         return file;
     }
 
     /** Returns once the batch is durable. */
-    LiveSegment append(Batch batch) {
+    public LiveSegment append(Batch batch) {
         Extent entry = log.append(batch.pieces());
         batches++;
         keys += batch.keys().size();
         return LiveSegment.whole(file, Segment.logged(path, entry));
     }
 
-    boolean isFull(int mostKeys) {
+    public boolean isFull(int mostKeys) {
         return keys >= mostKeys || batches >= MOST_BATCHES || file.bytes() >= MOST_BYTES;
     }
 }

@@ -171,6 +171,21 @@ public final class Section {
         return bytes;
     }
 
+    /** One stored vector, checked as by {@link #copy}. */
+    public float[] copyFloats(long index) {
+        float[] values = new float[stride / Float.BYTES];
+        ByteBuffer.wrap(copy(index, index + 1))
+                .order(LITTLE_ENDIAN)
+                .asFloatBuffer()
+                .get(values);
+        return values;
+    }
+
+    /** The same items with no checks, for a repair's guess at what a damaged block held. */
+    public Section unchecked() {
+        return new Section(layout, chunks, damage, false);
+    }
+
     /** One stored integer of the section's stride, checked as by {@link #copy}. */
     public long copyNumber(long index) {
         ByteBuffer bytes = ByteBuffer.wrap(copy(index, index + 1)).order(LITTLE_ENDIAN);

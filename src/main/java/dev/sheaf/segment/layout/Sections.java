@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.IntToLongFunction;
 import java.util.function.LongConsumer;
 
 /**
@@ -19,7 +20,11 @@ import java.util.function.LongConsumer;
  * and one for each chunk. A logged batch is a single entry: the header, then each chunk in order.
  */
 public final class Sections {
-    private static final long HEADER_KEY = 0;
+    static final long HEADER_KEY = 0;
+
+    /** A second copy, for repairs: with no header, no row of the file can be found. */
+    static final long SPARE_HEADER_KEY = 1;
+
     private static final int CACHE_LINE = 64;
 
     /** A large LMDB value starts 16 bytes into a page; this much padding puts its data on a cache line. */
@@ -28,7 +33,7 @@ public final class Sections {
     private static final int SMALL_CHUNK = 2048;
 
     /** Finds the data of a chunk that is stored with this many bytes. Chunks are asked for in order. */
-    private interface Locator {
+    interface Locator {
         long address(long key, int storedBytes);
     }
 
@@ -41,7 +46,7 @@ public final class Sections {
     private final Header header;
     private final Map<SectionKind, Section> sections = new EnumMap<>(SectionKind.class);
 
-    private Sections(Path file, Header header, Locator locator) {
+    Sections(Path file, Header header, Locator locator) {
         this.file = file;
         this.header = header;
         for (SectionKind kind : SectionKind.values()) {
@@ -69,14 +74,18 @@ public final class Sections {
 
     public static Sections inValue(Path file, Extent value) {
         Header header = Header.decode(file, value.address(), value.length());
+        return inValue(file, value, header, _ -> {
+            throw StorageErrors.damaged(file, "a logged batch is cut short");
+        });
+    }
+
+    /** The function gives the address to use for a chunk of some size that lies past the end. */
+    static Sections inValue(Path file, Extent value, Header header, IntToLongFunction missing) {
         int[] end = {header.bytes()};
         return new Sections(file, header, (_, bytes) -> {
             int start = end[0] + paddingAfter(end[0]);
             end[0] = start + bytes;
-            if (end[0] > value.length()) {
-                throw StorageErrors.damaged(file, "a logged batch is cut short");
-            }
-            return value.address() + start;
+            return end[0] > value.length() ? missing.applyAsLong(bytes) : value.address() + start;
         });
     }
 
@@ -86,6 +95,10 @@ public final class Sections {
 
     public Header header() {
         return header;
+    }
+
+    public boolean hasShape(Shape shape) {
+        return header.dimension() == shape.dimension() && header.metric() == shape.metric();
     }
 
     public Section get(SectionKind kind) {
@@ -109,7 +122,7 @@ public final class Sections {
         return ((kind.number() + 1L) << Integer.SIZE) | chunk;
     }
 
-    private static int leadFor(int storedBytes) {
+    static int leadFor(int storedBytes) {
         return storedBytes < SMALL_CHUNK ? 0 : LEAD;
     }
 
@@ -146,7 +159,12 @@ public final class Sections {
     }
 
     public static Sink fileSink(LmdbFile file) {
-        return (key, bytes) -> file.put(key, List.of(ByteBuffer.allocate(leadFor(bytes.remaining())), bytes));
+        return (key, bytes) -> {
+            if (key == HEADER_KEY) {
+                file.put(SPARE_HEADER_KEY, List.of(bytes));
+            }
+            file.put(key, List.of(ByteBuffer.allocate(leadFor(bytes.remaining())), bytes));
+        };
     }
 
     /** Gathers a logged batch in memory. */

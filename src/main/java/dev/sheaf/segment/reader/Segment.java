@@ -87,8 +87,7 @@ public final class Segment {
 
     /** Refuses a file that was put here from an index of another shape. */
     public void requireShape(Shape shape) {
-        if (sections.header().dimension() != shape.dimension()
-                || sections.header().metric() != shape.metric()) {
+        if (!sections.hasShape(shape)) {
             throw sections.damaged("it belongs to an index of another dimension or metric");
         }
     }

@@ -1,6 +1,5 @@
 package dev.sheaf.segment.records;
 
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sheaf.filter.Metadata;
@@ -12,7 +11,6 @@ import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.SectionWriter;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.storage.Memory;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -89,13 +87,7 @@ public final class Records {
     /** For a record that is handed back as stored, or stored again. Every byte is checked as it is read. */
     public VectorRecord copy(int row, Projection projection) {
         int rank = (int) rankOfRow.copyNumber(row);
-        float[] data = projection.data() ? new float[vectors.stride() / Float.BYTES] : NO_DATA;
-        if (projection.data()) {
-            ByteBuffer.wrap(vectors.copy(row, row + 1L))
-                    .order(LITTLE_ENDIAN)
-                    .asFloatBuffer()
-                    .get(data);
-        }
+        float[] data = projection.data() ? vectors.copyFloats(row) : NO_DATA;
         return new VectorRecord(
                 new String(keys.copy(rank), UTF_8),
                 data,

@@ -45,17 +45,22 @@ public final class DataFolder implements AutoCloseable {
 
     /** Creates the folder if need be, locks it, marks it as of today's format, and removes what a crash left half made. */
     public static DataFolder take(Path data, Disk disk) {
+        DataFolder held = lock(data, disk);
+        try {
+            held.prepare();
+            return held;
+        } catch (RuntimeException e) {
+            held.close();
+            throw e;
+        }
+    }
+
+    /** Only creates and locks it. Call {@link #prepare} before writing any index. */
+    public static DataFolder lock(Path data, Disk disk) {
         try {
             DurableFiles.createFolder(data);
             requireFinished(data);
-            DataFolder held = lock(data, disk);
-            try {
-                held.prepare();
-                return held;
-            } catch (RuntimeException e) {
-                held.close();
-                throw e;
-            }
+            return tryLock(data, disk);
         } catch (IOException e) {
             throw StorageErrors.failed("open", data, e);
         }
@@ -75,10 +80,10 @@ public final class DataFolder implements AutoCloseable {
     }
 
     /** The marker changes before any other file does, so that an earlier release never meets what it cannot read. */
-    private void prepare() {
+    public void prepare() {
         Path marker = realPath.resolve(FORMAT_FILE);
         if (!Files.exists(marker) || DocumentFile.read(marker).version() < Format.VERSION) {
-            storage.replace(FORMAT_FILE, DocumentFile.encode(Map.of("content", "Sheaf data folder")));
+            writeFormatMarker();
         }
         Path buckets = Path.of(Format.BUCKETS_FOLDER);
         if (!Files.isDirectory(realPath.resolve(buckets))) {
@@ -86,6 +91,10 @@ public final class DataFolder implements AutoCloseable {
         }
         storage.purgeScratch(Path.of(""), 0, OWN_SCRATCH.asMatchPredicate());
         storage.purgeScratch(buckets, 2, _ -> true);
+    }
+
+    public void writeFormatMarker() {
+        storage.replace(FORMAT_FILE, DocumentFile.encode(Map.of("content", "Sheaf data folder")));
     }
 
     private static void requireFinished(Path data) {
@@ -96,7 +105,7 @@ public final class DataFolder implements AutoCloseable {
         }
     }
 
-    private static DataFolder lock(Path data, Disk disk) throws IOException {
+    private static DataFolder tryLock(Path data, Disk disk) throws IOException {
         Path realPath = data.toRealPath();
         if (HELD_HERE.add(realPath)) {
             FileChannel channel = null;

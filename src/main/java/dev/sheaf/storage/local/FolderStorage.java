@@ -13,9 +13,11 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -77,7 +79,7 @@ public final class FolderStorage implements Storage {
         return writeWhole(name, content, false);
     }
 
-    /** The one file that is ever replaced is the folder's own format marker. */
+    /** Only for the folder's own format marker, and for repairs. */
     void replace(Path name, byte[] content) {
         writeWhole(name, content, true);
     }
@@ -157,6 +159,22 @@ public final class FolderStorage implements Storage {
             pinned.close();
             throw e;
         }
+    }
+
+    /** For a repair: whatever can be found in a damaged LMDB file or log. */
+    public SalvagedFile salvage(Path name, boolean isLmdb) {
+        return attempt("read", name, path -> SalvagedFile.open(path, isLmdb));
+    }
+
+    /** For a repair: puts a small file right if it is one bit off. Returns whether it now passes the check. */
+    public boolean mend(Path name, Consumer<byte[]> check) {
+        if (!Files.exists(root.resolve(name))) {
+            return false;
+        }
+        byte[] content = read(name);
+        Optional<byte[]> mended = BitFlips.undo(content, check);
+        mended.filter(bytes -> !Arrays.equals(bytes, content)).ifPresent(bytes -> replace(name, bytes));
+        return mended.isPresent();
     }
 
     /** Removes what a crash left half made or half deleted in a folder, and so many levels below it. */

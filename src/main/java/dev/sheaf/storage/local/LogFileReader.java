@@ -58,11 +58,16 @@ record LogFileReader(Arena map, List<Extent> entries, long bytes) implements Log
                         LogLayout.markerPosition(1), header(channel, LogLayout.markerPosition(1))));
     }
 
-    private static List<FileRange> entries(Path path, FileChannel channel, int knownEntries) throws IOException {
-        int[] marked = markers(channel).values().stream()
+    /** What the two markers count, the lesser first. */
+    static int[] markedEntries(Path path, FileChannel channel) throws IOException {
+        return markers(channel).values().stream()
                 .mapToInt(marker -> LogLayout.markedEntries(path, marker))
                 .sorted()
                 .toArray();
+    }
+
+    private static List<FileRange> entries(Path path, FileChannel channel, int knownEntries) throws IOException {
+        int[] marked = markedEntries(path, channel);
         if (marked[1] == LogLayout.INVALID) {
             throw StorageErrors.damaged(path, "it does not start like a log");
         }
@@ -96,7 +101,7 @@ record LogFileReader(Arena map, List<Extent> entries, long bytes) implements Log
         return entries;
     }
 
-    private static ByteBuffer header(FileChannel channel, long position) throws IOException {
+    static ByteBuffer header(FileChannel channel, long position) throws IOException {
         return new FileRange(position, LogLayout.HEADER_BYTES).read(channel).order(LITTLE_ENDIAN);
     }
 

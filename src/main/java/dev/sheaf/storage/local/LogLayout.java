@@ -9,8 +9,8 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 
 /**
- * How a log lies in its file. Little-endian, with each part at the start of a 4 KiB block so that a torn write cannot
- * reach an earlier one:
+ * How a log lies in its file. Little-endian, with each part padded with zeros to whole blocks of 4 KiB, so that a torn
+ * write cannot reach an earlier one:
  *
  * <pre>
  * marker, twice   int32 magic, int32 format version, int32 number of entries, int32 CRC-32C of those
@@ -58,9 +58,17 @@ final class LogLayout {
         return marker.getInt(8);
     }
 
+    static boolean isEntryHeader(ByteBuffer header) {
+        return isSound(header, ENTRY_MAGIC);
+    }
+
+    static int entryNumber(ByteBuffer header) {
+        return header.getInt(4);
+    }
+
     /** The length in an entry's header, or {@link #INVALID}. */
     static int entryLength(ByteBuffer header, int number) {
-        return isSound(header, ENTRY_MAGIC) && header.getInt(4) == number ? header.getInt(8) : INVALID;
+        return isEntryHeader(header) && entryNumber(header) == number ? header.getInt(8) : INVALID;
     }
 
     private static ByteBuffer header(int magic, int first, int second) {
