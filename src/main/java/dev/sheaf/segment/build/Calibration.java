@@ -22,13 +22,13 @@ final class Calibration {
     /** The curve keeps the mean less this many standard errors, so that sampling luck seldom makes it promise too much. */
     private static final double STANDARD_ERRORS = 3;
 
-    private static final int DEEPEST = RecallCurve.DEPTHS[RecallCurve.DEPTHS.length - 1];
+    private static final int DEEPEST = RecallCurve.DEPTHS.getLast();
 
     private Calibration() {}
 
     static RecallCurve measure(Graph graph, int[] heldOut, IntFunction<QueryScorer> scorers, BuildExecutor executor) {
         if (heldOut.length == 0) {
-            return new RecallCurve(new int[0], new float[RecallCurve.DEPTHS.length][0]);
+            return new RecallCurve(new int[0], new float[RecallCurve.DEPTHS.size()][0]);
         }
         var present = new BitSet();
         present.set(0, graph.nodeCount());
@@ -51,7 +51,7 @@ final class Calibration {
             }
         });
 
-        float[][] curves = new float[RecallCurve.DEPTHS.length][widths.length];
+        float[][] curves = new float[RecallCurve.DEPTHS.size()][widths.length];
         for (int depth = 0; depth < curves.length; depth++) {
             for (int point = 0; point < widths.length; point++) {
                 curves[depth][point] = cautiousMean(byQuery, depth, point);
@@ -99,29 +99,29 @@ final class Calibration {
             trueRanks[Arrays.binarySearch(trueNodes, truth.get(rank).row())] = rank;
         }
 
-        float[][] recalls = new float[RecallCurve.DEPTHS.length][widths.length];
+        float[][] recalls = new float[RecallCurve.DEPTHS.size()][widths.length];
         GraphWalk walk =
                 GraphWalk.enter(graph, scorer, widths[widths.length - 1]).descendTo(0);
-        int[] found = new int[RecallCurve.DEPTHS.length];
+        int[] found = new int[RecallCurve.DEPTHS.size()];
         for (int point = 0; point < widths.length; point++) {
             if (found[found.length - 1] < truth.size()) {
                 walk.expand(widths[point]);
                 found = countFound(walk, widths[point], trueNodes, trueRanks);
             }
             for (int depth = 0; depth < found.length; depth++) {
-                recalls[depth][point] = (float) found[depth] / Math.min(RecallCurve.DEPTHS[depth], truth.size());
+                recalls[depth][point] = (float) found[depth] / Math.min(RecallCurve.DEPTHS.get(depth), truth.size());
             }
         }
         return recalls;
     }
 
     private static int[] countFound(GraphWalk walk, int width, int[] trueNodes, int[] trueRanks) {
-        int[] found = new int[RecallCurve.DEPTHS.length];
+        int[] found = new int[RecallCurve.DEPTHS.size()];
         // True neighbours lie at the front of the beam, as estimates are off by a few per cent at most.
         for (int position = 0; position < Math.min(Math.min(width, walk.size()), 4 * DEEPEST); position++) {
             int index = Arrays.binarySearch(trueNodes, walk.node(position));
             for (int depth = 0; index >= 0 && depth < found.length; depth++) {
-                found[depth] += trueRanks[index] < RecallCurve.DEPTHS[depth] ? 1 : 0;
+                found[depth] += trueRanks[index] < RecallCurve.DEPTHS.get(depth) ? 1 : 0;
             }
         }
         return found;

@@ -2,12 +2,13 @@ package dev.sheaf.segment.graph;
 
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.layout.SectionWriter;
-import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.stream.IntStream;
 
 /** What recall one graph gave at each beam width, for the 1, 10 and 100 nearest. */
 public final class RecallCurve {
-    public static final int[] DEPTHS = {1, 10, 100};
+    public static final List<Integer> DEPTHS = List.of(1, 10, 100);
 
     /** No walk is narrower. The build makes sure that this width finds each vector by its own value. */
     public static final int NARROWEST = 16;
@@ -26,12 +27,12 @@ public final class RecallCurve {
 
     /** Each measured point is stored as its width and then a float32 recall for each depth. */
     public static RecallCurve read(Section section) {
-        int perPoint = 1 + DEPTHS.length;
+        int perPoint = 1 + DEPTHS.size();
         int[] widths = new int[(int) section.count() / perPoint];
-        float[][] recalls = new float[DEPTHS.length][widths.length];
+        float[][] recalls = new float[DEPTHS.size()][widths.length];
         for (int point = 0; point < widths.length; point++) {
             widths[point] = section.getInt((long) point * perPoint);
-            for (int depth = 0; depth < DEPTHS.length; depth++) {
+            for (int depth = 0; depth < DEPTHS.size(); depth++) {
                 recalls[depth][point] = Float.intBitsToFloat(section.getInt((long) point * perPoint + 1 + depth));
             }
         }
@@ -55,17 +56,17 @@ public final class RecallCurve {
 
     /** The narrowest beam for this recall of the {@code topK} nearest. */
     public int beam(int topK, double recall) {
-        int above = Arrays.binarySearch(DEPTHS, topK);
+        int above = Collections.binarySearch(DEPTHS, topK);
         double width;
         if (above >= 0) {
             width = width(above, recall);
-        } else if (topK > DEPTHS[DEPTHS.length - 1]) {
-            width = width(DEPTHS.length - 1, recall) * topK / DEPTHS[DEPTHS.length - 1];
+        } else if (topK > DEPTHS.getLast()) {
+            width = width(DEPTHS.size() - 1, recall) * topK / DEPTHS.getLast();
         } else {
             // The width grows with topK about as a power, so interpolate between logarithms.
             above = -above - 1;
-            double share =
-                    Math.log((double) topK / DEPTHS[above - 1]) / Math.log((double) DEPTHS[above] / DEPTHS[above - 1]);
+            double share = Math.log((double) topK / DEPTHS.get(above - 1))
+                    / Math.log((double) DEPTHS.get(above) / DEPTHS.get(above - 1));
             width = Math.pow(width(above - 1, recall), 1 - share) * Math.pow(width(above, recall), share);
         }
         return width < UNREACHABLE ? Math.max(Math.max(NARROWEST, topK), (int) Math.ceil(width)) : UNREACHABLE;
@@ -88,7 +89,7 @@ public final class RecallCurve {
         float[] curve = recalls[depth];
         for (int point = 0; point < widths.length; point++) {
             if (curve[point] >= recall) {
-                if (point == 0 || widths[point - 1] < DEPTHS[depth]) {
+                if (point == 0 || widths[point - 1] < DEPTHS.get(depth)) {
                     return widths[point];
                 }
                 double share = (recall - curve[point - 1]) / (curve[point] - curve[point - 1]);
