@@ -7,8 +7,4 @@ public final class BadValueException extends Exception {
     public BadValueException(String message) {
         super(message, null, false, false);
     }
-
-    public Row at(String place) {
-        return new Row.Bad(place, String.valueOf(getMessage()));
-    }
 }

@@ -12,7 +12,10 @@ public enum FileFormat {
     JSONL,
     CSV,
     NPY,
-    FVECS;
+    FVECS,
+    PARQUET,
+    NPZ,
+    HDF5;
 
     /** Reads the value of --format, which may be any extension of the format. */
     public static final class Converter implements ITypeConverter<FileFormat> {
@@ -31,8 +34,20 @@ public enum FileFormat {
                     case "csv", "tsv" -> CSV;
                     case "npy" -> NPY;
                     case "fvecs" -> FVECS;
+                    case "parquet", "parq", "pq" -> PARQUET;
+                    case "npz" -> NPZ;
+                    case "hdf5", "h5", "hdf" -> HDF5;
                     default -> null;
                 });
+    }
+
+    /** Returns the name without the extension of a compressor, such as .gz. */
+    public static String uncompressedName(String fileName) {
+        return fileName.replaceFirst("(?i)\\.(gz|gzip|zst|zstd|zip)$", "");
+    }
+
+    public boolean isExported() {
+        return this != NPZ && this != HDF5;
     }
 
     /** True when the file holds numbers alone, so that keys and metadata need a file of their own. */

@@ -4,7 +4,6 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.io.JsonEOFException;
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
@@ -19,7 +18,7 @@ import java.util.regex.Pattern;
 
 /** JSON handled as text, so that every number keeps the digits it was written with. */
 public final class Json {
-    /** Forgives comments and trailing commas. It reads NaN so that the message can name the value and its place. */
+    /** Forgives comments and trailing commas. It reads NaN, which Python writes for a missing value. */
     public static final JsonFactory FACTORY = JsonFactory.builder()
             .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
             .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
@@ -52,7 +51,7 @@ public final class Json {
             if (parser.nextToken() == null) {
                 throw new JsonEOFException(parser, null, "no value");
             }
-            String value = copy(parser, false, Integer.MAX_VALUE);
+            String value = copy(parser, false);
             if (parser.nextToken() != null) {
                 throw new BadFileException("there is more text after the first JSON value.");
             }
@@ -65,7 +64,7 @@ public final class Json {
         try (JsonParser parser = parser(json)) {
             parser.nextToken();
             return BARE_CONTROL
-                    .matcher(copy(parser, true, Integer.MAX_VALUE))
+                    .matcher(copy(parser, true))
                     .replaceAll(found -> String.format(
                             Locale.ROOT, "\\\\u%04x", (int) found.group().charAt(0)));
         }
@@ -73,10 +72,10 @@ public final class Json {
 
     /** Returns the value that starts at the parser's current token, and leaves the parser on its last token. */
     public static String copy(JsonParser parser) throws IOException {
-        return copy(parser, false, Lines.MOST_CHARACTERS);
+        return copy(parser, false);
     }
 
-    private static String copy(JsonParser parser, boolean pretty, int mostCharacters) throws IOException {
+    private static String copy(JsonParser parser, boolean pretty) throws IOException {
         var text = new StringWriter();
         try (JsonGenerator out = FACTORY.createGenerator(text)) {
             if (pretty) {
@@ -88,24 +87,22 @@ public final class Json {
                         .withObjectIndenter(new DefaultIndenter("  ", "\n"))
                         .withArrayIndenter(DefaultPrettyPrinter.NopIndenter.instance));
             }
-            for (JsonToken token = parser.currentToken(); ; token = parser.nextToken()) {
-                if (token.isNumeric()) {
-                    out.writeNumber(parser.getText());
-                } else {
-                    out.copyCurrentEvent(parser);
-                }
+            for (; ; parser.nextToken()) {
+                copyToken(parser, out);
                 if (out.getOutputContext().inRoot()) {
                     break;
-                }
-                if (text.getBuffer().length() > mostCharacters) {
-                    throw new BadFileException(
-                            "line " + parser.currentLocation().getLineNr(),
-                            "one field holds more than " + Quote.number(mostCharacters) + " characters. Write an"
-                                    + " array of rows, each with its own key and vector.");
                 }
             }
         }
         return text.toString();
+    }
+
+    public static void copyToken(JsonParser parser, JsonGenerator out) throws IOException {
+        if (parser.currentToken().isNumeric()) {
+            out.writeNumber(parser.getText());
+        } else {
+            out.copyCurrentEvent(parser);
+        }
     }
 
     /** Says what is wrong with the syntax, without the parser's advice to programmers. */

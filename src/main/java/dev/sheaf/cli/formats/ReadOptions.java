@@ -11,7 +11,7 @@ import picocli.CommandLine.TypeConversionException;
 
 /** What a user can say about a file that the file does not say about itself. */
 public final class ReadOptions {
-    private static final List<String> KEY_NAMES = List.of("key", "id");
+    private static final List<String> KEY_NAMES = List.of("key", "id", "_id", "uuid");
     private static final List<String> VECTOR_NAMES =
             List.of("vector", "embedding", "embeddings", "float32", "values", "data");
 
@@ -34,14 +34,15 @@ public final class ReadOptions {
     @Option(
             names = "--key-field",
             paramLabel = "NAME",
-            description = "Field or column with the key. Default: key or id.")
+            description = "Field or column with the key, or a path such as payload.sku. Default: key or id.")
     @Nullable
     String keyField;
 
     @Option(
             names = "--vector-field",
             paramLabel = "NAME",
-            description = "Field or column with the vector. Default: vector, embedding, values or data.")
+            description = "Field, column or array with the vector, or a path such as data.0.embedding."
+                    + " Default: a usual name, or the only list of fractions.")
     @Nullable
     String vectorField;
 
@@ -52,6 +53,13 @@ public final class ReadOptions {
             description = "Fields or columns to leave out.")
     List<String> ignoredFields = List.of();
 
+    @Option(
+            names = "--columns",
+            split = ",",
+            paramLabel = "NAME",
+            description = "Names for the columns of a table that has no header.")
+    List<String> columns = List.of();
+
     @Option(names = "--number-rows", description = "The rows have no keys: number them from 0.")
     boolean numberRows;
 
@@ -61,7 +69,7 @@ public final class ReadOptions {
     @Option(
             names = "--keys-file",
             paramLabel = "FILE",
-            description = "For .npy and .fvecs: a line for each row, with its key or with {\"key\", \"metadata\"}."
+            description = "For an array of numbers: a line for each row, with its key or with {\"key\", \"metadata\"}."
                     + " Default: FILE.keys.jsonl, or else row numbers.")
     @Nullable
     Path keysFile;
@@ -95,6 +103,18 @@ public final class ReadOptions {
         return format;
     }
 
+    public @Nullable Charset encoding() {
+        return encoding;
+    }
+
+    public @Nullable String keyField() {
+        return keyField;
+    }
+
+    public List<String> columns() {
+        return columns;
+    }
+
     public @Nullable String vectorField() {
         return vectorField;
     }
@@ -125,6 +145,14 @@ public final class ReadOptions {
 
     public boolean keepHeaderCase() {
         return keepHeaderCase;
+    }
+
+    /** For the readers of files that hold their own keys. */
+    public void refuseKeysFile() throws BadFileException {
+        if (keysFile != null) {
+            throw new BadFileException(
+                    "--keys-file is for a bare array of numbers, and this is not one. Leave it out.");
+        }
     }
 
     /** The names that a key may stand under, best first. */

@@ -16,6 +16,10 @@ public interface RowReader extends Closeable {
         return OptionalDouble.empty();
     }
 
+    static OptionalDouble fraction(long done, long total) {
+        return total <= 0 ? OptionalDouble.empty() : OptionalDouble.of((double) done / total);
+    }
+
     /** Releases what the reader opened itself. The stream that it was given belongs to the caller. */
     @Override
     default void close() throws IOException {}

@@ -1,2 +1,5 @@
-/** Streams vectors from and to files: JSON, JSON Lines, CSV, .npy and .fvecs. Nothing here knows the server. */
+/**
+ * Streams vectors from and to files. This package holds what all formats share; "input" and "output" are the ways in and
+ * out. Nothing here calls the server.
+ */
 package dev.sheaf.cli.formats;

@@ -3,8 +3,8 @@ package dev.sheaf.cli.transfer;
 import dev.sheaf.cli.client.CommandException;
 import dev.sheaf.cli.client.ConnectionOptions;
 import dev.sheaf.cli.client.Terminal;
-import dev.sheaf.cli.formats.FileFormat;
-import dev.sheaf.cli.formats.input.VectorFile;
+import dev.sheaf.cli.formats.Sidecar;
+import dev.sheaf.cli.formats.output.FileEncoder;
 import dev.sheaf.cli.formats.output.RowEncoder;
 import dev.sheaf.cli.transfer.RemoteIndex.Description;
 import dev.sheaf.segment.VectorRecord;
@@ -23,7 +23,7 @@ final class Exporter {
     }
 
     private final RemoteIndex index;
-    private final FileFormat format;
+    private final FileEncoder encoder;
     private final @Nullable String filter;
     private final Terminal terminal;
     private final ConnectionOptions options;
@@ -33,21 +33,30 @@ final class Exporter {
     private String token = "";
 
     Exporter(
-            RemoteIndex index, FileFormat format, @Nullable String filter, Terminal terminal, ConnectionOptions options)
+            RemoteIndex index,
+            FileEncoder encoder,
+            @Nullable String filter,
+            Terminal terminal,
+            ConnectionOptions options)
             throws InterruptedException {
         this.index = index;
-        this.format = format;
+        this.encoder = encoder;
         this.filter = filter;
         this.terminal = terminal;
         this.options = options;
         description = index.describe();
-        dimension = description.dimension();
+        dimension = description.settings().dimension();
+    }
+
+    /** Is {@link IndexSettings#UNKNOWN} for a key that may list the index but not describe it. */
+    IndexSettings settings() {
+        return description.settings();
     }
 
     /** Returns the number of vectors written. */
     long toPipe(OutputStream pipe) throws IOException, InterruptedException {
         var out = new BufferedOutputStream(pipe, 1 << 16);
-        out.write(encoder().header(0));
+        out.write(encoder.header(0, dimension));
         // A bar would be drawn through the rows when both go to the screen.
         writeRows(out, OutputStream.nullOutputStream(), terminal.showsOutput(), out::flush);
         out.flush();
@@ -56,7 +65,7 @@ final class Exporter {
 
     /** Returns the number of vectors written. The file gets its name only once it is whole. */
     long toFile(Path file, Checkpoint checkpoint, boolean resume) throws IOException, InterruptedException {
-        String job = index + ", created " + description.createdAt() + ", as " + format
+        String job = index + ", created " + description.createdAt() + ", as " + encoder
                 + (filter == null ? "" : ", where " + filter);
         JsonObject saved = resume ? checkpoint.load(job).orElse(null) : null;
         if (saved == null) {
@@ -68,12 +77,14 @@ final class Exporter {
             options.note(terminal, "Resuming after " + Progress.vectors(rows) + ".");
         }
         try (var main = new PartialFile(file, saved.getLong("bytes", 0L));
-                var keys = format.isMatrix()
-                        ? new PartialFile(VectorFile.keysFileOf(file), saved.getLong("keyBytes", 0L))
+                var keys = encoder.format().isMatrix()
+                        ? new PartialFile(Sidecar.KEYS.beside(file), saved.getLong("keyBytes", 0L))
                         : null) {
             if (saved.isEmpty()) {
                 checkpoint.delete();
-                main.out().write(encoder().header(0));
+                main.out().write(encoder.header(0, dimension));
+            } else {
+                encoder.resume(main.channel());
             }
             try {
                 writeRows(
@@ -86,7 +97,7 @@ final class Exporter {
             } catch (IOException e) {
                 throw checkpoint.explain(CommandException.of(e), "The export is not complete.");
             }
-            main.replaceStart(encoder().header(rows));
+            main.replaceStart(encoder.header(rows, dimension));
             if (keys != null) {
                 keys.publish();
             }
@@ -110,10 +121,10 @@ final class Exporter {
         try (var progress = new Progress(terminal, hideBar || options.isQuiet(), rows, fractionDone())) {
             do {
                 RemoteIndex.Page page = index.list(token, filter);
+                out.write(encoder.page(page.vectors(), rows));
                 for (VectorRecord vector : page.vectors()) {
                     dimension = vector.data().length;
-                    out.write(encoder().row(vector, rows == 0));
-                    if (format.isMatrix()) {
+                    if (encoder.format().isMatrix()) {
                         keys.write(RowEncoder.keyLine(vector));
                     }
                     rows++;
@@ -125,11 +136,7 @@ final class Exporter {
                 }
             } while (!token.isEmpty());
         }
-        out.write(encoder().footer());
-    }
-
-    private RowEncoder encoder() {
-        return new RowEncoder(format, dimension);
+        out.write(encoder.footer());
     }
 
     private OptionalDouble fractionDone() {

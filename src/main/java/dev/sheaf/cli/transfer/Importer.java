@@ -2,21 +2,19 @@ package dev.sheaf.cli.transfer;
 
 import dev.sheaf.cli.client.CommandException;
 import dev.sheaf.cli.client.ExitCode;
-import dev.sheaf.cli.client.RefusedException;
 import dev.sheaf.cli.client.Terminal;
 import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.cli.formats.Row;
 import dev.sheaf.cli.formats.input.VectorFile;
 import dev.sheaf.cli.formats.output.RowEncoder;
-import dev.sheaf.cli.transfer.RemoteIndex.Description;
 import dev.sheaf.error.Quote;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
+import java.util.Objects;
 import java.util.regex.Pattern;
 
 /**
@@ -26,37 +24,41 @@ import java.util.regex.Pattern;
 final class Importer {
     private static final int MOST_BATCH_CHARACTERS = 8 << 20;
     private static final int MOST_REPEAT_WARNINGS = 10;
-    private static final Set<String> ROW_FAULTS = Set.of("InvalidArgument", "MalformedJson", "EntityTooLarge");
     private static final Pattern BLAMED_ROW = Pattern.compile("vectors\\[(\\d{1,9})]");
 
     /** @param through where the file stands once this row is settled */
-    private record Pending(String place, String json, FilePosition through) {}
+    private record Pending(String place, String key, String json, FilePosition through) {}
 
     private final ImportCommand command;
     private final Terminal terminal;
     private final VectorFile rows;
+    private final Lookahead upcoming;
     private final RemoteIndex index;
+    private final IndexSetup setup;
+    private final BatchWriter writer;
     private final Checkpoint checkpoint;
     private final List<Pending> batch = new ArrayList<>();
-    private final Map<String, String> placesInBatch = new HashMap<>();
+    private final SeenKeys seen = new SeenKeys();
     private int batchCharacters;
-    private Description description = Description.UNKNOWN;
-    private boolean indexIsMissing;
     private FilePosition read = FilePosition.START;
     private long written;
     private long skipped;
     private long repeats;
 
-    Importer(ImportCommand command, Terminal terminal, VectorFile rows, RemoteIndex index, Checkpoint checkpoint) {
+    Importer(ImportCommand command, Terminal terminal, VectorFile rows, RemoteIndex index, Checkpoint checkpoint)
+            throws IOException {
         this.command = command;
         this.terminal = terminal;
         this.rows = rows;
+        upcoming = new Lookahead(rows);
         this.index = index;
+        setup = new IndexSetup(command, terminal, index, rows.distance());
+        writer = new BatchWriter(index, text -> command.connection.note(terminal, text));
         this.checkpoint = checkpoint;
     }
 
     ExitCode run() throws IOException, InterruptedException {
-        findIndex();
+        setup.find();
         JsonObject saved = command.resume ? checkpoint.load(job()).orElse(null) : null;
         if (saved != null) {
             passSettledRows(saved);
@@ -66,41 +68,34 @@ final class Importer {
         try (var progress = new Progress(terminal, command.connection.isQuiet(), written, rows.fractionRead())) {
             importRows(progress);
         } catch (CommandException e) {
-            throw checkpoint.explain(e, Progress.vectors(written) + " imported so far.");
+            throw checkpoint.explain(e, Progress.vectors(written - repeats) + " imported so far.");
         }
         checkpoint.delete();
-        if (read.rows() == 0) {
+        if (read.rows() == 0 && !setup.hasSavedSettings()) {
             throw command.badInput("it holds no vectors. Check that it was written whole.");
         }
-        terminal.result("Imported " + Progress.vectors(written) + " into " + index
-                + (skipped == 0 ? "." : "; skipped " + Progress.counted(skipped, "bad row") + "."));
+        if (read.rows() == 0 && setup.isMissing()) {
+            setup.create(List.of());
+        }
+        terminal.result(summary());
         return skipped == 0 ? ExitCode.OK : ExitCode.ROWS_SKIPPED;
     }
 
-    private void findIndex() throws InterruptedException {
-        try {
-            description = index.describe();
-        } catch (RefusedException e) {
-            if (e.exitCode() != ExitCode.NOT_FOUND) {
-                throw e;
-            }
-            if (!command.createIndex) {
-                e.advise("To have the import create it, add --create-index.");
-                throw e;
-            }
-            indexIsMissing = true;
-        }
-        String metric = description.metric();
-        if (command.metric != null && !metric.isEmpty() && !metric.equals(command.metric)) {
-            throw new CommandException(
-                    ExitCode.CONFLICT,
-                    index + " exists with the " + metric
-                            + " metric. Leave out --distance-metric, or use another name.");
-        }
+    private String summary() {
+        return "Imported " + Progress.vectors(written - repeats) + " into " + index
+                + (repeats == 0
+                        ? ""
+                        : "; " + Progress.counted(repeats, "more row") + " had the same key as a later one and "
+                                + (repeats == 1 ? "was" : "were") + " replaced")
+                + (skipped == 0 ? "" : "; skipped " + Progress.counted(skipped, "bad row"))
+                + (seen.isFull()
+                        ? "; only the first " + Quote.number(seen.count()) + " keys were checked for repeats."
+                        : ".");
     }
 
     private String job() {
-        return index + (description.createdAt().isEmpty() ? "" : ", created " + description.createdAt());
+        String createdAt = setup.description().createdAt();
+        return index + (createdAt.isEmpty() ? "" : ", created " + createdAt);
     }
 
     private void passSettledRows(JsonObject saved) throws IOException {
@@ -108,17 +103,21 @@ final class Importer {
         command.connection.note(terminal, "Resuming after " + Progress.counted(settled.rows(), "row") + ".");
         for (Row row; read.rows() < settled.rows() && (row = rows.next()) != null; ) {
             read = read.after(row);
+            if (row instanceof Row.Good good) {
+                seen.repeats(good.vector().key());
+            }
         }
         if (!read.equals(settled)) {
             throw Checkpoint.cannotResume("the rows that were already imported have changed, or are read another way");
         }
         written = saved.getLong("written", 0L);
+        repeats = saved.getLong("repeats", 0L);
         skipped = settled.rows() - written;
     }
 
     private void importRows(Progress progress) throws IOException, InterruptedException {
         try {
-            for (Row row = rows.next(); row != null; row = rows.next()) {
+            for (Row row = upcoming.next(); row != null; row = upcoming.next()) {
                 read = read.after(row);
                 switch (row) {
                     case Row.Good good -> add(good);
@@ -138,42 +137,20 @@ final class Importer {
 
     private void add(Row.Good row) throws InterruptedException {
         int dimension = row.vector().data().length;
-        if (indexIsMissing) {
-            createIndex(dimension);
+        if (setup.isMissing()) {
+            setup.create(upcoming.sampleFrom(row.vector()));
         }
-        if (description.dimension() != 0 && dimension != description.dimension()) {
+        int expected = setup.description().settings().dimension();
+        if (expected != 0 && dimension != expected) {
             rejectInOrder(
                     row.place(),
-                    "the vector has dimension " + dimension + ", but the index has dimension " + description.dimension()
+                    "the vector has dimension " + dimension + ", but the index has dimension " + expected
                             + ". Correct the row, or import into another index.");
             return;
         }
-        String key = row.vector().key();
-        String earlier = placesInBatch.get(key);
-        if (earlier != null) {
-            warnOfRepeat(
-                    row.place() + ": the key " + Quote.text(key) + " is also on " + earlier + ". The later row wins.");
-            flush(); // A request may name a key only once.
-        }
         String json = RowEncoder.json(row.vector());
-        batch.add(new Pending(row.place(), json, read));
-        placesInBatch.put(key, row.place());
+        batch.add(new Pending(row.place(), row.vector().key(), json, read));
         batchCharacters += json.length();
-    }
-
-    private void createIndex(int dimension) throws InterruptedException {
-        index.create(dimension, command.metric, command.nonFilterableKeys);
-        indexIsMissing = false;
-        description = index.describe();
-        command.connection.note(
-                terminal, "Created " + index + ": dimension " + dimension + ", " + description.metric() + " distance.");
-    }
-
-    private void warnOfRepeat(String finding) {
-        if (++repeats <= MOST_REPEAT_WARNINGS) {
-            terminal.message(command.about(finding)
-                    + (repeats == MOST_REPEAT_WARNINGS ? " Further repeats are not listed." : ""));
-        }
     }
 
     /** When the row is to stop the import, the good rows before it are written first. */
@@ -197,7 +174,6 @@ final class Importer {
     private void flush() throws InterruptedException {
         send(batch);
         batch.clear();
-        placesInBatch.clear();
         batchCharacters = 0;
     }
 
@@ -205,27 +181,45 @@ final class Importer {
     private void send(List<Pending> pending) throws InterruptedException {
         List<Pending> rest = pending;
         while (!rest.isEmpty()) {
-            try {
-                index.put(rest.stream().map(Pending::json).toList());
-                written += rest.size();
-                save(rest.getLast().through());
+            // A request may name a key only once.
+            var latest = new LinkedHashMap<String, Pending>();
+            rest.forEach(row -> latest.put(row.key(), row));
+            List<Pending> request = List.copyOf(latest.values());
+            String refusal =
+                    writer.put(request.stream().map(Pending::json).toList()).orElse(null);
+            if (refusal == null) {
+                settle(rest);
                 return;
-            } catch (RefusedException e) {
-                if (!ROW_FAULTS.contains(e.code())) {
-                    throw e;
-                }
-                if (rest.size() == 1) {
-                    reject(rest.getFirst().place(), e.reason().replace(" (vectors[0])", ""));
-                    return;
-                }
-                // The message is only a hint: a row is called bad once it has been refused by itself.
-                var blamed = BLAMED_ROW.matcher(e.reason());
-                int cut = Math.clamp(
-                        blamed.find() ? Integer.parseInt(blamed.group(1)) : rest.size() / 2, 1, rest.size() - 1);
-                send(rest.subList(0, cut));
-                rest = rest.subList(cut, rest.size());
+            }
+            if (rest.size() == 1) {
+                reject(rest.getFirst().place(), refusal.replace(" (vectors[0])", ""));
+                return;
+            }
+            // The message is only a hint: a row is called bad once it has been refused by itself.
+            var blamed = BLAMED_ROW.matcher(refusal);
+            int suspect = blamed.find() ? Integer.parseInt(blamed.group(1)) : request.size();
+            int cut = Math.clamp(
+                    suspect < request.size() ? rest.indexOf(request.get(suspect)) : rest.size() / 2,
+                    1,
+                    rest.size() - 1);
+            send(rest.subList(0, cut));
+            rest = rest.subList(cut, rest.size());
+        }
+    }
+
+    private void settle(List<Pending> accepted) {
+        var places = new HashMap<String, String>();
+        for (Pending row : accepted) {
+            String earlier = places.put(row.key(), row.place());
+            if ((seen.repeats(row.key()) || earlier != null) && ++repeats <= MOST_REPEAT_WARNINGS) {
+                terminal.message(command.about(row.place() + ": the key " + Quote.text(row.key()) + " is also on "
+                                + Objects.requireNonNullElse(earlier, "an earlier row") + ". The later row wins.")
+                        + (repeats == 1 ? " To keep both, use --number-rows or another --key-field." : "")
+                        + (repeats == MOST_REPEAT_WARNINGS ? " Further repeats are not listed." : ""));
             }
         }
+        written += accepted.size();
+        save(accepted.getLast().through());
     }
 
     private void save(FilePosition settled) {
@@ -234,6 +228,7 @@ final class Importer {
                 new JsonObject()
                         .put("rows", settled.rows())
                         .put("digest", settled.digest())
-                        .put("written", written));
+                        .put("written", written)
+                        .put("repeats", repeats));
     }
 }

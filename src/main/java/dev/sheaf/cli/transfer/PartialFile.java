@@ -1,6 +1,7 @@
 package dev.sheaf.cli.transfer;
 
 import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.sheaf.cli.client.CommandException;
@@ -32,7 +33,7 @@ final class PartialFile implements Closeable {
         if (keptBytes > 0 && (Files.notExists(partial) || Files.size(partial) < keptBytes)) {
             throw Checkpoint.cannotResume(Quote.text(partial.toString()) + " is missing or has been cut short");
         }
-        channel = FileChannel.open(partial, CREATE, WRITE);
+        channel = FileChannel.open(partial, CREATE, READ, WRITE);
         if (channel.tryLock() == null) {
             channel.close();
             throw new CommandException(
@@ -42,6 +43,10 @@ final class PartialFile implements Closeable {
         channel.truncate(keptBytes).position(keptBytes);
         out = new BufferedOutputStream(Channels.newOutputStream(channel), 1 << 16);
         worthKeeping = keptBytes > 0;
+    }
+
+    FileChannel channel() {
+        return channel;
     }
 
     OutputStream out() {

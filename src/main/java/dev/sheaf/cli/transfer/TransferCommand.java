@@ -27,6 +27,13 @@ abstract class TransferCommand extends ClientCommand {
     @Nullable
     Path checkpointFile;
 
+    @Option(
+            names = "--settings",
+            paramLabel = "FILE",
+            description = "Where the index's metric and other settings are kept. Default: FILE.index.json.")
+    @Nullable
+    Path settings;
+
     @Mixin
     ConnectionOptions connection;
 

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import de.siegmar.fastcsv.reader.CsvReader;
-import dev.sheaf.cli.formats.input.VectorFile;
+import dev.sheaf.cli.formats.output.FileEncoder;
 import dev.sheaf.cli.formats.output.RowEncoder;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.segment.VectorRecord;
@@ -32,19 +32,21 @@ class RoundTripTest {
             Stream.generate(this::awkwardVector).limit(3_000).toList();
 
     @ParameterizedTest
-    @EnumSource(FileFormat.class)
+    @EnumSource(
+            mode = EnumSource.Mode.EXCLUDE,
+            names = {"NPZ", "HDF5"})
     void everyFormatReadsBackExactly(FileFormat format, @TempDir Path folder) throws IOException {
         Path file = Files.write(folder.resolve("vectors." + format), encode(format));
         var keys = new ByteArrayOutputStream();
         vectors.forEach(vector -> keys.writeBytes(RowEncoder.keyLine(vector)));
-        Files.write(VectorFile.keysFileOf(file), keys.toByteArray());
+        Files.write(Sidecar.KEYS.beside(file), keys.toByteArray());
 
         assertThat(Reading.of(file).rows())
                 .isEqualTo(vectors.stream().map(RowEncoder::json).toList());
     }
 
     @Test
-    void noCsvCellStartsAFormula() {
+    void noCsvCellStartsAFormula() throws IOException {
         String table = new String(encode(FileFormat.CSV), UTF_8);
         var records = CsvReader.builder().ofCsvRecord(table).stream().toList();
         assertThat(records).hasSize(vectors.size() + 1).allSatisfy(record -> {
@@ -53,12 +55,12 @@ class RoundTripTest {
         });
     }
 
-    private byte[] encode(FileFormat format) {
-        var encoder = new RowEncoder(format, DIMENSION);
+    private byte[] encode(FileFormat format) throws IOException {
+        var encoder = new FileEncoder(format, false);
         var bytes = new ByteArrayOutputStream();
-        bytes.writeBytes(encoder.header(vectors.size()));
-        for (int i = 0; i < vectors.size(); i++) {
-            bytes.writeBytes(encoder.row(vectors.get(i), i == 0));
+        bytes.writeBytes(encoder.header(vectors.size(), DIMENSION));
+        for (int from = 0; from < vectors.size(); from += 1_000) {
+            bytes.writeBytes(encoder.page(vectors.subList(from, from + 1_000), from));
         }
         bytes.writeBytes(encoder.footer());
         return bytes.toByteArray();

@@ -53,6 +53,42 @@ class CommandLineIT {
     }
 
     @Test
+    void theJarReadsBinaryFormatsWithNoWarningAndNoTemporaryFolder() throws Exception {
+        for (String name : List.of("zstd.parquet", "chunked.h5")) {
+            try (var sample = getClass().getResourceAsStream("/dev/sheaf/cli/formats/frames/" + name)) {
+                Files.copy(sample, folder.resolve(name));
+            }
+        }
+        assertThat(run("""
+                options=-Djava.io.tmpdir=/dev/null
+                sheaf import zstd.parquet --bucket films --index-name my-frames --create-index -q 2>&1 | grep -v tmpdir
+                sheaf import chunked.h5 --bucket films --index-name my-frames -q 2>&1 | grep -v tmpdir
+                """)).isEqualTo("Imported 3 vectors into films/my-frames.\n".repeat(2));
+    }
+
+    @Test
+    void theJarCarriesTheRelaxedSettings() throws Exception {
+        assertThat(folder.resolve("conf")).doesNotExist();
+        Process relaxed =
+                start("exec \"$java\" -jar \"$jar\" serve --data relaxed --port 0 --config conf/relaxed.yaml");
+        try {
+            relaxed.inputReader()
+                    .lines()
+                    .filter(line -> line.contains("http://"))
+                    .findFirst()
+                    .orElseThrow();
+            assertThat(
+                            run(
+                                    "sheaf vectors-api put-vector-bucket --data relaxed --bucket wide\n"
+                                            + "sheaf vectors-api put-vector-index --data relaxed --bucket wide --index-name i --dimension 9000"))
+                    .isEmpty();
+        } finally {
+            relaxed.destroy();
+            relaxed.waitFor();
+        }
+    }
+
+    @Test
     void movesAFileLargerThanItsHeap() throws Exception {
         String vector = String.join(",", Collections.nCopies(64, "0.25"));
         String text = "x".repeat(30_000);

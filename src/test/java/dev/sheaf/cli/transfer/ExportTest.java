@@ -9,7 +9,6 @@ import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sheaf.cli.client.Relay;
-import dev.sheaf.cli.formats.FileFormat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,7 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ExportTest extends TransferFixture {
     private static final List<String> AWKWARD = """
@@ -27,8 +26,8 @@ class ExportTest extends TransferFixture {
             """.lines().toList();
 
     @ParameterizedTest
-    @EnumSource(FileFormat.class)
-    void anInterruptedExportResumesAndImportsBackIdentically(FileFormat format) throws IOException {
+    @ValueSource(strings = {"jsonl", "json", "csv", "npy", "fvecs", "parquet", "json.gz", "npy.gz"})
+    void anInterruptedExportResumesAndImportsBackIdentically(String format) throws IOException {
         var rows = new ArrayList<>(AWKWARD);
         rows.addAll(2, rows(600));
         load(write(rows), "").ok();

@@ -69,13 +69,13 @@ class ImportTest extends TransferFixture {
         List<String> good = rows(20);
         var lines = new ArrayList<>(good);
         lines.add(3, "not json");
-        lines.add(8, "{\"key\":\"long\",\"vector\":[1,2],\"text\":\"" + "x".repeat(3_000) + "\"}");
+        lines.add(8, "{\"key\":\"long\",\"vector\":[1,2],\"text\":\"" + "x".repeat(300_000) + "\"}");
         lines.add(9, "{\"key\":\"" + "k".repeat(1_025) + "\",\"vector\":[1,2]}");
 
         var result = load(write(lines), "--skip-bad-rows --quiet");
         assertThat(result.exitCode()).isEqualTo(ROWS_SKIPPED.number());
         assertThat(result.out()).contains("Imported 20 vectors", "skipped 3 bad rows");
-        assertThat(result.err()).hasLineCount(3).contains("line 4: ", "line 9: ", "non-filterable", "line 10: ");
+        assertThat(result.err()).hasLineCount(3).contains("line 4: ", "line 9: ", "Shorten it", "line 10: ");
         assertThat(stored()).isEqualTo(good);
     }
 
@@ -105,6 +105,17 @@ class ImportTest extends TransferFixture {
         assertThat(load(write(List.of(rows(1).getFirst(), later)), "").ok().err())
                 .contains("line 2: the key 'k00000' is also on line 1");
         assertThat(stored()).containsExactly(later);
+    }
+
+    @Test
+    void repeatedKeysAreCountedOnceHoweverFarApartAndCostNoRequest() throws IOException {
+        var lines = new ArrayList<>(rows(6));
+        lines.addAll(1, List.of(lines.getFirst(), lines.getFirst()));
+        lines.add(lines.getFirst());
+        assertThat(load(write(lines), "--batch-size 5 --quiet").ok().out())
+                .startsWith("Imported 6 vectors")
+                .contains("3 more rows had the same key");
+        assertThat(relay.seen("putVectors")).hasSize(2);
     }
 
     @Test

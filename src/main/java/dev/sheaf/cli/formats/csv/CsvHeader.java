@@ -3,55 +3,90 @@ package dev.sheaf.cli.formats.csv;
 import de.siegmar.fastcsv.reader.CsvRecord;
 import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.fields.FieldPath;
+import dev.sheaf.cli.formats.fields.NumberedColumns;
+import dev.sheaf.cli.formats.fields.VectorText;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.io.StringReader;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.SortedMap;
-import java.util.TreeMap;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The line that names a table's columns, and what each column is for.
+ * The names of a table's columns, and what each column is for.
  *
- * @param keyColumn {@link #NONE} when rows are numbered
- * @param vectorColumns one column that holds whole vectors, or one for each dimension
+ * @param line 0 for a table with no header
+ * @param keyColumn {@link #NONE} when no column holds just the key
+ * @param vectorColumns one column that holds whole vectors, one for each dimension, or none if a path leads to them
  */
-record CsvHeader(long line, char separator, List<String> names, int keyColumn, List<Integer> vectorColumns) {
+public record CsvHeader(long line, char separator, List<String> names, int keyColumn, List<Integer> vectorColumns) {
     static final int NONE = -1;
 
     private static final int MOST_LINES_ABOVE = 50;
     private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
-    private static final Pattern NUMBERED = Pattern.compile("(\\D*)(\\d{1,6})");
     private static final Pattern EDGES = Pattern.compile("^[\\s\\p{Z}\\uFEFF]++|[\\s\\p{Z}]++$");
 
     /** Finds the first line that, split at one of the usual separators, names a key and a vector. */
-    static CsvHeader find(String startOfFile, ReadOptions options) throws IOException {
+    public static @Nullable CsvHeader find(String startOfFile, ReadOptions options) throws IOException {
+        if (!options.columns().isEmpty()) {
+            return given(startOfFile, options);
+        }
         List<String> lines = startOfFile.lines().limit(MOST_LINES_ABOVE + 1).toList();
         for (int i = 0; i < lines.size(); i++) {
             for (char separator : SEPARATORS) {
-                CsvHeader header = match(i + 1, separator, split(lines.get(i), separator), options);
+                List<String> names = firstRecord(lines.get(i), separator, 0);
+                List<String> cells = names.size() > 1 ? firstRecord(startOfFile, separator, i + 1) : List.of();
+                CsvHeader header = new Candidate(i + 1, separator, names, cells, options).match();
                 if (header != null) {
                     return header;
                 }
             }
         }
-        throw new BadFileException("no line near the top names both a key column ("
+        return keyAndVector(startOfFile, options);
+    }
+
+    public static BadFileException notFound(String startOfFile, ReadOptions options) {
+        return new BadFileException("no line near the top names both a key column ("
                 + (options.numberRows() ? "not needed" : String.join(", ", options.keyNames()))
                 + ") and a vector column ("
                 + String.join(", ", options.vectorNames()) + ", or v0, v1, ...). The file starts with "
                 + Quote.text(startOfFile.strip().lines().findFirst().orElse(""))
-                + ". Add a header such as key,vector, or use --key-field, --vector-field or --number-rows.");
+                + ". Use --key-field, --vector-field or --number-rows. If it has no header, name the columns in order,"
+                + " as in --columns id,text,embedding.");
     }
 
-    private static List<String> split(String line, char separator) throws IOException {
+    private static CsvHeader given(String startOfFile, ReadOptions options) throws IOException {
+        for (char separator : SEPARATORS) {
+            List<String> cells = firstRecord(startOfFile, separator, 0);
+            if (cells.size() == options.columns().size()) {
+                CsvHeader header = new Candidate(0, separator, options.columns(), cells, options).match();
+                if (header == null) {
+                    throw new BadFileException("--columns does not name both a key and a vector. Call them key and"
+                            + " vector, or use --key-field, --vector-field or --number-rows.");
+                }
+                return header;
+            }
+        }
+        throw new BadFileException("--columns has " + options.columns().size() + " names, but the first row, "
+                + Quote.text(startOfFile.strip()) + ", has another number of cells. Name every column.");
+    }
+
+    /** Two cells, of which the second is a vector, need no header. */
+    private static @Nullable CsvHeader keyAndVector(String startOfFile, ReadOptions options) throws IOException {
+        for (char separator : SEPARATORS) {
+            List<String> cells = firstRecord(startOfFile, separator, 0);
+            if (cells.size() == 2 && VectorText.evidentLength(cells.getLast()) > 0) {
+                return new Candidate(0, separator, List.of("key", "vector"), cells, options).match();
+            }
+        }
+        return null;
+    }
+
+    private static List<String> firstRecord(String text, char separator, int skippedLines) throws IOException {
         try {
-            CsvRecord record = new CsvRecords(new StringReader(line), separator, 0).next();
+            CsvRecord record = new CsvRecords(new StringReader(text), separator, skippedLines).next();
             return record == null
                     ? List.of()
                     : record.getFields().stream()
@@ -62,48 +97,71 @@ record CsvHeader(long line, char separator, List<String> names, int keyColumn, L
         }
     }
 
-    private static @Nullable CsvHeader match(long line, char separator, List<String> names, ReadOptions options) {
-        int key = indexOf(names, options.keyNames(), options);
-        int vector = indexOf(names, options.vectorNames(), options);
-        List<Integer> vectorColumns = vector == NONE ? numberedColumns(names, options) : List.of(vector);
-        if ((key == NONE && !options.numberRows()) || vectorColumns.isEmpty()) {
-            return null;
+    /** @param cells the row below the names */
+    private record Candidate(long line, char separator, List<String> names, List<String> cells, ReadOptions options) {
+        @Nullable
+        CsvHeader match() {
+            int key = indexOf(options.keyNames());
+            List<Integer> vector = vectorColumns();
+            boolean keyed = key != NONE
+                    || options.numberRows()
+                    || isPathIntoACell(options.keyField())
+                    || (options.keyField() == null && (hasIndex(names) || isBareMatrix(vector)));
+            return keyed && (!vector.isEmpty() || isPathIntoACell(options.vectorField()))
+                    ? new CsvHeader(line, separator, names, key, vector)
+                    : null;
         }
-        return new CsvHeader(line, separator, names, key, vectorColumns);
-    }
 
-    private static int indexOf(List<String> names, List<String> wanted, ReadOptions options) {
-        for (String name : wanted) {
-            for (int column = 0; column < names.size(); column++) {
-                if (names.get(column).equalsIgnoreCase(name) && !ReadOptions.contains(options.ignoredFields(), name)) {
-                    return column;
+        private boolean isBareMatrix(List<Integer> vector) {
+            return vector.size() == names.size() && (vector.size() > 1 ? cells.size() == names.size() : line == 1);
+        }
+
+        private boolean isPathIntoACell(@Nullable String path) {
+            return path != null && indexOf(List.of(FieldPath.root(path))) != NONE;
+        }
+
+        private List<Integer> vectorColumns() {
+            int named = indexOf(options.vectorNames());
+            if (named != NONE) {
+                return List.of(named);
+            }
+            List<Integer> series = NumberedColumns.among(names, options.vectorField());
+            if (options.vectorField() != null || cells.size() != names.size()) {
+                return series;
+            }
+            List<Integer> lists = IntStream.range(0, cells.size())
+                    .filter(column -> !ReadOptions.contains(options.ignoredFields(), names.get(column)))
+                    .filter(column -> VectorText.evidentLength(cells.get(column)) > series.size())
+                    .boxed()
+                    .toList();
+            // A name that is itself a vector belongs to a row of data.
+            return lists.size() == 1 && VectorText.evidentLength(names.get(lists.getFirst())) == 0 ? lists : series;
+        }
+
+        private int indexOf(List<String> wanted) {
+            for (String name : wanted) {
+                for (int column = 0; column < names.size(); column++) {
+                    if (names.get(column).equalsIgnoreCase(name)
+                            && !ReadOptions.contains(options.ignoredFields(), name)) {
+                        return column;
+                    }
                 }
             }
+            return NONE;
         }
-        return NONE;
     }
 
-    /** Returns the longest unbroken series such as v0, v1, v2, in the order of its numbers. */
-    private static List<Integer> numberedColumns(List<String> names, ReadOptions options) {
-        Map<String, SortedMap<Integer, Integer>> series = new HashMap<>();
-        for (int column = 0; column < names.size(); column++) {
-            var name = NUMBERED.matcher(names.get(column));
-            if (name.matches()
-                    && (options.vectorField() == null || name.group(1).equalsIgnoreCase(options.vectorField()))) {
-                series.computeIfAbsent(name.group(1).toLowerCase(Locale.ROOT), _ -> new TreeMap<>())
-                        .putIfAbsent(Integer.parseInt(name.group(2)), column);
-            }
-        }
-        return series.values().stream()
-                .filter(run ->
-                        run.size() > 1 && run.firstKey() <= 1 && run.lastKey() - run.firstKey() == run.size() - 1)
-                .max(Comparator.comparingInt(Map::size))
-                .map(run -> List.copyOf(run.values()))
-                .orElse(List.of());
+    /** pandas writes a frame's index as a first column with no name. */
+    private static boolean hasIndex(List<String> names) {
+        return names.size() > 1 && names.getFirst().isEmpty();
+    }
+
+    boolean hasIndex() {
+        return hasIndex(names);
     }
 
     /** True for KEY,VECTOR,GENRE or Key,Vector,Genre, where capitals are the header's style and not part of a name. */
     boolean isCapitalised() {
-        return names.stream().noneMatch(name -> !name.isEmpty() && Character.isLowerCase(name.charAt(0)));
+        return line > 0 && names.stream().noneMatch(name -> !name.isEmpty() && Character.isLowerCase(name.charAt(0)));
     }
 }

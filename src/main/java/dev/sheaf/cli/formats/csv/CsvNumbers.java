@@ -33,6 +33,10 @@ record CsvNumbers(boolean decimalComma) {
                 || (GROUPED.matcher(text).matches() && !text.matches("(\\d+\\.){3}\\d+"));
     }
 
+    static boolean isJsonNumber(String text) {
+        return JSON_NUMBER.matcher(text).matches();
+    }
+
     /** True for a postal code or serial number, whose leading zeros a number would lose. */
     static boolean isCode(String cell) {
         return CODE.matcher(cell).matches();

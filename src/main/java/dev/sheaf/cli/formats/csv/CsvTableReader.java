@@ -6,11 +6,11 @@ import de.siegmar.fastcsv.reader.CsvRecord;
 import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.cli.formats.BadValueException;
 import dev.sheaf.cli.formats.FormulaGuard;
-import dev.sheaf.cli.formats.Lines;
 import dev.sheaf.cli.formats.ReadOptions;
 import dev.sheaf.cli.formats.Row;
 import dev.sheaf.cli.formats.RowReader;
-import dev.sheaf.cli.formats.fields.RowBuilder;
+import dev.sheaf.cli.formats.fields.RowMapper;
+import dev.sheaf.cli.formats.fields.Value;
 import dev.sheaf.cli.formats.fields.VectorText;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
@@ -18,6 +18,7 @@ import java.io.Reader;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Queue;
@@ -29,12 +30,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a table. The first rows decide the decimal mark and each column's type, and the user is told the outcome. */
 public final class CsvTableReader implements RowReader {
-    private static final int HEADER_SEARCH_CHARACTERS = 1 << 20;
     private static final int SAMPLE_ROWS = 1_000;
     private static final int SAMPLE_CHARACTERS = 2 << 20;
     private static final Pattern TOTAL = Pattern.compile("(?i)(grand |sub)?totals?:?|summe|sum|gesamt|合計|合计|總計|总计");
 
     private final ReadOptions options;
+    private final RowMapper mapper;
     private final CsvHeader header;
     private final CsvRecords records;
     private final Queue<CsvRecord> sample = new ArrayDeque<>();
@@ -42,11 +43,11 @@ public final class CsvTableReader implements RowReader {
     private final CsvNumbers numbers;
     private final int namedWidth;
     private final double[] columnSums;
-    private long rowNumber;
 
-    public CsvTableReader(Reader text, ReadOptions options, Consumer<String> notes) throws IOException {
-        this.options = options;
-        header = CsvHeader.find(Lines.peek(text, HEADER_SEARCH_CHARACTERS), options);
+    public CsvTableReader(Reader text, CsvHeader header, RowMapper mapper) throws IOException {
+        options = mapper.options();
+        this.mapper = mapper;
+        this.header = header;
         records = new CsvRecords(text, header.separator(), header.line());
         namedWidth = IntStream.range(0, header.names().size())
                         .filter(column -> !header.names().get(column).isEmpty())
@@ -57,7 +58,7 @@ public final class CsvTableReader implements RowReader {
         readSample();
         numbers = new CsvNumbers(options.decimalComma() || sampleHasDecimalCommas());
         chooseColumns();
-        describe(notes);
+        describe(mapper::note);
     }
 
     private void readSample() throws IOException {
@@ -119,7 +120,7 @@ public final class CsvTableReader implements RowReader {
 
     private CsvColumn.Type typeOf(int column, String name) {
         if (ReadOptions.contains(options.textColumns(), name)) {
-            return CsvColumn.Type.TEXT;
+            return CsvColumn.Type.VERBATIM;
         }
         return name.equalsIgnoreCase("metadata") ? CsvColumn.Type.FIELDS : CsvColumn.Type.of(sampled(column), numbers);
     }
@@ -128,13 +129,10 @@ public final class CsvTableReader implements RowReader {
         if (header.line() > 1) {
             notes.accept("The header is on line " + header.line() + "; the lines above it are not data.");
         }
-        if (header.names().getFirst().isEmpty()) {
+        if (header.hasIndex() && (header.keyColumn() != CsvHeader.NONE || options.numberRows())) {
             notes.accept("The first column has no name, and is left out as a row counter.");
         }
-        List<Integer> vector = header.vectorColumns();
-        notes.accept("Columns: key "
-                + (header.keyColumn() == CsvHeader.NONE ? "by row number" : nameOf(header.keyColumn()))
-                + "; vector " + nameOf(vector.getFirst()) + (vector.size() > 1 ? " to " + nameOf(vector.getLast()) : "")
+        notes.accept("Columns: key " + describeKey() + "; vector " + describeVector()
                 + "; metadata "
                 + (columns.isEmpty()
                         ? "none"
@@ -153,6 +151,23 @@ public final class CsvTableReader implements RowReader {
         }
     }
 
+    private String describeKey() {
+        if (header.keyColumn() != CsvHeader.NONE) {
+            return nameOf(header.keyColumn());
+        }
+        if (options.keyField() != null && !options.numberRows()) {
+            return Quote.text(options.keyField());
+        }
+        return header.hasIndex() && !options.numberRows() ? "in the unnamed first column" : "by row number";
+    }
+
+    private String describeVector() {
+        List<Integer> vector = header.vectorColumns();
+        return vector.isEmpty()
+                ? Quote.text(String.valueOf(options.vectorField()))
+                : nameOf(vector.getFirst()) + (vector.size() > 1 ? " to " + nameOf(vector.getLast()) : "");
+    }
+
     private String nameOf(int column) {
         return Quote.text(header.names().get(column));
     }
@@ -165,29 +180,48 @@ public final class CsvTableReader implements RowReader {
         }
         String place = "line " + records.lineOf(record);
         try {
-            return toRow(place, record.getFields(), rowNumber++);
+            return toRow(place, record.getFields());
         } catch (BadValueException e) {
-            return e.at(place);
+            return mapper.bad(place, e);
         }
     }
 
-    private Row toRow(String place, List<String> cells, long number) throws IOException, BadValueException {
+    private Row toRow(String place, List<String> cells) throws BadValueException {
         checkWidth(cells);
-        float[] vector = vector(cells);
-        var row = new RowBuilder(options);
-        for (CsvColumn column : columns) {
-            String cell = cells.get(column.position());
-            if (!cell.isEmpty()) {
-                column.addTo(row, cell, numbers);
+        float[] vector = header.vectorColumns().isEmpty() ? null : vector(cells);
+        var fields = new LinkedHashMap<String, Value>();
+        for (int i = 0; i < columns.size(); i++) {
+            String cell = cells.get(columns.get(i).position());
+            CsvColumn column = typedColumn(i, cell);
+            Value value = column.read(cell, numbers);
+            if (column.type() == CsvColumn.Type.TEXT && CsvColumn.meansMissing(cell)) {
+                mapper.note(Quote.text(cell) + " in " + Quote.text(column.name())
+                        + " is read as a missing value (see --text-columns).");
             }
+            fields.put(column.name(), value);
         }
-        String key = header.keyColumn() == CsvHeader.NONE
-                ? Long.toString(number)
-                : FormulaGuard.unguard(cells.get(header.keyColumn()));
-        if (columnSums.length > 1) {
-            refuseTotals(key, vector, number);
+        int keyColumn = header.keyColumn() == CsvHeader.NONE && header.hasIndex() ? 0 : header.keyColumn();
+        String key = keyColumn == CsvHeader.NONE
+                ? Long.toString(mapper.rowNumber())
+                : FormulaGuard.unguard(cells.get(keyColumn));
+        if (vector != null && columnSums.length > 1) {
+            refuseTotals(key, vector, mapper.rowNumber());
         }
-        return row.build(place, key, vector);
+        if (header.keyColumn() != CsvHeader.NONE) {
+            fields.put(header.names().get(keyColumn), new Value.Text(key));
+        }
+        return mapper.map(place, fields, vector, key);
+    }
+
+    /** A column that was empty in the first rows takes the type of its first filled cell. */
+    private CsvColumn typedColumn(int number, String cell) {
+        CsvColumn column = columns.get(number);
+        if (column.type() == CsvColumn.Type.EMPTY && !cell.isEmpty() && !CsvColumn.meansMissing(cell)) {
+            column = new CsvColumn(column.position(), column.name(), CsvColumn.Type.of(List.of(cell), numbers));
+            columns.set(number, column);
+            mapper.note("A column that was empty so far is read as " + column + ".");
+        }
+        return column;
     }
 
     /** With a column for each dimension, a spreadsheet's row of totals would otherwise pass for a vector. */

@@ -1,181 +1,223 @@
 package dev.sheaf.cli.formats.input;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.sheaf.cli.formats.BadFileException;
+import dev.sheaf.cli.formats.ChannelInput;
+import dev.sheaf.cli.formats.CheckedZipEntry;
 import dev.sheaf.cli.formats.FileFormat;
-import dev.sheaf.cli.formats.Json;
-import dev.sheaf.cli.formats.Lines;
+import dev.sheaf.cli.formats.LibraryCall;
 import dev.sheaf.cli.formats.ReadOptions;
+import dev.sheaf.cli.formats.Resources;
 import dev.sheaf.cli.formats.Row;
 import dev.sheaf.cli.formats.RowReader;
-import dev.sheaf.cli.formats.TextInput;
-import dev.sheaf.cli.formats.csv.CsvTableReader;
-import dev.sheaf.cli.formats.json.JsonLinesReader;
-import dev.sheaf.cli.formats.json.JsonReader;
+import dev.sheaf.cli.formats.ScratchFile;
+import dev.sheaf.cli.formats.arrays.Hdf5File;
+import dev.sheaf.cli.formats.arrays.NpzFile;
+import dev.sheaf.cli.formats.fields.RowMapper;
 import dev.sheaf.cli.formats.matrix.FvecsMatrix;
 import dev.sheaf.cli.formats.matrix.Matrix;
 import dev.sheaf.cli.formats.matrix.MatrixReader;
 import dev.sheaf.cli.formats.matrix.NpyHeader;
 import dev.sheaf.cli.formats.matrix.NpyMatrix;
+import dev.sheaf.cli.formats.parquet.ParquetReader;
 import dev.sheaf.error.Quote;
 import java.io.BufferedInputStream;
-import java.io.BufferedReader;
 import java.io.EOFException;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.Reader;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalLong;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
+import java.util.zip.ZipEntry;
 import java.util.zip.ZipException;
+import java.util.zip.ZipFile;
 import org.jspecify.annotations.Nullable;
 
-/** An open file of vectors in any format, compressed with gzip or not. */
+/** An open file of vectors in any format, compressed or not, or a folder of Parquet files. */
 public final class VectorFile implements RowReader {
     private static final int BUFFER_BYTES = 1 << 16;
-    private static final int SNIFF_CHARACTERS = 1 << 10;
-    private static final String GZIP_MAGIC = "\u001f\u008b\b";
 
-    /** A first line that is a row by itself: not an array of rows, a wrapper, or the top of an indented object. */
-    private static final Pattern ROW_ON_A_LINE =
-            Pattern.compile("\\s*(?://.*\\R\\s*)*+(?:\\{\\h*\"(?!vectors\"|indexName\")|\\[\\h*[-\\d]|[^\\[{])");
-
-    private static final Pattern STARTS_AS_JSON = Pattern.compile("\\s*(?:\\{|\\[\\s*[\\[{\\]\\-\\d])");
-
-    private final InputStream source;
-    private final OptionalLong size;
+    private final Resources resources = new Resources();
+    private final @Nullable Path file;
+    private final RowMapper mapper;
     private final RowReader rows;
+    private long size;
     private long bytesRead;
+    private Optional<String> distance = Optional.empty();
+
+    /** The file, as long as the stream being read has the same bytes. */
+    private @Nullable Path plainFile;
 
     /**
+     * @param source the file's bytes, which are closed with this. A folder has none
      * @param file where the stream comes from, or null for standard input
      * @param notes receives what was assumed about the file, for the user to see
      */
     public VectorFile(InputStream source, @Nullable Path file, ReadOptions options, Consumer<String> notes)
             throws IOException {
-        this.source = source;
-        size = file != null && Files.isRegularFile(file) ? OptionalLong.of(Files.size(file)) : OptionalLong.empty();
+        resources.add(source);
+        this.file = file;
+        mapper = new RowMapper(options, notes);
+        if (file != null && Files.isRegularFile(file)) {
+            plainFile = file;
+            size = Files.size(file);
+        }
         try {
-            rows = open(new BufferedInputStream(new Counted(source), BUFFER_BYTES), file, options, notes);
-        } catch (EOFException | ZipException e) {
-            throw damagedArchive();
+            rows = resources.add(
+                    file != null && Files.isDirectory(file)
+                            ? new ParquetFolder(file, mapper)
+                            : unpacking(() -> open(counted(source))));
+        } catch (IOException | RuntimeException e) {
+            resources.close();
+            throw e;
         }
     }
 
-    /** Returns the file that holds the keys and metadata of a .npy or .fvecs file. */
-    public static Path keysFileOf(Path matrix) {
-        return matrix.resolveSibling(matrix.getFileName() + ".keys.jsonl");
+    /** The distance that the file says its vectors are meant for, in its own words. */
+    public Optional<String> distance() {
+        return distance;
     }
 
-    private RowReader open(InputStream raw, @Nullable Path file, ReadOptions options, Consumer<String> notes)
-            throws IOException {
-        boolean compressed = peek(raw).startsWith(GZIP_MAGIC);
-        InputStream in = compressed ? new BufferedInputStream(new GZIPInputStream(raw, BUFFER_BYTES)) : raw;
-        String magic = peek(in);
-        if (magic.startsWith("PK\3\4") || magic.startsWith("PAR1") || magic.startsWith("\u00d0\u00cf\u0011\u00e0")) {
-            throw new BadFileException("it is a workbook, an archive (.zip, .npz) or a Parquet file."
-                    + " Unpack it, or save it as CSV, JSON Lines or .npy.");
+    private RowReader open(InputStream raw) throws IOException {
+        String name = file == null ? "" : FileFormat.uncompressedName(file.toString());
+        String start = Signatures.start(raw);
+        InputStream in = raw;
+        if (start.startsWith("\u001f\u008b\b") || start.startsWith("(\u00b5/\u00fd")) {
+            InputStream expanded = start.startsWith("(") ? new ZstdInput(raw) : new GZIPInputStream(raw, BUFFER_BYTES);
+            in = new BufferedInputStream(resources.add(expanded), BUFFER_BYTES);
+            plainFile = null;
         }
-        FileFormat format = Optional.ofNullable(options.format())
-                .or(() -> FileFormat.ofName(String.valueOf(file).replaceFirst("(?i)\\.gz$", "")))
-                .orElse(magic.startsWith(NpyHeader.MAGIC) ? FileFormat.NPY : null);
-        if (format == null || !format.isMatrix()) {
-            return openText(new BufferedReader(TextInput.of(in, options), BUFFER_BYTES), format, options, notes);
-        }
-        boolean seekable = size.isPresent() && !compressed;
-        Matrix matrix = format == FileFormat.NPY
-                ? new NpyMatrix(in, seekable ? file : null)
-                : new FvecsMatrix(in, seekable ? size : OptionalLong.empty());
-        Path keys = options.keysFile();
-        if (keys == null && !options.numberRows() && file != null && Files.exists(keysFileOf(file))) {
-            keys = keysFileOf(file);
-        }
-        notes.accept(
-                keys == null
-                        ? "Keys are row numbers from 0 (see --keys-file and --key-prefix)."
-                        : "Keys come from " + Quote.text(keys.toString()) + ".");
-        return new MatrixReader(matrix, keys, options);
+        return Signatures.start(in).matches("(?s)PK(\3\4|\5\6).*") ? openArchive(in) : openContent(in, name);
     }
 
-    private static RowReader openText(
-            Reader text, @Nullable FileFormat format, ReadOptions options, Consumer<String> notes) throws IOException {
-        if (options.keysFile() != null) {
-            throw new BadFileException("--keys-file is for .npy and .fvecs files, and this is text. Leave it out.");
+    private RowReader openArchive(InputStream in) throws IOException {
+        ZipFile zip;
+        try {
+            zip = resources.add(
+                    plainFile != null
+                            ? new ZipFile(plainFile.toFile())
+                            : resources.add(ScratchFile.copyOf(in)).asZip());
+        } catch (ZipException _) {
+            throw new BadFileException("it starts as an .npz file, a zip archive or a workbook does, but is damaged or"
+                    + " cut short. Copy or write the file again.");
         }
-        String start = Lines.peek(text, SNIFF_CHARACTERS);
-        if (start.isBlank() && start.length() < SNIFF_CHARACTERS) {
-            return () -> null;
+        List<? extends ZipEntry> entries = zip.stream()
+                .filter(entry -> !entry.isDirectory() && !entry.getName().startsWith("__MACOSX/"))
+                .toList();
+        List<String> names = entries.stream().map(ZipEntry::getName).toList();
+        Signatures.refuseForeignArchive(names);
+        if (names.stream().allMatch(name -> name.endsWith(".npy"))) {
+            return NpzFile.open(zip, entries, file, mapper, resources);
         }
-        if (format == FileFormat.CSV
-                || (format == null && !STARTS_AS_JSON.matcher(start).lookingAt())) {
-            return new CsvTableReader(text, options, notes);
+        if (entries.size() > 1) {
+            throw new BadFileException("it is a zip archive of " + Quote.number(entries.size()) + " files, such as "
+                    + Quote.text(names.getFirst())
+                    + ". Unpack one on the way: unzip -p FILE NAME | sheaf import - ...");
         }
-        if (format != FileFormat.JSON && ROW_ON_A_LINE.matcher(start).lookingAt()) {
-            return new JsonLinesReader(text, options);
-        }
-        return new JsonReader(Json.FACTORY.createParser(text), options, new AtomicLong(), null);
+        plainFile = null;
+        size = entries.getFirst().getSize();
+        bytesRead = 0;
+        return openContent(counted(CheckedZipEntry.open(zip, entries.getFirst())), names.getFirst());
     }
 
-    private static String peek(InputStream in) throws IOException {
-        in.mark(NpyHeader.MAGIC.length());
-        byte[] start = in.readNBytes(NpyHeader.MAGIC.length());
+    /** What the bytes prove wins over the name, and over --format. */
+    private RowReader openContent(InputStream in, String name) throws IOException {
+        String start = Signatures.start(in);
+        FileFormat asked = mapper.options().format();
+        FileFormat format = Signatures.formatOf(start);
+        if (format == null) {
+            format = asked != null ? asked : FileFormat.ofName(name).orElse(null);
+            if (format != FileFormat.FVECS) {
+                Signatures.refuseForeign(start, asked == null ? name : "");
+            }
+        }
+        if (format == null && mapper.options().encoding() == null) {
+            Signatures.refuseBinary(start);
+        }
+        return switch (format) {
+            case PARQUET -> ParquetReader.open(channel(in), null, mapper);
+            case HDF5 -> {
+                var hdf5 = new Hdf5File(channel(in));
+                distance = hdf5.distance();
+                yield hdf5.rows(file, mapper);
+            }
+            case NPZ ->
+                throw new BadFileException(
+                        "it does not start as an .npz file does. Write it with numpy.savez, or use --format.");
+            case NPY -> new MatrixReader(npy(in), file, mapper);
+            case FVECS ->
+                new MatrixReader(
+                        new FvecsMatrix(in, plainFile == null ? OptionalLong.empty() : OptionalLong.of(size)),
+                        file,
+                        mapper);
+            case null, default -> TextFiles.open(in, format, mapper);
+        };
+    }
+
+    private Matrix npy(InputStream in) throws IOException {
+        in.mark(2 * BUFFER_BYTES);
+        NpyHeader header = NpyHeader.read(in);
+        if (!header.byColumn()) {
+            return new NpyMatrix(in, header, null);
+        }
         in.reset();
-        return new String(start, ISO_8859_1);
+        FileChannel whole = channel(in);
+        return new NpyMatrix(new ChannelInput(whole, header.length()), header, whole);
+    }
+
+    /** Returns the stream's bytes in a form that can be read at any position. */
+    private FileChannel channel(InputStream in) throws IOException {
+        return plainFile != null
+                ? resources.add(FileChannel.open(plainFile))
+                : resources.add(ScratchFile.copyOf(in)).channel();
     }
 
     @Override
     public @Nullable Row next() throws IOException {
-        try {
-            return rows.next();
-        } catch (EOFException | ZipException e) {
-            throw damagedArchive();
-        }
+        return unpacking(rows::next);
     }
 
-    private static BadFileException damagedArchive() {
-        return new BadFileException("its gzip data is damaged or cut short. Copy or write the file again.");
+    private static <T extends @Nullable Object> T unpacking(LibraryCall<T> reading) throws IOException {
+        try {
+            return reading.call();
+        } catch (EOFException | ZipException _) {
+            throw new BadFileException("its compressed data is damaged or cut short. Copy or write the file again.");
+        }
     }
 
     /** Falls back on the share of bytes read, which a pipe does not have. */
     @Override
     public OptionalDouble fractionRead() {
-        if (rows.fractionRead().isPresent() || size.orElse(0) == 0) {
-            return rows.fractionRead();
-        }
-        return OptionalDouble.of((double) bytesRead / size.getAsLong());
+        return rows.fractionRead().isPresent() ? rows.fractionRead() : RowReader.fraction(bytesRead, size);
     }
 
     @Override
     public void close() throws IOException {
-        try (source) {
-            rows.close();
-        }
+        resources.close();
     }
 
-    private final class Counted extends FilterInputStream {
-        Counted(InputStream in) {
-            super(in);
-        }
+    private InputStream counted(InputStream in) {
+        return new BufferedInputStream(
+                new FilterInputStream(in) {
+                    @Override
+                    public int read(byte[] target, int offset, int length) throws IOException {
+                        int count = super.read(target, offset, length);
+                        bytesRead += Math.max(count, 0);
+                        return count;
+                    }
 
-        @Override
-        public int read(byte[] target, int offset, int length) throws IOException {
-            int count = super.read(target, offset, length);
-            bytesRead += Math.max(count, 0);
-            return count;
-        }
-
-        // A file channel's answer involves a seek, which a named pipe refuses.
-        @Override
-        public int available() {
-            return 0;
-        }
+                    // A file channel's answer involves a seek, which a named pipe refuses.
+                    @Override
+                    public int available() {
+                        return 0;
+                    }
+                },
+                BUFFER_BYTES);
     }
 }

@@ -4,50 +4,52 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.sheaf.cli.formats.BadFileException;
-import dev.sheaf.cli.formats.BadValueException;
 import dev.sheaf.cli.formats.Json;
 import dev.sheaf.cli.formats.ReadOptions;
 import dev.sheaf.cli.formats.Row;
 import dev.sheaf.cli.formats.RowReader;
-import dev.sheaf.cli.formats.fields.JsonRow;
-import dev.sheaf.cli.formats.fields.RowBuilder;
-import dev.sheaf.error.Quote;
+import dev.sheaf.cli.formats.fields.JsonValues;
+import dev.sheaf.cli.formats.fields.RowMapper;
+import dev.sheaf.cli.formats.fields.Value;
 import java.io.IOException;
-import java.util.concurrent.atomic.AtomicLong;
+import java.io.UncheckedIOException;
+import java.util.LinkedHashMap;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads rows from JSON: an array of them, one after another, or an object that lists them under "vectors", as the API's
- * requests and responses do. A row is an object, or a bare array of numbers, which takes its row number as key.
+ * Reads rows from JSON: an array of them, one after another, or an object that holds them. The API's own "vectors" are
+ * streamed; any other object is gathered, and {@link Layouts} then finds its rows.
  */
 public final class JsonReader implements RowReader {
     private final JsonParser parser;
-    private final ReadOptions options;
-    private final AtomicLong rowNumbers;
+    private final JsonRows rows;
     private final @Nullable String fixedPlace;
+    private @Nullable LargeObject document;
+    private RowReader rowsOfDocument = () -> null;
 
-    /** @param fixedPlace names every row, when the parser reads only a part of the file */
-    public JsonReader(JsonParser parser, ReadOptions options, AtomicLong rowNumbers, @Nullable String fixedPlace) {
+    /** @param fixedPlace names every row, when the parser reads only one line of the file */
+    public JsonReader(JsonParser parser, RowMapper mapper, @Nullable String fixedPlace) {
         this.parser = parser;
-        this.options = options;
-        this.rowNumbers = rowNumbers;
+        rows = new JsonRows(mapper);
         this.fixedPlace = fixedPlace;
     }
 
     @Override
     public @Nullable Row next() throws IOException {
         try {
-            for (JsonToken token = parser.nextToken(); token != null; token = parser.nextToken()) {
-                if (token == JsonToken.FIELD_NAME) {
-                    skipWrapperField();
-                } else if (!token.isStructEnd()) {
-                    Row row = readValue();
-                    if (row != null) {
-                        return row;
-                    }
+            Row row = rowsOfDocument.next();
+            while (row == null && parser.nextToken() != null) {
+                if (parser.currentToken() == JsonToken.FIELD_NAME) {
+                    parser.nextToken();
+                    parser.skipChildren(); // What follows the API's list of vectors.
+                } else if (!parser.currentToken().isStructEnd()) {
+                    row = readValue();
                 }
             }
-            return null;
+            return row;
+        } catch (UncheckedIOException e) {
+            throw e.getCause();
         } catch (JsonProcessingException e) {
             if (fixedPlace != null) {
                 throw e;
@@ -56,65 +58,44 @@ public final class JsonReader implements RowReader {
         }
     }
 
-    private void skipWrapperField() throws IOException {
-        parser.nextToken();
-        parser.skipChildren();
-    }
-
-    /** Returns null when the value is a list of rows; the parser is then just before the first of them. */
+    /** Returns null when the value is an empty list of rows. */
     private @Nullable Row readValue() throws IOException {
-        JsonToken token = parser.currentToken();
-        int outerDepth = depth() - (token.isStructStart() ? 1 : 0);
         String place = place();
-        try {
-            return switch (token) {
-                case START_OBJECT -> readObject(place, outerDepth == 0);
-                case START_ARRAY -> readArray(place, outerDepth == 0);
-                default ->
-                    throw new BadValueException(Quote.text(parser.getText()) + " is not a row. Write each like"
-                            + " {\"key\": \"a\", \"data\": {\"float32\": [0.1, 0.2]}}.");
-            };
-        } catch (BadValueException e) {
-            while (depth() > outerDepth) {
-                parser.nextToken();
-            }
-            return e.at(place);
+        JsonToken token = parser.currentToken();
+        if (!token.isStructStart() || parser.getParsingContext().getNestingDepth() > 1) {
+            return rows.row(place, JsonValues.read(parser), null);
         }
-    }
-
-    private @Nullable Row readObject(String place, boolean outermost) throws IOException, BadValueException {
-        var row = new JsonRow(options);
-        try {
-            for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
-                JsonToken value = parser.nextToken();
-                if (outermost && value == JsonToken.START_ARRAY && listsRows(name)) {
-                    return null;
-                }
-                row.add(name, parser);
-            }
-        } catch (BadValueException e) {
-            // A bad row uses up its number too, so that mending it renumbers no other.
-            rowNumbers.getAndIncrement();
-            throw e;
+        if (token == JsonToken.START_OBJECT) {
+            return readOutermostObject(place);
         }
-        return row.finish(place, rowNumbers.getAndIncrement());
-    }
-
-    private boolean listsRows(String name) {
-        return name.equalsIgnoreCase("vectors") && !ReadOptions.contains(options.vectorNames(), name);
-    }
-
-    private @Nullable Row readArray(String place, boolean outermost) throws IOException, BadValueException {
         JsonToken first = parser.nextToken();
-        if (outermost && !first.isNumeric()) {
-            return first == JsonToken.END_ARRAY ? null : readValue();
+        if (first.isNumeric() || (first == JsonToken.VALUE_STRING && fixedPlace != null)) {
+            return rows.row(place, JsonValues.readItems(parser), null);
         }
-        String key = Long.toString(rowNumbers.getAndIncrement());
-        return new RowBuilder(options).build(place, key, JsonRow.readNumbers(parser));
+        return first == JsonToken.END_ARRAY ? null : readValue();
     }
 
-    private int depth() {
-        return parser.getParsingContext().getNestingDepth();
+    private @Nullable Row readOutermostObject(String place) throws IOException {
+        close();
+        var gathered = new LargeObject(parser);
+        document = gathered;
+        var fields = new LinkedHashMap<String, Value>();
+        for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
+            boolean mayListRows = name.equalsIgnoreCase("vectors")
+                    && !ReadOptions.contains(rows.mapper().options().vectorNames(), name);
+            if (fixedPlace != null && !mayListRows) {
+                parser.nextToken();
+                JsonValues.put(fields, name, JsonValues.read(parser)); // A line is bounded, so it fits in memory.
+                continue;
+            }
+            JsonToken start = LargeObject.enter(parser);
+            if (mayListRows && start == JsonToken.START_ARRAY && parser.currentToken() == JsonToken.START_OBJECT) {
+                return readValue();
+            }
+            JsonValues.put(fields, name, gathered.member(name, start));
+        }
+        rowsOfDocument = new Layouts(rows).read(place, fields);
+        return rowsOfDocument.next();
     }
 
     private String place() {
@@ -124,5 +105,18 @@ public final class JsonReader implements RowReader {
         var start = parser.currentTokenLocation();
         // A document with no line breaks needs the column too.
         return "line " + start.getLineNr() + (start.getColumnNr() > 20 ? ", column " + start.getColumnNr() : "");
+    }
+
+    /** Once a large document has been gathered, the share of its bytes says nothing more. */
+    @Override
+    public OptionalDouble fractionRead() {
+        return document != null && document.isSpilled() ? rowsOfDocument.fractionRead() : OptionalDouble.empty();
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (document != null) {
+            document.close();
+        }
     }
 }

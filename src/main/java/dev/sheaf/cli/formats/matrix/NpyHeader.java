@@ -9,27 +9,28 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
  * The start of a NumPy file: a magic string, a version, a length, and a Python dictionary that describes the array.
  *
- * @param type NumPy's code for the values, such as f4, without the byte order
+ * @param dictionary as written, for messages
  * @param byColumn true for Fortran order, which pandas and transposed arrays leave
  * @param length bytes before the first value
  */
-public record NpyHeader(String type, ByteOrder order, boolean byColumn, long rows, int dimension, int length) {
+public record NpyHeader(String dictionary, NpyType type, boolean byColumn, List<Long> shape, int length) {
     public static final String MAGIC = "\u0093NUMPY";
 
     /** Room for any row count, so that the header can be written again in place once the count is known. */
     private static final int WRITTEN_LENGTH = 128;
 
     private static final int MOST_DICTIONARY_BYTES = 1 << 16;
-    private static final Pattern TYPE = Pattern.compile("'descr':\\s*'([<>|=])(f[248]|[iu][124]|i8)'");
+    private static final Pattern TYPE = Pattern.compile("'descr':\\s*'([^']*)'");
     private static final Pattern BY_COLUMN = Pattern.compile("'fortran_order':\\s*True");
-    private static final Pattern SHAPE =
-            Pattern.compile("'shape':\\s*\\(\\s*(?:(\\d{1,12})L?\\s*,\\s*)??(\\d{1,12})L?\\s*,?\\s*\\)");
+    private static final Pattern SHAPE = Pattern.compile("'shape':\\s*\\(([\\d\\sL,]{0,200})\\)");
+    private static final Pattern AXIS = Pattern.compile("\\d{1,12}");
 
     public static NpyHeader read(InputStream in) throws IOException {
         String start = new String(in.readNBytes(MAGIC.length() + 2), ISO_8859_1);
@@ -49,26 +50,43 @@ public record NpyHeader(String type, ByteOrder order, boolean byColumn, long row
         return parse(new String(dictionary, ISO_8859_1), start.length() + lengthBytes + length);
     }
 
-    private static NpyHeader parse(String dictionary, int length) throws BadFileException {
-        String found = "the array is " + Quote.text(dictionary.strip());
+    private static NpyHeader parse(String dictionary, int length) {
         Matcher type = TYPE.matcher(dictionary);
-        if (!type.find()) {
+        Matcher shape = SHAPE.matcher(dictionary);
+        return new NpyHeader(
+                dictionary.strip(),
+                NpyType.of(type.find() ? type.group(1) : ""),
+                BY_COLUMN.matcher(dictionary).find(),
+                AXIS.matcher(shape.find() ? shape.group(1) : "")
+                        .results()
+                        .map(axis -> Long.parseLong(axis.group()))
+                        .toList(),
+                length);
+    }
+
+    /** Refuses an array that is neither one vector nor rows of them. */
+    void requireMatrix() throws BadFileException {
+        String found = "the array is " + Quote.text(dictionary);
+        if (type.isPickled()) {
+            throw new BadFileException(found + ", whose values are pickled Python objects, which are never loaded. If"
+                    + " you trust the file: numpy.save('out.npy', numpy.stack(numpy.load(FILE, allow_pickle=True)))");
+        }
+        if (!type.isNumber()) {
             throw new BadFileException(found + ", whose values are not plain numbers."
                     + " Save numpy.stack(rows).astype('float32') instead.");
         }
-        Matcher shape = SHAPE.matcher(dictionary);
-        long dimension = shape.find() ? Long.parseLong(shape.group(2)) : 0;
-        if (dimension < 1 || dimension > Limits.MOST_DIMENSIONS) {
+        if (shape.isEmpty() || shape.size() > 2 || shape.getLast() < 1 || shape.getLast() > Limits.MOST_DIMENSIONS) {
             throw new BadFileException(found + ". Reshape it to (rows, dimension), with a dimension from 1 to "
                     + Quote.number(Limits.MOST_DIMENSIONS) + ".");
         }
-        return new NpyHeader(
-                type.group(2),
-                type.group(1).equals(">") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN,
-                BY_COLUMN.matcher(dictionary).find(),
-                shape.group(1) == null ? 1 : Long.parseLong(shape.group(1)),
-                (int) dimension,
-                length);
+    }
+
+    long rows() {
+        return shape.size() == 1 ? 1 : shape.getFirst();
+    }
+
+    int dimension() {
+        return Math.toIntExact(shape.getLast());
     }
 
     /** Returns a header of fixed length for rows of little-endian float32. */
@@ -78,27 +96,5 @@ public record NpyHeader(String type, ByteOrder order, boolean byColumn, long row
         return (MAGIC + "\1\0" + (char) dictionaryLength + "\0" + dictionary
                         + " ".repeat(dictionaryLength - dictionary.length() - 1) + "\n")
                 .getBytes(ISO_8859_1);
-    }
-
-    public int valueBytes() {
-        return type.charAt(1) - '0';
-    }
-
-    /** Returns the value with the given number among those in the buffer. */
-    public float value(ByteBuffer values, int number) {
-        int at = number * valueBytes();
-        return switch (type) {
-            case "f4" -> values.getFloat(at);
-            case "f8" -> (float) values.getDouble(at);
-            case "f2" -> Float.float16ToFloat(values.getShort(at));
-            case "i1" -> values.get(at);
-            case "u1" -> Byte.toUnsignedInt(values.get(at));
-            case "i2" -> values.getShort(at);
-            case "u2" -> values.getChar(at);
-            case "i4" -> (float) values.getInt(at);
-            case "u4" -> (float) Integer.toUnsignedLong(values.getInt(at));
-            case "i8" -> (float) values.getLong(at);
-            default -> throw new IllegalStateException(type);
-        };
     }
 }

@@ -7,7 +7,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.Path;
+import java.util.Objects;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -23,16 +23,13 @@ public final class NpyMatrix implements Matrix {
     private long blockStart;
     private int blockRows;
 
-    /** @param file the file behind the stream, when it can be read at any position */
-    public NpyMatrix(InputStream in, @Nullable Path file) throws IOException {
+    /** @param file the same bytes as the stream's, for an array that is stored column by column */
+    public NpyMatrix(InputStream in, NpyHeader header, @Nullable FileChannel file) throws IOException {
+        header.requireMatrix();
         this.in = in;
-        header = NpyHeader.read(in);
-        if (header.byColumn() && file == null) {
-            throw new BadFileException("the array is stored column by column, which cannot be streamed."
-                    + " Import it from an uncompressed file, or save numpy.ascontiguousarray(array).");
-        }
-        columns = header.byColumn() && file != null ? FileChannel.open(file) : null;
-        block = ByteBuffer.allocate(BLOCK_BYTES).order(header.order());
+        this.header = header;
+        columns = header.byColumn() ? Objects.requireNonNull(file) : null;
+        block = ByteBuffer.allocate(BLOCK_BYTES).order(header.type().order());
     }
 
     @Override
@@ -55,13 +52,14 @@ public final class NpyMatrix implements Matrix {
         int inBlock = (int) (row++ - blockStart);
         var values = new float[header.dimension()];
         for (int i = 0; i < values.length; i++) {
-            values[i] = header.value(block, columns == null ? inBlock * values.length + i : i * blockRows + inBlock);
+            values[i] = header.type()
+                    .number(block, columns == null ? inBlock * values.length + i : i * blockRows + inBlock);
         }
         return values;
     }
 
     private void readBlock() throws IOException {
-        int rowBytes = header.dimension() * header.valueBytes();
+        int rowBytes = header.dimension() * header.type().bytes();
         blockStart = row;
         blockRows = columns == null ? 1 : (int) Math.min(BLOCK_BYTES / rowBytes, header.rows() - row);
         // Column order reads the stream too, which shows where the file ends.
@@ -74,22 +72,16 @@ public final class NpyMatrix implements Matrix {
     }
 
     private void gather(FileChannel file) throws IOException {
-        int runBytes = blockRows * header.valueBytes();
+        int runBytes = blockRows * header.type().bytes();
         for (int column = 0; column < header.dimension(); column++) {
             ByteBuffer run = block.slice(column * runBytes, runBytes);
-            long start = header.length() + (column * header.rows() + row) * header.valueBytes();
+            long start = header.length()
+                    + (column * header.rows() + row) * header.type().bytes();
             while (run.hasRemaining()) {
                 if (file.read(run, start + run.position()) < 0) {
                     throw Matrix.cutShort(row);
                 }
             }
-        }
-    }
-
-    @Override
-    public void close() throws IOException {
-        if (columns != null) {
-            columns.close();
         }
     }
 }
