@@ -41,6 +41,7 @@ class LayeringTest {
             "dev.sheaf.segment.reader",
             "dev.sheaf.segment.graph",
             "dev.sheaf.segment.codes",
+            "dev.sheaf.segment.text",
             "dev.sheaf.segment.postings",
             "dev.sheaf.segment.records",
             "dev.sheaf.segment.layout",

@@ -9,6 +9,7 @@ import dev.sheaf.index.engine.Engine;
 import dev.sheaf.index.engine.Index;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.storage.Storage;
+import dev.sheaf.text.TextKey;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Collection;
@@ -34,7 +35,7 @@ public final class Bucket extends Resource {
     }
 
     static Bucket create(Storage storage, Path folder, Map<String, String> attributes, Engine engine) {
-        var content = new Descriptor.Content(Instant.now(), null, attributes);
+        var content = new Descriptor.Content(Instant.now(), null, StoredTextKeys.NONE, attributes);
         return new Bucket(Descriptor.create(DescriptorFile.ofBucket(storage, folder), content, Map.of()), engine);
     }
 
@@ -71,8 +72,13 @@ public final class Bucket extends Resource {
         return Pages.of(indexes, prefix, after, max);
     }
 
+    public VectorIndex createIndex(String name, Shape shape, Map<String, String> attributes, Limits limits) {
+        return createIndex(name, shape, List.of(), attributes, limits);
+    }
+
+    /** Creates an index whose given metadata keys can be searched by words. */
     public synchronized VectorIndex createIndex(
-            String name, Shape shape, Map<String, String> attributes, Limits limits) {
+            String name, Shape shape, List<TextKey> textKeys, Map<String, String> attributes, Limits limits) {
         requirePresent();
         if (!Folders.INDEX_NAME.matcher(name).matches()) {
             throw new SheafException(
@@ -81,6 +87,7 @@ public final class Bucket extends Resource {
                             + " hyphens and underscores, starting with a letter or digit.");
         }
         new RequestChecks(shape, limits).checkDefinition();
+        TextChecks.checkDefinition(textKeys);
         if (indexes.containsKey(name)) {
             throw new SheafException(
                     Problem.INDEX_EXISTS,
@@ -94,7 +101,7 @@ public final class Bucket extends Resource {
                             + Quote.number(limits.indexesPerBucket()) + ". Delete one, or use another bucket.");
         }
         engine.requireRoom(Catalog.FOLDER_BYTES);
-        var content = new Descriptor.Content(Instant.now(), shape, attributes);
+        var content = new Descriptor.Content(Instant.now(), shape, StoredTextKeys.built(textKeys), attributes);
         DescriptorFile file = DescriptorFile.ofIndex(storage(), Folders.newIndexFolder(folder(), name));
         try {
             return add(Descriptor.create(file, content, IndexFolder.firstFiles()));

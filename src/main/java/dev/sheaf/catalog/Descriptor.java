@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +26,7 @@ final class Descriptor {
     private static final String NON_FILTERABLE = "nonFilterableKey.";
 
     /** A bucket has no shape. */
-    record Content(Instant createdAt, @Nullable Shape shape, Map<String, String> attributes) {
+    record Content(Instant createdAt, @Nullable Shape shape, StoredTextKeys text, Map<String, String> attributes) {
         Content {
             createdAt = Instant.ofEpochMilli(createdAt.toEpochMilli());
             attributes = Map.copyOf(attributes);
@@ -94,11 +95,21 @@ final class Descriptor {
 
     /** The caller keeps updates of one descriptor from overlapping. */
     void updateAttributes(Consumer<Map<String, String>> change) {
-        while (true) {
-            Content before = content();
+        update(before -> {
             var attributes = new HashMap<>(before.attributes());
             change.accept(attributes);
-            var after = new Content(before.createdAt(), before.shape(), attributes);
+            return new Content(before.createdAt(), before.shape(), before.text(), attributes);
+        });
+    }
+
+    /** The same goes for this. */
+    void updateText(StoredTextKeys text) {
+        update(before -> new Content(before.createdAt(), before.shape(), text, before.attributes()));
+    }
+
+    private void update(UnaryOperator<Content> change) {
+        while (true) {
+            Content after = change.apply(content());
             if (file.commit(revision + 1, fields(after))) {
                 revision++;
                 content = after;
@@ -117,7 +128,11 @@ final class Descriptor {
         DescriptorFile.Revision newest = file.readNewest();
         DocumentFile document = newest.document();
         Shape shape = file.isOfIndex() ? shape(document) : null;
-        content = new Content(Instant.parse(document.text("createdAt")), shape, document.group(ATTRIBUTE));
+        content = new Content(
+                Instant.parse(document.text("createdAt")),
+                shape,
+                StoredTextKeys.read(document),
+                document.group(ATTRIBUTE));
         revision = newest.number();
     }
 
@@ -125,6 +140,7 @@ final class Descriptor {
         var fields = new TreeMap<String, String>();
         fields.put("createdAt", content.createdAt().toString());
         content.attributes().forEach((name, value) -> fields.put(ATTRIBUTE + name, value));
+        content.text().writeTo(fields);
         Shape shape = content.shape();
         if (shape != null) {
             fields.put("dimension", Integer.toString(shape.dimension()));

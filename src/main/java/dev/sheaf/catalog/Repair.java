@@ -118,7 +118,7 @@ public final class Repair {
                                 SheafException.invalid("Nothing in " + folder + " can be read. Delete the index."));
                 losses.warning("Its creation time, tags, non-filterable keys and text search settings are lost.");
                 IndexRepair.run(storage, folder, shape, false, losses, losses::sync);
-                Descriptor.replace(file, new Descriptor.Content(Instant.now(), shape, Map.of()));
+                Descriptor.replace(file, new Descriptor.Content(Instant.now(), shape, StoredTextKeys.NONE, Map.of()));
             } else if (isDamaged(check)) {
                 IndexRepair.run(storage, folder, Descriptor.read(file).shape(), true, losses, losses::sync);
             }

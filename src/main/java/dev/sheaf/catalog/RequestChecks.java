@@ -10,6 +10,7 @@ import dev.sheaf.filter.Utf8;
 import dev.sheaf.index.Listing;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.Selection;
+import dev.sheaf.index.TextQuery;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.vector.Metric;
@@ -122,7 +123,7 @@ record RequestChecks(Shape shape, Limits limits) {
     }
 
     void checkQuery(Query query) {
-        requireCount("topK", query.topK(), "", limits.topK(), "Ask for a number in that range.");
+        checkTopK(query.topK());
         checkValues("The query vector", query.vector());
         checkFilter(query.filter());
         double recall = query.targetRecall();
@@ -130,6 +131,21 @@ record RequestChecks(Shape shape, Limits limits) {
             throw SheafException.invalid("targetRecall is " + recall + ", and must be from " + Query.LOWEST_RECALL
                     + " to " + Query.HIGHEST_RECALL + ". For no approximation at all, send \"exact\": true.");
         }
+    }
+
+    void checkQuery(TextQuery query) {
+        TextChecks.checkQuery(query);
+        float[] vector = query.vector();
+        if (vector == null) {
+            checkTopK(query.topK());
+            checkFilter(query.filter());
+        } else {
+            checkQuery(new Query(vector, query.topK(), query.filter(), query.targetRecall(), false));
+        }
+    }
+
+    private void checkTopK(int topK) {
+        requireCount("topK", topK, "", limits.topK(), "Ask for a number in that range.");
     }
 
     void checkListing(Listing listing) {
@@ -230,7 +246,7 @@ record RequestChecks(Shape shape, Limits limits) {
         return items.isEmpty() ? "Send at least one." : "Split it into several requests.";
     }
 
-    private static int characters(String text) {
+    static int characters(String text) {
         return text.codePointCount(0, text.length());
     }
 
@@ -244,14 +260,14 @@ record RequestChecks(Shape shape, Limits limits) {
         }
     }
 
-    private static void requireCount(String subject, int found, String unit, int limit, String remedy) {
+    static void requireCount(String subject, int found, String unit, int limit, String remedy) {
         if (found < 1 || found > limit) {
             throw SheafException.invalid(
                     finding(subject, found, unit) + ", and the limit is 1 to " + Quote.number(limit) + ". " + remedy);
         }
     }
 
-    private static void requireAtMost(String subject, int found, String unit, int limit, String remedy) {
+    static void requireAtMost(String subject, int found, String unit, int limit, String remedy) {
         if (found > limit) {
             throw overLimit(subject, found, unit, limit, remedy);
         }

@@ -1,5 +1,6 @@
 package dev.sheaf.catalog;
 
+import dev.sheaf.catalog.TextSearchConfiguration.Status;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
@@ -9,21 +10,28 @@ import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
 import dev.sheaf.index.Selection;
+import dev.sheaf.index.TextHit;
+import dev.sheaf.index.TextQuery;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.engine.Engine;
 import dev.sheaf.index.engine.Index;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.text.TextKey;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** An index in a bucket. Each operation checks its arguments against the calling API's limits. */
 public final class VectorIndex extends Resource {
+    private static final Logger LOG = LoggerFactory.getLogger(VectorIndex.class);
+
     private final String bucketName;
     private final String id;
     private final @Nullable Index index;
@@ -35,6 +43,10 @@ public final class VectorIndex extends Resource {
         index = descriptor.damage() == null
                 ? engine.index(new IndexFolder(storage(), folder()), descriptor.shape())
                 : null;
+        if (index != null) {
+            StoredTextKeys text = descriptor.content().text();
+            index.restoreTextKeys(text.keys(), text.unbuilt(), this::noteTextBuilt);
+        }
     }
 
     static SheafException missing(String bucket, String name) {
@@ -148,6 +160,76 @@ public final class VectorIndex extends Resource {
     public QueryResult query(Query query, Limits limits, Consumer<VectorRecord> onRead) {
         checks(limits).checkQuery(query);
         return engineIndex().query(query, onRead);
+    }
+
+    /** Searches by words, and by the query's vector too if it has one. Hits come best first, with ties in key order. */
+    public List<TextHit> search(TextQuery query, Limits limits) {
+        return search(query, limits, _ -> {});
+    }
+
+    /** The same, showing each hit's record to {@code onRead}, which may throw to stop the reading. */
+    public List<TextHit> search(TextQuery query, Limits limits, Consumer<VectorRecord> onRead) {
+        checks(limits).checkQuery(query);
+        return engineIndex().search(query, onRead);
+    }
+
+    /** The keys that can be searched by words, in the order that they were added. It never blocks. */
+    public List<TextSearchConfiguration> textSearch() {
+        if (index == null) {
+            throw Objects.requireNonNull(descriptor().damage());
+        }
+        List<TextKey> keys = index.textKeys();
+        List<TextKey> building = index.buildingTextKeys();
+        return keys.stream()
+                .map(key -> new TextSearchConfiguration(key, building.contains(key) ? Status.BUILDING : Status.ACTIVE))
+                .toList();
+    }
+
+    /**
+     * Makes more keys searchable. Rows that are there already are indexed in the background, even across restarts.
+     * Until then, this and {@link #deleteTextSearch} refuse with {@link Problem#OVERLOADED}.
+     */
+    public synchronized void addTextSearch(List<TextKey> keys) {
+        replaceText(new StoredTextKeys(TextChecks.afterAdding(builtTextKeys(), keys), keys));
+    }
+
+    /** The keys' text stays in the metadata. Their postings go as segments are next merged. */
+    public synchronized void deleteTextSearch(List<String> metadataKeys) {
+        replaceText(StoredTextKeys.built(TextChecks.afterDeleting(builtTextKeys(), metadataKeys)));
+    }
+
+    private List<TextKey> builtTextKeys() {
+        List<TextKey> building = engineIndex().buildingTextKeys();
+        if (!building.isEmpty()) {
+            throw new SheafException(
+                    Problem.OVERLOADED,
+                    "The text search configuration of "
+                            + Quote.text(building.getFirst().metadataKey())
+                            + " is still BUILDING. Update the index once its description shows every key ACTIVE.");
+        }
+        return engineIndex().textKeys();
+    }
+
+    private void replaceText(StoredTextKeys text) {
+        if (!text.keys().equals(engineIndex().textKeys())) {
+            engineIndex().replaceTextKeys(text.keys(), () -> descriptor().updateText(text));
+        }
+    }
+
+    private void noteTextBuilt() {
+        if (descriptor().content().text().unbuilt().isEmpty()) {
+            return;
+        }
+        synchronized (this) {
+            try {
+                if (!isDeleted() && engineIndex().buildingTextKeys().isEmpty()) {
+                    descriptor().updateText(StoredTextKeys.built(engineIndex().textKeys()));
+                }
+            } catch (SheafException e) {
+                // It costs only a look at the segments after the next start.
+                LOG.warn(e.getMessage());
+            }
+        }
     }
 
     public IndexStats stats() {

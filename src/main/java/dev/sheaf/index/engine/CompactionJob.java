@@ -7,6 +7,8 @@ import dev.sheaf.index.shared.SharedResources;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.index.write.Reservation;
+import dev.sheaf.text.TextKey;
+import java.util.List;
 import java.util.Optional;
 
 /** A running seal or merge, with the files, memory and disk space that it holds until it is closed. */
@@ -28,10 +30,11 @@ final class CompactionJob implements AutoCloseable {
     }
 
     /** Empty when the build memory is taken. */
-    static Optional<CompactionJob> tryBegin(Job job, IndexWriter writer, IndexHandle index, SharedResources shared) {
+    static Optional<CompactionJob> tryBegin(
+            Job job, List<TextKey> textKeys, IndexWriter writer, IndexHandle index, SharedResources shared) {
         // Taking over needs a commit, even when the job is to free space.
         shared.disk().toFreeFiles(writer::confirm);
-        Reservation reservation = writer.reserve(job.inputs());
+        Reservation reservation = writer.reserve(job.inputs(), textKeys);
         if (!shared.builds().tryTakeMemory(job.memoryBytes())) {
             reservation.close();
             return Optional.empty();

@@ -28,11 +28,13 @@ final class Compactor {
     private final IndexHandle index;
     private final SharedResources shared;
     private final JobPlanner planner;
+    private final TextKeys textKeys;
     private final Pacing pacing;
     private final CoalescingTimer timer;
     private final AtomicBoolean building = new AtomicBoolean();
 
-    Compactor(IndexHandle index, SharedResources shared, JobPlanner planner) {
+    Compactor(IndexHandle index, SharedResources shared, JobPlanner planner, TextKeys textKeys) {
+        this.textKeys = textKeys;
         this.index = index;
         this.shared = shared;
         this.planner = planner;
@@ -56,6 +58,8 @@ final class Compactor {
     boolean isSettled(IndexWriter writer) {
         return writer.unsealedLogs().isEmpty()
                 && !writer.hasReservations()
+                && textKeys.building().isEmpty()
+                && textKeys.dueForRewrite(writer).isEmpty()
                 && !planner.hasWork(writer.availableSegments(), situation(true));
     }
 
@@ -68,6 +72,9 @@ final class Compactor {
     private void runNext(Function<IndexWriter, Optional<CompactionJob>> begin) {
         if (mayTry(Work.OPENING)) {
             attempt(Work.OPENING, () -> index.write(begin)).flatMap(job -> job).ifPresent(this::run);
+            if (index.isWanted()) {
+                textKeys.reportIfBuilt();
+            }
         }
     }
 
@@ -79,6 +86,7 @@ final class Compactor {
     }
 
     private Optional<CompactionJob> beginShortJob(IndexWriter writer) {
+        textKeys.survey(writer);
         boolean idle = pacing.isIdle();
         if (idle) {
             writer.freezeLog();
@@ -87,6 +95,7 @@ final class Compactor {
         }
         var backlog = new JobPlanner.Backlog(
                 writer.availableSegments(),
+                textKeys.dueForRewrite(writer),
                 mayTry(Work.SEALING) ? writer.frozenLogs() : List.of(),
                 building.get(),
                 mayTry(Work.MERGING));
@@ -114,10 +123,13 @@ final class Compactor {
 
     /** Plans only when its turn has come, so that it takes in all that was sealed meanwhile. */
     private Optional<CompactionJob> beginLongJob(IndexWriter writer) {
-        Job next = planner.nextLongJob(
-                writer.availableSegments(),
-                situation(pacing.isIdle()),
-                shared.builds().freeMemory());
+        MergePolicy.Situation situation = situation(pacing.isIdle());
+        // Queries are refused until text is indexed, so that goes first.
+        Job next = planner.nextTextJob(textKeys.dueForRewrite(writer), situation);
+        if (next == null) {
+            next = planner.nextLongJob(
+                    writer.availableSegments(), situation, shared.builds().freeMemory());
+        }
         Optional<CompactionJob> begun = Optional.ofNullable(next).flatMap(job -> begin(writer, job));
         if (begun.isPresent()) {
             pacing.buildBegun();
@@ -128,7 +140,7 @@ final class Compactor {
     }
 
     private Optional<CompactionJob> begin(IndexWriter writer, Job job) {
-        Optional<CompactionJob> begun = CompactionJob.tryBegin(job, writer, index, shared);
+        Optional<CompactionJob> begun = CompactionJob.tryBegin(job, textKeys.all(), writer, index, shared);
         if (begun.isPresent() && !job.isSeal()) {
             pacing.mergeBegun(job.rows());
         }

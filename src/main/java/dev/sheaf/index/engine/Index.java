@@ -9,10 +9,13 @@ import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
 import dev.sheaf.index.Selection;
+import dev.sheaf.index.TextHit;
+import dev.sheaf.index.TextQuery;
 import dev.sheaf.index.commit.Commit;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.plan.JobPlanner;
 import dev.sheaf.index.plan.MergePolicy;
+import dev.sheaf.index.read.HybridSearch;
 import dev.sheaf.index.read.Lookups;
 import dev.sheaf.index.read.Matches;
 import dev.sheaf.index.read.Search;
@@ -25,6 +28,7 @@ import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.writer.Batch;
+import dev.sheaf.text.TextKey;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -55,21 +59,27 @@ public final class Index {
     private final JobPlanner planner;
     private final IndexHandle handle;
     private final Compactor compactor;
+    private final TextKeys textKeys = new TextKeys();
 
     Index(SharedResources shared, IndexFolder folder, Shape shape, JobPlanner planner) {
         this.shared = shared;
         this.shape = shape;
         this.planner = planner;
         handle = new IndexHandle(folder, shape, planner.policy(), shared, this::opened);
-        compactor = new Compactor(handle, shared, planner);
+        compactor = new Compactor(handle, shared, planner, textKeys);
     }
 
     /** Applies the batch wholly, and returns once it is on disk and visible. */
     public void put(List<VectorRecord> vectors, long mostVectors) {
         requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
-        shared.encoding().run(Batch.mostTerms(vectors), () -> {
-            Batch batch = Batch.put(shape, vectors);
-            handle.update(writer -> appendPut(writer, batch, mostVectors));
+        List<TextKey> keys = textKeys.all();
+        shared.encoding().run(Batch.mostTerms(keys, vectors), () -> {
+            Batch encoded = Batch.put(shape, keys, vectors);
+            handle.update(writer -> {
+                // A key that was added meanwhile may already count as built.
+                Batch batch = keys.equals(textKeys.all()) ? encoded : Batch.put(shape, textKeys.all(), vectors);
+                appendPut(writer, batch, mostVectors);
+            });
         });
     }
 
@@ -83,6 +93,7 @@ public final class Index {
         requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
         // Memory must be claimed before the lock, as a put claims it, so a trial run tells how much is needed.
         long terms = Batch.mostTerms(
+                textKeys.all(),
                 get(keys, Projection.EVERYTHING, onRead).stream().map(change).toList());
         var found = new HashSet<String>();
         shared.encoding()
@@ -101,7 +112,7 @@ public final class Index {
                             if (changed.isEmpty()) {
                                 writer.confirm();
                             } else {
-                                appendPut(writer, Batch.put(shape, changed), Long.MAX_VALUE);
+                                appendPut(writer, Batch.put(shape, textKeys.all(), changed), Long.MAX_VALUE);
                             }
                         }));
         return found;
@@ -144,6 +155,43 @@ public final class Index {
         try (Snapshot snapshot = handle.snapshot()) {
             return Search.run(snapshot, query, shape.metric(), onRead);
         }
+    }
+
+    public List<TextHit> search(TextQuery query, Consumer<VectorRecord> onRead) {
+        compactor.queried();
+        try (Snapshot snapshot = handle.snapshot()) {
+            List<TextKey> keys = textKeys.toSearch(query.texts(), snapshot);
+            return new HybridSearch(snapshot, query, keys, onRead).run(shape.metric());
+        }
+    }
+
+    /**
+     * Takes the stored searchable keys, before any other use of the index.
+     *
+     * @param onBuilt run now and then, without the index's lock, while no key is being built
+     */
+    public void restoreTextKeys(List<TextKey> keys, List<TextKey> unbuilt, Runnable onBuilt) {
+        textKeys.restore(keys, unbuilt, onBuilt);
+    }
+
+    /** Runs the storing of new searchable keys with no write under way, then builds what is missing in the background. */
+    public void replaceTextKeys(List<TextKey> keys, Runnable store) {
+        handle.update(writer -> {
+            store.run();
+            textKeys.replace(writer, keys);
+            // Logged batches get a new key when they are sealed.
+            writer.freezeLog();
+        });
+        compactor.wake();
+    }
+
+    public List<TextKey> textKeys() {
+        return textKeys.all();
+    }
+
+    /** The keys that cannot be searched yet. It never blocks. */
+    public List<TextKey> buildingTextKeys() {
+        return textKeys.building();
     }
 
     public IndexStats stats() {
@@ -200,6 +248,7 @@ public final class Index {
     private boolean needsWriter(Commit commit) {
         return commit.needsUpgrade()
                 || !commit.logs().isEmpty()
+                || !textKeys.building().isEmpty()
                 || planner.hasWork(commit.segments(), MergePolicy.Situation.AT_REST)
                 || !commit.pending(handle.folder().list()).isEmpty();
     }
@@ -209,6 +258,7 @@ public final class Index {
     }
 
     private void opened(IndexWriter writer) {
+        textKeys.survey(writer);
         if (!compactor.isSettled(writer)) {
             compactor.wake();
         }

@@ -15,11 +15,17 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
      * The work that an index has.
      *
      * @param segments those that a job may take
+     * @param lackingText those of them whose text postings are due to be written
      * @param frozenLogs those that may be sealed now, oldest first
      * @param building whether a long job is queued or running
      * @param mayMerge false for a while after a merge has failed
      */
-    public record Backlog(List<SegmentInfo> segments, List<LogInfo> frozenLogs, boolean building, boolean mayMerge) {}
+    public record Backlog(
+            List<SegmentInfo> segments,
+            List<SegmentInfo> lackingText,
+            List<LogInfo> frozenLogs,
+            boolean building,
+            boolean mayMerge) {}
 
     /**
      * What the short lane is to do.
@@ -46,6 +52,11 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
             startsBuild = backlog.mayMerge() && !backlog.building() && (!situation.idle() || logs.isEmpty());
             plan = policy.tidy(backlog.segments(), situation);
         }
+        if (!backlog.lackingText().isEmpty() && !backlog.building()) {
+            boolean fits = nextTextJob(backlog.lackingText(), situation) != null;
+            startsBuild |= fits && backlog.mayMerge();
+            waitsForDisk |= !fits;
+        }
         if (!logs.isEmpty()) {
             return new Decision(seal(logs), startsBuild, waitsForDisk, false);
         }
@@ -67,6 +78,16 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
         }
         GraphEffort effort = situation.pace() == MergePolicy.Pace.SERVING ? GraphEffort.HURRIED : GraphEffort.FULL;
         return merge(plan, effort, plan.rows() * buildBytesPerRow);
+    }
+
+    /** A copy of one segment with its text postings. It keeps the graph, so it takes no build memory. */
+    @Nullable
+    public Job nextTextJob(List<SegmentInfo> lackingText, MergePolicy.Situation situation) {
+        return lackingText.stream()
+                .filter(segment -> segment.bytes() <= situation.roomBytes())
+                .findFirst()
+                .map(segment -> new Job(List.of(segment.name()), 0, GraphEffort.KEEP, 0))
+                .orElse(null);
     }
 
     public boolean hasWork(List<SegmentInfo> segments, MergePolicy.Situation situation) {

@@ -35,11 +35,24 @@ public final class Search {
     }
 
     public static QueryResult run(Snapshot snapshot, Query query, Metric metric, Consumer<VectorRecord> onRead) {
+        return rank(snapshot, query, metric).result(onRead);
+    }
+
+    /** Finds the nearest rows, and reads no record. */
+    static Search rank(Snapshot snapshot, Query query, Metric metric) {
         var search = new Search(snapshot.parts(), query, metric);
         for (int source = 0; source < search.parts.size(); source++) {
             search.searchPart(source);
         }
-        return search.result(onRead);
+        return search;
+    }
+
+    List<TopK.Candidate> nearestFirst() {
+        return nearest.nearestFirst();
+    }
+
+    double distance(TopK.Candidate candidate) {
+        return target.distance(candidate.gap());
     }
 
     private void searchPart(int source) {
@@ -75,7 +88,7 @@ public final class Search {
         for (TopK.Candidate candidate : nearest.nearestFirst()) {
             VectorRecord vector = records(candidate).read(candidate.row(), projection);
             onRead.accept(vector);
-            hits.add(new QueryResult.Hit(vector.key(), target.distance(candidate.gap()), vector.metadata()));
+            hits.add(new QueryResult.Hit(vector.key(), distance(candidate), vector.metadata()));
         }
         return new QueryResult(hits, graphWalks, scans);
     }

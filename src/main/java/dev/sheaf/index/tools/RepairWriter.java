@@ -94,7 +94,8 @@ final class RepairWriter implements AutoCloseable {
             close();
             log = new WriteAheadLog(folder, newName(FileName.Kind.LOG));
         }
-        log.append(Batch.put(shape, pending));
+        // The seal that follows indexes their text.
+        log.append(Batch.put(shape, List.of(), pending));
         batchesOfLog.merge(log.file().name(), 1, Integer::sum);
         pending.clear();
         pendingBytes = 0;

@@ -13,6 +13,7 @@ import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.snapshot.SnapshotLoader;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.writer.Batch;
+import dev.sheaf.text.TextKey;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
@@ -144,16 +145,20 @@ public final class IndexWriter {
         return Footprint.of(current, this::isSetAside, policy);
     }
 
-    public Reservation reserve(List<FileName> names) {
+    public Reservation reserve(List<FileName> names, List<TextKey> textKeys) {
         confirm();
         FileName output = commits.newName(FileName.Kind.SEGMENT);
-        var reservation = new Reservation(folder, shape, output, current, names, reservations::remove);
+        var reservation = new Reservation(folder, shape, textKeys, output, current, names, reservations::remove);
         reservations.add(reservation);
         return reservation;
     }
 
     public boolean hasReservations() {
         return !reservations.isEmpty();
+    }
+
+    public boolean isRewritingWithout(TextKey key) {
+        return reservations.stream().anyMatch(each -> !each.textKeys().contains(key));
     }
 
     /** Removes files that have no live row. */

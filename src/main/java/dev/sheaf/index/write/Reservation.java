@@ -11,6 +11,7 @@ import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.GraphEffort;
 import dev.sheaf.segment.build.MergeSource;
 import dev.sheaf.segment.writer.SegmentWriter;
+import dev.sheaf.text.TextKey;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
@@ -29,6 +30,7 @@ public final class Reservation implements AutoCloseable {
 
     private final IndexFolder folder;
     private final Shape shape;
+    private final List<TextKey> textKeys;
     private final FileName outputName;
     private final List<OpenFile> files;
     private final List<LiveSegment> sources;
@@ -38,12 +40,14 @@ public final class Reservation implements AutoCloseable {
     Reservation(
             IndexFolder folder,
             Shape shape,
+            List<TextKey> textKeys,
             FileName outputName,
             Snapshot snapshot,
             List<FileName> names,
             Consumer<Reservation> onClose) {
         this.folder = folder;
         this.shape = shape;
+        this.textKeys = textKeys;
         this.outputName = outputName;
         this.onClose = onClose;
         files = snapshot.files().stream()
@@ -58,6 +62,11 @@ public final class Reservation implements AutoCloseable {
 
     FileName outputName() {
         return outputName;
+    }
+
+    /** The keys that the new segment will have. */
+    List<TextKey> textKeys() {
+        return textKeys;
     }
 
     public List<OpenFile> files() {
@@ -82,9 +91,13 @@ public final class Reservation implements AutoCloseable {
         folder.storage()
                 .putSegment(
                         folder.pathOf(outputName),
-                        file -> newRows[0] = SegmentWriter.write(file, shape, rows, effort, build));
+                        file -> newRows[0] = SegmentWriter.write(file, shape, textKeys, rows, effort, build));
         build.checkWanted();
-        return new Output(SnapshotLoader.openSegment(folder, outputName), newRows[0]);
+        LiveSegment whole = SnapshotLoader.openSegment(folder, outputName);
+        if (effort == GraphEffort.KEEP) {
+            whole = whole.withoutRows(sources.getFirst().deadRows().stream());
+        }
+        return new Output(whole, newRows[0]);
     }
 
     /** The new segment, less the rows whose originals were deleted or overwritten while it was being written. */

@@ -5,6 +5,8 @@ public enum GraphEffort {
     /** The segment gets no graph. */
     NONE(0, 0),
 
+    /** The one source is copied with its graph and all its rows, dead ones too. Only its text postings are new. */
+    KEEP(0, 0),
     /** A quicker build. Queries need a wider beam, as the graph is worse and less well measured. */
     HURRIED(40, 300),
 

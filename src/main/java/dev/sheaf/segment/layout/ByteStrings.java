@@ -39,8 +39,13 @@ public record ByteStrings(Section ends, Section bytes) {
 
     /** In a sorted list, the index of the given string, or -1. */
     public long indexOf(byte[] wanted) {
-        long index = ceiling(wanted);
-        return index < count() && compare(index, wanted) == 0 ? index : -1;
+        return indexOf(wanted, 0, count());
+    }
+
+    /** The same, in a sorted stretch of the list. */
+    public long indexOf(byte[] wanted, long from, long to) {
+        long index = ceiling(wanted, from, to);
+        return index < to && compare(index, wanted) == 0 ? index : -1;
     }
 
     /** In a sorted list, visits the index of each wanted string that it has. Those must be sorted too. */

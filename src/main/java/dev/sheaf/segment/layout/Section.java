@@ -138,7 +138,7 @@ public final class Section {
     }
 
     /** Copies the items from one index up to another. */
-    byte[] getBytes(long from, long to) {
+    public byte[] getBytes(long from, long to) {
         byte[] bytes = new byte[Math.toIntExact((to - from) * stride)];
         for (long index = from; index < to; ) {
             int items = contiguous(index, to);
@@ -244,7 +244,8 @@ public final class Section {
         return (int) Math.min(to - from, mask + 1 - (from & mask));
     }
 
-    long addressOfRun(long index, int items) {
+    /** The address of items that lie in one chunk. */
+    public long addressOfRun(long index, int items) {
         Objects.checkFromIndexSize(index, items, count);
         int chunk = chunkOf(index);
         int offset = offsetOf(index);

@@ -33,7 +33,14 @@ public enum SectionKind {
     RECALL_CURVE,
     DELETED_KEY_ENDS,
     DELETED_KEY_BYTES,
-    SKETCHES;
+    SKETCHES,
+    TEXT_DIRECTORY,
+    TEXT_LENGTHS,
+    TEXT_TERM_ENDS,
+    TEXT_TERM_BYTES,
+    TEXT_TERM_INFO,
+    TEXT_BLOCKS,
+    TEXT_POSTINGS;
 
     /** The slots in one item of {@link #EDGES} or {@link #UPPER_EDGES}. */
     public static final int NEIGHBOURS_PER_LIST = 32;
@@ -45,11 +52,20 @@ public enum SectionKind {
             case ROW_OF_RANK, RANK_OF_ROW, LIST_ROWS, GRAPH_INFO, DUPLICATE_NODES, RECALL_CURVE -> Integer.BYTES;
             case KEY_ENDS, METADATA_ENDS, TERM_ENDS, LIST_ENDS, BITMAP_ENDS, DELETED_KEY_ENDS -> Long.BYTES;
             case QUANTIZER, CODE_FACTORS, BITMAP_TERMS, UPPER_NODES -> Long.BYTES;
+            case TEXT_DIRECTORY, TEXT_TERM_BYTES, TEXT_POSTINGS -> 1;
+            case TEXT_LENGTHS -> Integer.BYTES;
+            case TEXT_TERM_ENDS -> Long.BYTES;
+            case TEXT_TERM_INFO, TEXT_BLOCKS -> 2 * Long.BYTES;
             case VECTORS -> dimension * Float.BYTES;
             case CODES -> Quantizer.codeBytes(dimension);
             case SKETCHES -> Quantizer.sketchBytes(dimension) * SketchFilter.BLOCK;
             case EDGES, UPPER_EDGES -> NEIGHBOURS_PER_LIST * Integer.BYTES;
         };
+    }
+
+    /** Whether it holds full-text postings, which can be made again from the metadata. */
+    public boolean isText() {
+        return compareTo(TEXT_DIRECTORY) >= 0 && compareTo(TEXT_POSTINGS) <= 0;
     }
 
     /** Its place in the header and in the keys of its chunks. */

@@ -60,6 +60,23 @@ public final class SectionWriter {
         }
     }
 
+    /** Writes bytes that can then be read in place, after zeros if they would cross chunks. Returns where they start. */
+    public long putInOneChunk(byte[] values) {
+        int left = chunkBytes - (int) (bytes % chunkBytes);
+        if (values.length > left) {
+            putBytes(new byte[left]);
+        }
+        putBytes(values);
+        return bytes - values.length;
+    }
+
+    /** Copies all the items of a section of the same kind, checking them as it does. */
+    public void putAll(Section items) {
+        for (long from = 0, step = chunkBytes / stride; from < items.count(); from += step) {
+            putBytes(items.copy(from, Math.min(items.count(), from + step)));
+        }
+    }
+
     /** Hands over the chunk in hand. Call it once more after the last item. */
     public void flush() {
         int dataBytes = buffer.position();

@@ -11,6 +11,7 @@ import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.postings.FilterMatcher;
 import dev.sheaf.segment.postings.Postings;
 import dev.sheaf.segment.records.Records;
+import dev.sheaf.segment.text.TextIndex;
 import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.LmdbFile;
 import java.nio.file.Path;
@@ -29,6 +30,7 @@ public final class Segment {
     private final Sections sections;
     private final Records records;
     private final Postings postings;
+    private final TextIndex text;
     private final @Nullable Codes codes;
     private final @Nullable Graph graph;
     private final RecallCurve recallCurve;
@@ -37,6 +39,7 @@ public final class Segment {
         this.sections = sections;
         records = new Records(sections);
         postings = new Postings(sections);
+        text = new TextIndex(sections, records.count());
         codes = Codes.read(sections);
         graph = Graph.read(sections);
         recallCurve = RecallCurve.read(sections.get(SectionKind.RECALL_CURVE));
@@ -120,7 +123,20 @@ public final class Segment {
     /** Verifies the checksums, and that the sections agree with each other. */
     public void verify() {
         verifyChecksums(_ -> {});
-        new StructureCheck(sections, records, postings, codes, graph).run();
+        new StructureCheck(sections, records, postings, text, codes, graph).run();
+    }
+
+    public TextIndex text() {
+        return text;
+    }
+
+    /** Writes every section but the text postings as it is, verifying what it reads. */
+    public void copyWithoutText(Sections.Writer out) {
+        for (SectionKind kind : SectionKind.values()) {
+            if (!kind.isText()) {
+                out.get(kind).putAll(sections.get(kind));
+            }
+        }
     }
 
     public Postings postings() {

@@ -6,6 +6,7 @@ import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.postings.Postings;
 import dev.sheaf.segment.records.Records;
+import dev.sheaf.segment.text.TextIndex;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,7 @@ record StructureCheck(
         Sections sections,
         Records records,
         Postings postings,
+        TextIndex text,
         @Nullable Codes codes,
         @Nullable Graph graph) {
 
@@ -22,6 +24,7 @@ record StructureCheck(
         require(records.isConsistent(), "its keys, rows and vectors do not agree");
         require(postings.terms().isStrictlySorted(), "its terms are out of order");
         postings.forEachRow(0, postings.terms().count(), row -> require(row >= 0 && row < rows, "a term names no row"));
+        require(text.isConsistent(), "its text postings do not agree with their counts");
         require(codes == null || codes.coverExactly(rows), "rows lack codes");
         if (graph != null) {
             checkGraph(graph, rows);

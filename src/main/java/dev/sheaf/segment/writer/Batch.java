@@ -11,6 +11,8 @@ import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.postings.Postings;
 import dev.sheaf.segment.postings.PostingsBuilder;
 import dev.sheaf.segment.records.Records;
+import dev.sheaf.segment.text.TextMerge;
+import dev.sheaf.text.TextKey;
 import dev.sheaf.vector.FullVector;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -23,6 +25,8 @@ import java.util.function.IntFunction;
  * then on it is read, filtered and merged like any other segment.
  */
 public final class Batch {
+    private static final int BYTES_PER_WORD = 4;
+
     @SuppressWarnings("ArrayRecordComponent") // Only sorted, never compared.
     private record Row(byte[] key, VectorRecord vector) {}
 
@@ -35,7 +39,7 @@ public final class Batch {
     }
 
     /** The vectors must have distinct keys and fit the shape. */
-    public static Batch put(Shape shape, List<VectorRecord> vectors) {
+    public static Batch put(Shape shape, List<TextKey> textKeys, List<VectorRecord> vectors) {
         List<Row> rows = vectors.stream()
                 .map(vector -> new Row(vector.key().getBytes(UTF_8), vector))
                 .sorted(Comparator.comparing(Row::key, Arrays::compareUnsigned))
@@ -52,6 +56,12 @@ public final class Batch {
             terms.add(vector.metadata(), row);
         }
         terms.writeTo(new Postings.Writer(out));
+        TextMerge.write(
+                out,
+                textKeys,
+                List.of(),
+                rows.size(),
+                row -> rows.get(row).vector().metadata());
         IntFunction<FullVector> target =
                 row -> new FullVector(rows.get(row).vector().data(), shape.metric());
         Codes.encodeTo(out, rows.size(), target);
@@ -60,10 +70,20 @@ public final class Batch {
     }
 
     /** A quick upper bound on the values that a put will index. */
-    public static long mostTerms(List<VectorRecord> vectors) {
+    private static long mostTerms(List<VectorRecord> vectors) {
         return vectors.stream()
                 .mapToLong(vector -> PostingsBuilder.mostTerms(vector.metadata()))
                 .sum();
+    }
+
+    /** The same, with a guess at the words that it will index. */
+    public static long mostTerms(List<TextKey> textKeys, List<VectorRecord> vectors) {
+        long bytes = textKeys.isEmpty()
+                ? 0
+                : vectors.stream()
+                        .mapToLong(vector -> vector.metadata().json().length)
+                        .sum();
+        return mostTerms(vectors) + bytes / BYTES_PER_WORD;
     }
 
     public static Batch delete(Shape shape, List<byte[]> keys) {

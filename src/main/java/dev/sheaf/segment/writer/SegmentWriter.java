@@ -15,8 +15,10 @@ import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.layout.SortedMerge;
 import dev.sheaf.segment.postings.Postings;
 import dev.sheaf.segment.postings.PostingsMerge;
+import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.storage.LmdbFile;
+import dev.sheaf.text.TextKey;
 import dev.sheaf.vector.Quantizer;
 import java.lang.foreign.Arena;
 import java.util.List;
@@ -57,22 +59,39 @@ public final class SegmentWriter {
      * @return a function from a source's number and one of its live rows to the row in the new segment
      */
     public static IntBinaryOperator write(
-            LmdbFile file, Shape shape, List<MergeSource> sources, GraphEffort effort, BuildExecutor executor) {
+            LmdbFile file,
+            Shape shape,
+            List<TextKey> textKeys,
+            List<MergeSource> sources,
+            GraphEffort effort,
+            BuildExecutor executor) {
         // Copying puts fresh checksums on whatever it reads. So records are checked as they are copied, and all that is
         // read in place, such as edges and postings, both before and after.
         Runnable verifySources =
                 () -> sources.forEach(source -> source.segment().verifyChecksums(_ -> executor.checkWanted()));
         verifySources.run();
-        var rows = new LiveRows(shape, sources);
 
         Sections.Sink sink = Sections.fileSink(file);
         var out = new Sections.Writer(shape, (key, bytes) -> {
             executor.checkWanted();
             sink.chunk(key, bytes);
         });
-        int[] rowOfItem = new SegmentWriter(rows, out, executor).write(effort);
+        var text = new SegmentText(textKeys, sources, executor);
+        IntBinaryOperator newRows;
+        if (effort == GraphEffort.KEEP) {
+            Segment only = sources.getFirst().segment();
+            only.copyWithoutText(out);
+            newRows = (_, row) -> row;
+            text.writeTo(out, only.rowCount(), newRows);
+        } else {
+            var rows = new LiveRows(shape, sources);
+            int[] rowOfItem = new SegmentWriter(rows, out, executor).write(effort);
+            newRows = (source, row) -> rowOfItem[rows.item(source, row)];
+            text.writeTo(out, rows.count(), newRows);
+        }
+        out.finish();
         verifySources.run();
-        return (source, row) -> rowOfItem[rows.item(source, row)];
+        return newRows;
     }
 
     private int[] write(GraphEffort effort) {
@@ -86,7 +105,6 @@ public final class SegmentWriter {
         }
         writeRecords(rowOfItem);
         writePostings(rowOfItem);
-        out.finish();
         return rowOfItem;
     }
 

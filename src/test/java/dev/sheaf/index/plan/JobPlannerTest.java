@@ -29,7 +29,8 @@ class JobPlannerTest {
     @Test
     void theOldestLogsThatMakeASegmentAreSealedTogether() {
         List<LogInfo> logs = List.of(log(2, 6_000), log(3, 4_000), log(4, 1));
-        Decision decision = PLANNER.nextShortJob(new Backlog(List.of(), logs, false, true), Situation.AT_REST);
+        Decision decision =
+                PLANNER.nextShortJob(new Backlog(List.of(), List.of(), logs, false, true), Situation.AT_REST);
         assertThat(decision.job().inputs())
                 .containsExactly(logs.get(0).name(), logs.get(1).name());
     }
@@ -37,14 +38,15 @@ class JobPlannerTest {
     @Test
     void onAFullDiskOnlyLogsWithNoLiveRowAreTaken() {
         List<LogInfo> logs = List.of(log(2, 6_000), log(3, 0));
-        Decision decision = PLANNER.nextShortJob(new Backlog(List.of(), logs, false, true), situation(Pace.IDLE, 10));
+        Decision decision =
+                PLANNER.nextShortJob(new Backlog(List.of(), List.of(), logs, false, true), situation(Pace.IDLE, 10));
         assertThat(decision.job().inputs()).containsExactly(logs.get(1).name());
         assertThat(decision.waitsForDisk()).isTrue();
     }
 
     @Test
     void aBuildWaitsForTheLastSealOfABurstButNotWhileWritesGoOn() {
-        var backlog = new Backlog(AWAITING_A_GRAPH, List.of(log(2, 10)), false, true);
+        var backlog = new Backlog(AWAITING_A_GRAPH, List.of(), List.of(log(2, 10)), false, true);
         assertThat(PLANNER.nextShortJob(backlog, Situation.AT_REST).startsBuild())
                 .isFalse();
         assertThat(PLANNER.nextShortJob(backlog, situation(Pace.LOADING, Long.MAX_VALUE))

@@ -40,12 +40,13 @@ class SnapshotTest {
                 new IndexFolder(data.storage(), Path.of("buckets")), new FileName(FileName.Kind.LOG, 1, 1));
         LiveSegment filler = log.append(Batch.put(
                 SHAPE,
+                List.of(),
                 IntStream.range(0, 50_000)
                         .mapToObj(row -> new VectorRecord("filler-" + row, new float[] {row}, Metadata.EMPTY))
                         .toList()));
         var last = new VectorRecord("last", new float[] {-1}, Metadata.parse("{\"wanted\":true}"));
         var parts = new ArrayList<>(Collections.nCopies(43_000, filler));
-        parts.add(log.append(Batch.put(SHAPE, List.of(last))));
+        parts.add(log.append(Batch.put(SHAPE, List.of(), List.of(last))));
         Filter wanted = FilterParser.parse("{\"wanted\":true}", Limits.OSS.filter());
 
         try (var snapshot = new Snapshot(parts, List.of(log.file()))) {

@@ -67,11 +67,14 @@ class TakeoverTest {
     }
 
     private static void put(IndexWriter writer, String key) {
-        writer.append(Batch.put(SHAPE, List.of(new VectorRecord(key, new float[] {1}, Metadata.EMPTY))), 1, _ -> {});
+        writer.append(
+                Batch.put(SHAPE, List.of(), List.of(new VectorRecord(key, new float[] {1}, Metadata.EMPTY))),
+                1,
+                _ -> {});
     }
 
     private static Reservation reserveLogs(IndexWriter writer) {
-        return writer.reserve(writer.frozenLogs().stream().map(LogInfo::name).toList());
+        return writer.reserve(writer.frozenLogs().stream().map(LogInfo::name).toList(), List.of());
     }
 
     @Test
