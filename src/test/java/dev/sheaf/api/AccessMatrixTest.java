@@ -50,6 +50,7 @@ class AccessMatrixTest {
             oss PutVectorIndex      write POST   /$B/?putVectorIndex    {'indexName':'idx',$SHAPE}
             oss GetVectorIndex      read  POST   /$B/?getVectorIndex    {'indexName':'idx'}
             oss ListVectorIndexes   read  POST   /$B/?listVectorIndexes {}
+            oss UpdateMetadataConfiguration write POST /$B/?updateMetadataConfiguration {'indexName':'idx','add':{}}
             oss PutVectors          write POST   /$B/?putVectors        {'indexName':'idx',$VECTORS}
             oss GetVectors          read  POST   /$B/?getVectors        {'indexName':'idx','keys':['k']}
             oss ListVectors         read  POST   /$B/?listVectors       {'indexName':'idx'}
@@ -73,7 +74,7 @@ class AccessMatrixTest {
             s3  GetIndex                        read  POST   /$OP {$INDEX}
             s3  ListIndexes                     read  POST   /$OP {$BUCKET}
             s3  UpdateIndexMode                 write POST   /$OP {$INDEX,'indexMode':'ENHANCED'}
-            s3  UpdateMetadataConfiguration     write POST   /$OP {$INDEX}
+            s3  UpdateMetadataConfiguration     write POST   /$OP {$INDEX,'add':{}}
             s3  PutVectors                      write POST   /$OP {$INDEX,$VECTORS}
             s3  GetVectors                      read  POST   /$OP {$INDEX,'keys':['k']}
             s3  ListVectors                     read  POST   /$OP {$INDEX}
@@ -215,7 +216,7 @@ class AccessMatrixTest {
     /** So the refusals below come from the callers, not from the requests. */
     @Test
     void theOwnerMayRunThemAll() {
-        operations().forEach(operation -> permitted(operation, send(operation, "owned", owner)));
+        operations().forEach(operation -> send(operation, "owned", owner).ok());
     }
 
     @Test
@@ -225,7 +226,7 @@ class AccessMatrixTest {
             if (operation.leastGrant().equals("owner")) {
                 refused(operation, response, Intruder.READ_ONLY_KEY);
             } else {
-                permitted(operation, response);
+                response.ok();
             }
         });
     }
@@ -377,14 +378,6 @@ class AccessMatrixTest {
         server.client()
                 .send("PUT", "/denied/?policy", ("{'Statement':[" + statements + "]}").replace('\'', '"'))
                 .ok();
-    }
-
-    private static void permitted(Operation operation, Response response) {
-        if (operation.name().equals("UpdateMetadataConfiguration")) {
-            assertThat(response.body()).contains("full-text search");
-        } else {
-            response.ok();
-        }
     }
 
     private static void refused(Operation operation, Response response, Intruder intruder) {

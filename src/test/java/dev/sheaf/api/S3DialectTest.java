@@ -71,7 +71,7 @@ class S3DialectTest {
             QueryVectors       | {$INDEX,$QUERY,'topK':10001}                          | 10,000
             QueryVectors       | {$INDEX,$QUERY,'topK':1,'filter':{}}                  | no condition
             QueryVectors       | {$INDEX,$QUERY,'topK':1,'nextToken':'abc'}            | one page
-            QueryVectors       | {$INDEX,$QUERY,'topK':1,'queryTexts':[{}]}            | no full-text search
+            QueryVectors       | {$INDEX,$QUERY,'topK':1,'queryTexts':[{}]}            | metadataKey is missing
             PutVectorBucketPolicy | {'vectorBucketName':'docs','policy':'{}'}          | no Statement
             PutVectorBucketPolicy | {'vectorBucketName':'docs','policy':'\\ud800'}     | surrogate
             """)

@@ -33,6 +33,9 @@ final class NearMisses {
             entry("metadataConfiguration", Set.of("metadata")),
             entry("returnMetadata", Set.of("includemetadata")),
             entry("returnData", Set.of("includevalue")),
+            entry("queryTexts", Set.of("text", "query")),
+            entry("textSearchConfigurations", Set.of("textsearch")),
+            entry("language", Set.of("lang", "analyzer")),
             entry("topK", Set.of("k", "limit")),
             entry("maxResults", Set.of("limit", "maxkey", "pagesize")),
             entry("nextToken", Set.of("marker", "cursor", "pagetoken", "paginationtoken", "continuationtoken")));
@@ -56,8 +59,18 @@ final class NearMisses {
             "ListVectors", Map.of("offset", NO_OFFSETS, "skip", NO_OFFSETS),
             "CountVectors", Map.of("keys", "To learn which keys exist, use GetVectors."),
             "UpdateVectors", Map.of("filter", BY_KEY_ONLY, "prefix", BY_KEY_ONLY),
-            "PutVectorIndex", Map.of("nonFilterableMetadataKeys", "Put it inside metadata."),
-            "CreateIndex", Map.of("nonFilterableMetadataKeys", "Put it inside metadataConfiguration."));
+            "PutVectorIndex",
+                    Map.of(
+                            "nonFilterableMetadataKeys",
+                            "Put it inside metadata.",
+                            "textSearchConfigurations",
+                            "Put it inside metadata."),
+            "CreateIndex",
+                    Map.of(
+                            "nonFilterableMetadataKeys",
+                            "Put it inside metadataConfiguration.",
+                            "textSearchConfigurations",
+                            "Put it inside metadataConfiguration."));
 
     private NearMisses() {}
 

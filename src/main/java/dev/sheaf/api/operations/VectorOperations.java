@@ -20,8 +20,11 @@ import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult.Hit;
 import dev.sheaf.index.Selection;
+import dev.sheaf.index.TextHit;
+import dev.sheaf.index.TextQuery;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.text.QueryText;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;
@@ -153,6 +156,14 @@ public record VectorOperations(Limits limits, double targetRecall) {
             RequestBody body,
             DoubleUnaryOperator reported,
             Reply.Fields moreFields) {
+        if (body.has("queryTexts")) {
+            return queryByWords(exchange, index, body, reported, moreFields);
+        }
+        if (!body.has("queryVector")) {
+            throw SheafException.invalid(
+                    "queryVector is missing, but is required. Write a vector as {\"float32\":[0.1,0.2]},"
+                            + " or send queryTexts to search by words.");
+        }
         int topK = body.integer("topK", 0);
         boolean withDistance = body.flag("returnDistance");
         boolean withMetadata = body.flag("returnMetadata");
@@ -172,12 +183,43 @@ public record VectorOperations(Limits limits, double targetRecall) {
                     json.writeStartObject();
                     json.writeStringField("key", hit.key());
                     if (withDistance) {
-                        writeDistance(json, reported.applyAsDouble(hit.distance()));
+                        writeDistance(json, "distance", reported.applyAsDouble(hit.distance()));
                     }
                     if (withMetadata) {
                         writeMetadata(json, hit.metadata());
                     }
                     json.writeEndObject();
+                }
+                json.writeEndArray();
+                moreFields.write(json);
+            });
+        });
+    }
+
+    private Task queryByWords(
+            Exchange exchange,
+            VectorIndex index,
+            RequestBody body,
+            DoubleUnaryOperator reported,
+            Reply.Fields moreFields) {
+        var query = new TextQuery(
+                body.objects("queryTexts").stream()
+                        .map(each -> new QueryText(each.text("metadataKey"), each.text("text")))
+                        .toList(),
+                body.has("queryVector") ? body.vector("queryVector") : null,
+                body.integer("topK", 0),
+                body.filter(limits.filter()),
+                recall(body),
+                body.flag("returnMetadata"),
+                body.flag("returnHighlights"));
+        var writer = new TextHitWriter(
+                body.flag("returnDistance"), body.flag("returnScores"), query.returnMetadata(), reported);
+        return new Task.Read(index.id(), () -> {
+            List<TextHit> hits = index.search(query, limits, new Meter(exchange));
+            return Reply.json(reserveReply(exchange, TextHitWriter.bytes(hits)), json -> {
+                json.writeArrayFieldStart("vectors");
+                for (TextHit hit : hits) {
+                    writer.write(json, hit);
                 }
                 json.writeEndArray();
                 moreFields.write(json);
@@ -274,17 +316,17 @@ public record VectorOperations(Limits limits, double targetRecall) {
         json.writeEndObject();
     }
 
-    private static void writeMetadata(JsonGenerator json, Metadata metadata) throws IOException {
+    static void writeMetadata(JsonGenerator json, Metadata metadata) throws IOException {
         json.writeFieldName("metadata");
         json.writeRawValue(new String(metadata.json(), UTF_8));
     }
 
     /** Distances are good to float precision, but those between extreme vectors lie outside its range. */
-    private static void writeDistance(JsonGenerator json, double distance) throws IOException {
+    static void writeDistance(JsonGenerator json, String field, double distance) throws IOException {
         if (distance >= Float.MIN_NORMAL && distance <= Float.MAX_VALUE) {
-            json.writeNumberField("distance", (float) distance);
+            json.writeNumberField(field, (float) distance);
         } else {
-            json.writeNumberField("distance", distance);
+            json.writeNumberField(field, distance);
         }
     }
 }

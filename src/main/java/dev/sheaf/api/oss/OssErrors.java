@@ -16,6 +16,7 @@ final class OssErrors {
     static final ErrorCode SIGNATURE_MISMATCH = new ErrorCode(403, "SignatureDoesNotMatch");
     static final ErrorCode TIME_TOO_SKEWED = new ErrorCode(403, "RequestTimeTooSkewed");
 
+    static final ErrorCode INDEX_BUILDING = new ErrorCode(409, "VectorIndexBuilding");
     private static final ErrorCode UNKNOWN_KEY = new ErrorCode(403, "InvalidAccessKeyId");
     private static final ErrorCode NO_SUCH_BUCKET = new ErrorCode(404, "NoSuchBucket");
     private static final ErrorCode BUCKET_EXISTS = new ErrorCode(409, "BucketAlreadyExists");

@@ -2,6 +2,7 @@ package dev.sheaf.api.oss;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.sheaf.api.body.RequestBody;
+import dev.sheaf.api.operations.TextConfigurations;
 import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.api.pipeline.Task;
 import dev.sheaf.catalog.Bucket;
@@ -9,8 +10,10 @@ import dev.sheaf.catalog.VectorIndex;
 import dev.sheaf.index.IndexStats;
 import dev.sheaf.index.Page;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.text.TextKey;
 import dev.sheaf.vector.Metric;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 
 /** Creating, describing, listing and deleting indexes. */
@@ -26,10 +29,15 @@ final class OssIndexes {
                 body.integer("dimension", DEFAULT_DIMENSION),
                 Metric.labelled(body.text("distanceMetric")).orElse(Metric.EUCLIDEAN),
                 body.object("metadata").texts("nonFilterableMetadataKeys"));
+        List<TextKey> textKeys = TextConfigurations.read(body.object("metadata"));
         Bucket bucket = request.bucket();
         return new Task.Write(bucket.name(), () -> {
             bucket.createIndex(
-                    body.text("indexName"), shape, Map.of(), request.api().limits());
+                    body.text("indexName"),
+                    shape,
+                    textKeys,
+                    Map.of(),
+                    request.api().limits());
             return Reply.OK;
         });
     }
@@ -72,6 +80,10 @@ final class OssIndexes {
         });
     }
 
+    static Task updateMetadataConfiguration(OssRequest request) {
+        return TextConfigurations.update(request.index(), request.body(), OssErrors.INDEX_BUILDING, Reply.OK);
+    }
+
     static Task delete(OssRequest request) {
         RequestBody body = request.body();
         Bucket bucket = request.bucket();
@@ -102,6 +114,7 @@ final class OssIndexes {
             json.writeString(key);
         }
         json.writeEndArray();
+        TextConfigurations.write(json, index.textSearch());
         json.writeEndObject();
     }
 }

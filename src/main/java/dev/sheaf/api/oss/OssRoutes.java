@@ -31,6 +31,12 @@ public final class OssRoutes {
             route(POST, "getVectorIndex", "GetVectorIndex", Action.GET_INDEX, OssIndexes::get),
             route(POST, "listVectorIndexes", "ListVectorIndexes", Action.LIST_INDEXES, OssIndexes::list),
             route(POST, "deleteVectorIndex", "DeleteVectorIndex", Action.DELETE_INDEX, OssIndexes::delete),
+            route(
+                    POST,
+                    "updateMetadataConfiguration",
+                    "UpdateMetadataConfiguration",
+                    Action.UPDATE_METADATA_CONFIGURATION,
+                    OssIndexes::updateMetadataConfiguration),
             route(POST, "putVectors", "PutVectors", Action.PUT_VECTORS, OssVectors::put),
             route(POST, "getVectors", "GetVectors", Action.GET_VECTORS, OssVectors::get),
             route(POST, "listVectors", "ListVectors", Action.LIST_VECTORS, OssVectors::list),

@@ -15,6 +15,7 @@ final class S3Errors {
     static final ErrorCode INCOMPLETE_SIGNATURE = new ErrorCode(403, "IncompleteSignatureException");
     static final ErrorCode INVALID_SIGNATURE = new ErrorCode(403, "InvalidSignatureException");
     static final ErrorCode NOT_FOUND = new ErrorCode(404, "NotFoundException");
+    static final ErrorCode CONFLICT = new ErrorCode(409, "ConflictException");
     static final ErrorCode UNKNOWN_OPERATION = new ErrorCode(404, "UnknownOperationException");
 
     private static final ErrorCode THROTTLED = new ErrorCode(429, "TooManyRequestsException");
@@ -37,7 +38,7 @@ final class S3Errors {
         return switch (problem) {
             case MALFORMED_JSON, INVALID_ARGUMENT, INVALID_BUCKET_NAME, INVALID_INDEX_PARAMETER -> VALIDATION;
             case NO_SUCH_BUCKET, NO_SUCH_INDEX -> NOT_FOUND;
-            case BUCKET_EXISTS, INDEX_EXISTS, BUCKET_NOT_EMPTY -> new ErrorCode(409, "ConflictException");
+            case BUCKET_EXISTS, INDEX_EXISTS, BUCKET_NOT_EMPTY -> CONFLICT;
             case TOO_MANY_BUCKETS, TOO_MANY_INDEXES, TOO_MANY_VECTORS, DISK_FULL ->
                 new ErrorCode(402, "ServiceQuotaExceededException");
             case OVERLOADED -> THROTTLED;

@@ -1,17 +1,22 @@
 package dev.sheaf.api.s3;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import dev.sheaf.api.body.RequestBody;
 import dev.sheaf.api.operations.PageTokens;
+import dev.sheaf.api.operations.TextConfigurations;
 import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.api.pipeline.Task;
 import dev.sheaf.auth.Action;
 import dev.sheaf.catalog.Bucket;
+import dev.sheaf.catalog.TextSearchConfiguration;
 import dev.sheaf.catalog.VectorIndex;
-import dev.sheaf.error.SheafException;
 import dev.sheaf.index.Page;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.text.TextKey;
 import dev.sheaf.vector.Metric;
+import java.io.IOException;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 
 /** The operations on indexes. */
@@ -31,8 +36,9 @@ final class S3Indexes {
                 body.integer("dimension", 0),
                 Metric.labelled(body.text("distanceMetric")).orElseThrow(),
                 body.object("metadataConfiguration").texts("nonFilterableMetadataKeys"));
+        List<TextKey> textKeys = TextConfigurations.read(body.object("metadataConfiguration"));
         return new Task.Write(bucket.name(), () -> {
-            bucket.createIndex(name, shape, attributes, request.api().limits());
+            bucket.createIndex(name, shape, textKeys, attributes, request.api().limits());
             return Reply.json(json -> json.writeStringField("indexArn", request.arn(bucket.name(), name)));
         });
     }
@@ -47,15 +53,24 @@ final class S3Indexes {
             json.writeNumberField("dimension", shape.dimension());
             json.writeStringField("distanceMetric", shape.metric().label());
             json.writeStringField("indexMode", S3Replies.INDEX_MODE);
-            if (!shape.nonFilterableKeys().isEmpty()) {
-                String[] keys = shape.nonFilterableKeys().toArray(String[]::new);
-                json.writeObjectFieldStart("metadataConfiguration");
-                json.writeFieldName("nonFilterableMetadataKeys");
-                json.writeArray(keys, 0, keys.length);
-                json.writeEndObject();
-            }
+            writeMetadataConfiguration(json, shape.nonFilterableKeys(), index.textSearch());
             json.writeEndObject();
         });
+    }
+
+    /** Whatever is empty is left out. */
+    private static void writeMetadataConfiguration(
+            JsonGenerator json, List<String> nonFilterable, List<TextSearchConfiguration> text) throws IOException {
+        if (nonFilterable.isEmpty() && text.isEmpty()) {
+            return;
+        }
+        json.writeObjectFieldStart("metadataConfiguration");
+        if (!nonFilterable.isEmpty()) {
+            json.writeFieldName("nonFilterableMetadataKeys");
+            json.writeArray(nonFilterable.toArray(String[]::new), 0, nonFilterable.size());
+        }
+        TextConfigurations.write(json, text);
+        json.writeEndObject();
     }
 
     static Task list(S3Request request) {
@@ -83,8 +98,10 @@ final class S3Indexes {
     }
 
     static Task updateMetadataConfiguration(S3Request request) {
-        throw SheafException.invalid("UpdateMetadataConfiguration only sets up full-text search, which Sheaf does not"
-                + " have. Search by vector, with a metadata filter.");
+        VectorIndex index = request.index();
+        Reply done =
+                Reply.json(json -> json.writeStringField("indexArn", request.arn(index.bucketName(), index.name())));
+        return TextConfigurations.update(index, request.body(), S3Errors.CONFLICT, done);
     }
 
     private static Reply.Fields summary(S3Request request, VectorIndex index) {

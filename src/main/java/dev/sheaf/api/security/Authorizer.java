@@ -82,6 +82,10 @@ public final class Authorizer {
         if (reachesContent && (action == Action.QUERY_VECTORS || action == Action.LIST_VECTORS)) {
             check(caller, action == Action.QUERY_VECTORS ? Action.QUERY_CONTENT : Action.LIST_CONTENT, bucket, index);
         }
+        if (action == Action.QUERY_VECTORS && body.has("queryTexts")) {
+            // Which rows match, asked often enough, spells out their text.
+            check(caller, Action.GET_VECTORS, bucket, index);
+        }
         if (action == Action.DELETE_VECTORS || action == Action.COUNT_VECTORS) {
             checkSelection(caller, action, bucket, index, body);
         }
