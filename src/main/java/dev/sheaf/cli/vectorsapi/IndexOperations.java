@@ -1,10 +1,12 @@
 package dev.sheaf.cli.vectorsapi;
 
 import dev.sheaf.cli.client.Body;
+import dev.sheaf.cli.client.CommandException;
 import dev.sheaf.cli.client.JsonArgument;
 import dev.sheaf.cli.client.Request;
 import dev.sheaf.cli.client.Terminal;
 import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -34,16 +36,27 @@ final class IndexOperations {
         @Nullable
         String dataType;
 
-        @Option(names = "--metadata", paramLabel = "JSON", description = "The non-filterable keys, or file://PATH.")
+        @Option(
+                names = "--metadata",
+                paramLabel = "JSON",
+                description = "The non-filterable and searchable keys, or file://PATH.")
         @Nullable
         String metadata;
+
+        @Option(
+                names = "--text-search",
+                paramLabel = TextFlags.KEY_LABEL,
+                description = "A metadata key to search by words. May be repeated.")
+        List<String> textSearch = List.of();
 
         @Override
         Request request(Terminal terminal) throws IOException {
             Body body = body().json("dimension", dimension)
                     .text("distanceMetric", distanceMetric)
                     .text("dataType", dataType)
-                    .json("metadata", JsonArgument.optional("--metadata", metadata, terminal));
+                    .json(
+                            "metadata",
+                            TextFlags.withKeys(JsonArgument.optional("--metadata", metadata, terminal), textSearch));
             return Request.post(bucket, "putVectorIndex", body);
         }
     }
@@ -74,6 +87,33 @@ final class IndexOperations {
         @Override
         Request request(Terminal terminal) {
             return Request.post(bucket, "listVectorIndexes", paging.addTo(new Body().text("prefix", prefix)));
+        }
+    }
+
+    @Command(
+            name = "update-metadata-configuration",
+            description = "Add or delete the metadata keys that can be searched by words.",
+            footer =
+                    "  sheaf vectors-api update-metadata-configuration --bucket films --index-name plots --add text:en")
+    static final class UpdateMetadata extends Operation.OnIndex {
+        @Option(
+                names = "--add",
+                paramLabel = TextFlags.KEY_LABEL,
+                description = "A key to index in the background. May be repeated.")
+        List<String> add = List.of();
+
+        @Option(names = "--delete", paramLabel = "KEY", description = "A key to stop searching. May be repeated.")
+        List<String> delete = List.of();
+
+        @Override
+        Request request(Terminal terminal) {
+            if (add.isEmpty() == delete.isEmpty()) {
+                throw CommandException.usage("Give either --add or --delete.");
+            }
+            Body body = add.isEmpty()
+                    ? body().json("delete", TextFlags.deleting(delete))
+                    : body().json("add", TextFlags.adding(add));
+            return Request.post(bucket, "updateMetadataConfiguration", body);
         }
     }
 

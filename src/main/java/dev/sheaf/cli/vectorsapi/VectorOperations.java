@@ -53,7 +53,7 @@ final class VectorOperations {
 
     @Command(
             name = "query-vectors",
-            description = "Find the nearest vectors.",
+            description = "Find the nearest vectors, or the best matches for some words, or both.",
             footer = {
                 "  sheaf vectors-api query-vectors --bucket films --index-name plots --top-k 10 --return-distance \\",
                 "    --query-vector '{\"float32\":[1,2,3]}' --filter '{\"type\":{\"$in\":[\"comedy\",\"documentary\"]}}'"
@@ -61,10 +61,16 @@ final class VectorOperations {
     static final class Query extends Operation.OnIndex {
         @Option(
                 names = "--query-vector",
-                required = true,
                 paramLabel = "JSON",
                 description = "{\"float32\":[...]}, a bare array, or file://PATH.")
+        @Nullable
         String queryVector;
+
+        @Option(
+                names = "--query-text",
+                paramLabel = "KEY=WORDS",
+                description = "Words to find under a searchable key. May be repeated.")
+        List<String> queryTexts = List.of();
 
         @Option(names = "--top-k", required = true, paramLabel = "N", description = "How many to find.")
         int topK;
@@ -81,6 +87,18 @@ final class VectorOperations {
         @Nullable
         Boolean returnMetadata;
 
+        @Option(names = "--return-scores", arity = SWITCH, paramLabel = "BOOL", description = "Show the words' scores.")
+        @Nullable
+        Boolean returnScores;
+
+        @Option(
+                names = "--return-highlights",
+                arity = SWITCH,
+                paramLabel = "BOOL",
+                description = "Show where the words match.")
+        @Nullable
+        Boolean returnHighlights;
+
         @Option(names = "--exact", arity = SWITCH, paramLabel = "BOOL", description = "Compare with every vector.")
         @Nullable
         Boolean exact;
@@ -91,12 +109,19 @@ final class VectorOperations {
 
         @Override
         Request request(Terminal terminal) throws IOException {
-            String vector = new JsonArgument("--query-vector", queryVector).json(terminal);
-            Body body = body().json("queryVector", vector.startsWith("[") ? new Body().json("float32", vector) : vector)
+            if (queryVector == null && queryTexts.isEmpty()) {
+                throw CommandException.usage("Give --query-vector, --query-text or both.");
+            }
+            String vector = JsonArgument.optional("--query-vector", queryVector, terminal);
+            boolean bare = vector != null && vector.startsWith("[");
+            Body body = body().json("queryVector", bare ? new Body().json("float32", vector) : vector)
+                    .json("queryTexts", TextFlags.queryTexts(queryTexts))
                     .json("topK", topK)
                     .json("filter", JsonArgument.optional("--filter", filter, terminal))
                     .json("returnDistance", returnDistance)
                     .json("returnMetadata", returnMetadata)
+                    .json("returnScores", returnScores)
+                    .json("returnHighlights", returnHighlights)
                     .json("exact", exact)
                     .json("targetRecall", targetRecall);
             return Request.post(bucket, "queryVectors", body);

@@ -35,6 +35,7 @@ import picocli.CommandLine.ScopeType;
             IndexOperations.Put.class,
             IndexOperations.Get.class,
             IndexOperations.ListAll.class,
+            IndexOperations.UpdateMetadata.class,
             IndexOperations.Delete.class,
             VectorOperations.Put.class,
             VectorOperations.Query.class,

@@ -49,6 +49,34 @@ class VectorsApiTest {
     }
 
     @Test
+    void wordsAreConfiguredAndSearched() {
+        String index = " --bucket examplebucket --index-name words";
+        api("put-vector-index --dimension 1 --text-search type:en --metadata {\"nonFilterableMetadataKeys\":[\"a\"]}"
+                        + index)
+                .ok();
+        api("update-metadata-configuration --add dc:title:" + index).ok();
+        assertThat(api("get-vector-index --output-format raw" + index).ok().out())
+                .contains("[\"a\"]", "\"type\",\"language\":\"en\"", "\"dc:title\",\"status\"");
+        server.client()
+                .call(
+                        "examplebucket",
+                        "putVectors",
+                        "{'indexName':'words','vectors':[{'key':'k','data':{'float32':[1]},'metadata':{'type':'two dramas'}}]}")
+                .ok();
+
+        assertThat(
+                        api("query-vectors --top-k 1 --query-text type=drama --query-vector [1] --return-scores --return-highlights --output-format raw"
+                                        + index)
+                                .ok()
+                                .out())
+                .contains("\"fused\":0.033", "[\"two \",\"dramas\",\"\"]");
+        api("update-metadata-configuration --delete type" + index).ok();
+        api("query-vectors --top-k 1 --query-text type=drama" + index).failed(ExitCode.INVALID_INPUT, "not configured");
+        api("query-vectors --top-k 1 --query-text drama" + index).failed(ExitCode.USAGE, "KEY=WORDS");
+        api("update-metadata-configuration --add a:xx" + index).failed(ExitCode.USAGE, "en, fr");
+    }
+
+    @Test
     void bucketsAreCreatedListedAndDeleted() {
         assertThat(api("put-vector-bucket --bucket list-a").ok().out()).isEmpty();
         api("put-vector-bucket --bucket list-b").ok();
