@@ -43,14 +43,21 @@ final class Demo {
         if (index.stats().vectorCount() == 0) {
             index.put(index.check(colors(), Limits.OSS));
         }
+        DemoNotes.load(bucket, quotas);
     }
 
     private static List<VectorRecord> colors() {
-        try (InputStream in = Objects.requireNonNull(Demo.class.getResourceAsStream("colors.txt"))) {
+        return lines("colors.txt").stream()
+                .map(line -> color(line.substring(7), line.substring(0, 6)))
+                .toList();
+    }
+
+    /** A resource's lines, without its comments. */
+    static List<String> lines(String resource) {
+        try (InputStream in = Objects.requireNonNull(Demo.class.getResourceAsStream(resource))) {
             return new String(in.readAllBytes(), StandardCharsets.UTF_8)
                     .lines()
                     .filter(line -> !line.startsWith("#"))
-                    .map(line -> color(line.substring(7), line.substring(0, 6)))
                     .toList();
         } catch (IOException e) {
             throw new UncheckedIOException(e);

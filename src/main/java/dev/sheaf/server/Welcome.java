@@ -39,11 +39,15 @@ final class Welcome {
                     address.getHostAddress());
         }
         if (settings.get(SettingList.DEMO)) {
-            LOG.info("The demo is in bucket '{}', index '{}'", Demo.BUCKET, Demo.INDEX);
+            LOG.info("The demo is in bucket '{}', indexes '{}' and '{}'", Demo.BUCKET, Demo.INDEX, DemoNotes.INDEX);
         }
         showKeyIfNew(settings, keys);
         if (keys.ownerIsNew()) {
-            System.out.printf("  %s%n%n", firstCommand(settings, keys.owner().key(), endpoint, address));
+            String command = firstCommand(settings, keys.owner().key(), endpoint, address);
+            System.out.printf("  %s%n%n", command);
+            if (command.contains(Demo.QUERY)) {
+                System.out.printf("  %s%n%n", command.replace(Demo.QUERY, DemoNotes.QUERY));
+            }
         }
         LOG.info(
                 "Listening on {}{}, console at {}/-/console/",

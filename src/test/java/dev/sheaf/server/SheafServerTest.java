@@ -18,6 +18,10 @@ class SheafServerTest {
             assertThat(server.client().call("demo", "queryVectors", Demo.QUERY).body())
                     .startsWith("{\"vectors\":[{\"key\":\"coral\"")
                     .contains("\"hex\":\"#ff7f50\",\"family\":\"orange\"");
+            assertThat(server.client()
+                            .call("demo", "queryVectors", DemoNotes.QUERY)
+                            .body())
+                    .contains("\"key\":\"knife\"", "\"key\":\"chisel\"", "\"key\":\"shears\"");
             server.client()
                     .call("demo", "deleteVectors", "{'indexName':'colors','keys':['coral']}")
                     .ok();
