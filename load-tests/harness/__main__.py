@@ -14,7 +14,7 @@ from pathlib import Path
 from harness import report, wrk
 from harness.outcome import Outcome
 from harness.run import Run
-from harness.stages import acceptance, gatling, prepare, search, serving, size, writing
+from harness.stages import acceptance, gatling, prepare, search, serving, size, words, writing
 from harness.tools import HOME, HarnessError, say, stolen_seconds
 
 Stage = Callable[[Run], Outcome]
@@ -26,6 +26,7 @@ BENCHMARKS: dict[str, Stage] = {
     "search": search.search,
     "searcher": search.searcher,
     "recall": search.recall,
+    "text": words.words,
     "footprint": size.footprint,
     "http": search.http,
     "filters": serving.filters,

@@ -20,6 +20,7 @@ class Target(enum.StrEnum):
     MEMORY = "The walk's working set"
     COLD = "Cold page cache at a million vectors"
     RECALL = "Recall as a setting"
+    TEXT = "Full-text search in process, one thread"
     GATLING = "Gatling simulations"
     ACCEPTANCE = "Acceptance"
 

@@ -74,11 +74,21 @@ def _embed(texts: list[str], folder: Path) -> Vectors:
     return vectors
 
 
-def prepare(folder: Path) -> None:
+def _sample() -> tuple[list[Synset], np.random.Generator]:
     """A seeded sample of 101,000 definitions in random order. The last 1,000 are the queries."""
     random = np.random.default_rng(1)
     everything = _synsets()
-    chosen = [everything[i] for i in random.permutation(len(everything))[: BASE + QUERIES]]
+    return [everything[i] for i in random.permutation(len(everything))[: BASE + QUERIES]], random
+
+
+def definitions() -> tuple[list[str], list[str]]:
+    """The texts of the base's vectors, and those of the queries."""
+    texts = [synset.definition for synset in _sample()[0]]
+    return texts[:BASE], texts[BASE:]
+
+
+def prepare(folder: Path) -> None:
+    chosen, random = _sample()
     vectors = _embed([synset.definition for synset in chosen], folder)
     lots = random.permutation(BASE) % 1000
     rows = (

@@ -124,6 +124,14 @@ def beam_loop(run: Run, data: Dataset, loop: str, name: str) -> Iterator[JvmSear
         yield JvmSearcher(name, "beam", BEAMS, ask, lambda key: data.row_of_key[key])
 
 
+@contextmanager
+def text_worker(run: Run, main: str, folder: Path, texts: str, *arguments: object) -> Iterator[Callable[[str], str]]:
+    """A `TextLoop`, which first indexes that file of the folder."""
+    command = _command(run, run.jar, HEAP, main, folder, texts, folder / f"{main}-{texts}", *arguments)
+    with _conversation(command, run.log(f"{main}-{texts}")) as ask:
+        yield ask
+
+
 def walk_bytes(run: Run, folder: Path) -> int:
     return int(call(*_command(run, run.jar, HEAP, "WalkBytes", folder)).splitlines()[-1])
 
