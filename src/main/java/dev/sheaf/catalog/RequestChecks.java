@@ -57,8 +57,17 @@ record RequestChecks(Shape shape, Limits limits) {
         List<String> keys = patches.stream().map(MetadataPatch::key).toList();
         checkKeys(keys, limits.vectorsPerPut());
         requireDistinct(keys, "key");
-        // Whatever a patch leaves in empty metadata, it leaves in any other.
-        patches.forEach(patch -> patched(patch.key(), Metadata.EMPTY, patch.metadata()));
+        for (MetadataPatch patch : patches) {
+            // Room to remove all that is stored, and to add as much.
+            requireAtMost(
+                    "The patch for key " + Quote.text(patch.key()),
+                    patch.metadata().json().length,
+                    " bytes",
+                    2 * limits.metadata().bytes(),
+                    "Send only what changes.");
+            // Whatever a patch leaves in empty metadata, it leaves in any other.
+            patched(patch.key(), Metadata.EMPTY, patch.metadata());
+        }
     }
 
     /** Applies a patch, and checks the result. */

@@ -116,6 +116,7 @@ class OssManagementTest {
             deleteVectors | 'filter':{'text':{'$ne':'a'}}            | non-filterable
             countVectors  | 'filter':{'text':'a'}                    | non-filterable
             listVectors   | 'prefix':'$LONG'                         | 1,024
+            updateVectors | 'vectors':[{'key':'doc1','metadata':{$NULLS}}]                 | limit is 81,920
             updateVectors | 'vectors':[]                             | at least 1
             updateVectors | 'vectors':[$GOOD,$GOOD]                  | more than once
             updateVectors | 'vectors':[$GOOD,{'key':'doc1$'}]        | metadata is missing
@@ -129,7 +130,12 @@ class OssManagementTest {
         String ten = IntStream.range(0, 10).mapToObj(i -> "'f" + i + "':1").collect(Collectors.joining(","));
         String body = fields.replace("$GOOD", "{'key':'doc1','metadata':{'n':9}}")
                 .replace("$LONG", "x".repeat(3_000))
-                .replace("$TEN", ten);
+                .replace("$TEN", ten)
+                .replace(
+                        "$NULLS",
+                        IntStream.range(0, 9_000)
+                                .mapToObj(i -> "'f" + i + "':null")
+                                .collect(Collectors.joining(",")));
         call(operation, body).refused(400, "InvalidArgument", words);
         assertThat(everything()).isEqualTo(before);
     }
