@@ -11,7 +11,15 @@ public record ApiContext(Catalog catalog, Authenticator authenticator, Authorize
         return options.limits();
     }
 
-    public VectorOperations vectors() {
-        return new VectorOperations(options.limits(), options.targetRecall());
+    public VectorWrites writes() {
+        return new VectorWrites(options.limits());
+    }
+
+    public VectorReads reads() {
+        return new VectorReads(options.limits());
+    }
+
+    public VectorQueries queries() {
+        return new VectorQueries(options.limits(), options.targetRecall());
     }
 }

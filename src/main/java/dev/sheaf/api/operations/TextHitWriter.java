@@ -43,7 +43,7 @@ record TextHitWriter(boolean withDistance, boolean withScores, boolean withMetad
             writeScores(json, hit);
         }
         if (withMetadata) {
-            VectorOperations.writeMetadata(json, hit.metadata());
+            RecordJson.writeMetadata(json, hit.metadata());
         }
         if (!hit.highlights().isEmpty()) {
             writeHighlights(json, hit.highlights());
@@ -53,7 +53,7 @@ record TextHitWriter(boolean withDistance, boolean withScores, boolean withMetad
 
     private void writeDistance(JsonGenerator json, String field, TextHit hit) throws IOException {
         if (hit.distance().isPresent()) {
-            VectorOperations.writeDistance(
+            RecordJson.writeDistance(
                     json, field, reported.applyAsDouble(hit.distance().getAsDouble()));
         }
     }

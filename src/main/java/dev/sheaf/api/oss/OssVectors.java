@@ -9,27 +9,27 @@ final class OssVectors {
     private OssVectors() {}
 
     static Task put(OssRequest request) {
-        return request.api().vectors().put(request.index(), request.body(), Reply.OK);
+        return request.api().writes().put(request.index(), request.body(), Reply.OK);
     }
 
     static Task get(OssRequest request) {
-        return request.api().vectors().get(request.exchange(), request.index(), request.body());
+        return request.api().reads().get(request.exchange(), request.index(), request.body());
     }
 
     static Task list(OssRequest request) {
-        return request.api().vectors().list(request.exchange(), request.index(), request.body());
+        return request.api().reads().list(request.exchange(), request.index(), request.body());
     }
 
     static Task delete(OssRequest request) {
-        return request.api().vectors().delete(request.index(), request.body(), mayRead(request), Reply.NO_CONTENT);
+        return request.api().writes().delete(request.index(), request.body(), mayRead(request), Reply.NO_CONTENT);
     }
 
     static Task count(OssRequest request) {
-        return request.api().vectors().count(request.index(), request.body());
+        return request.api().reads().count(request.index(), request.body());
     }
 
     static Task update(OssRequest request) {
-        return request.api().vectors().update(request.exchange(), request.index(), request.body(), mayRead(request));
+        return request.api().writes().update(request.exchange(), request.index(), request.body(), mayRead(request));
     }
 
     private static boolean mayRead(OssRequest request) {
@@ -40,7 +40,7 @@ final class OssVectors {
 
     static Task query(OssRequest request) {
         return request.api()
-                .vectors()
+                .queries()
                 .query(request.exchange(), request.index(), request.body(), DoubleUnaryOperator.identity(), _ -> {});
     }
 }
