@@ -1,6 +1,5 @@
 package dev.sheaf.index.read;
 
-import dev.sheaf.filter.Filter;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
 import dev.sheaf.index.snapshot.LiveSegment;
@@ -8,13 +7,13 @@ import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.records.Records;
+import dev.sheaf.segment.search.RowSelection;
 import dev.sheaf.segment.search.SegmentSearch;
 import dev.sheaf.segment.search.TopK;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Metric;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -57,16 +56,15 @@ public final class Search {
 
     private void searchPart(int source) {
         LiveSegment part = parts.get(source);
-        BitSet rows = part.liveMatches(query.filter());
-        int count = query.filter().equals(Filter.EVERYTHING) ? part.liveCount() : rows.cardinality();
-        if (count == 0) {
+        var rows = new RowSelection(part.segment(), part.live(), part.liveCount(), query.filter());
+        if (rows.isEmpty()) {
             return;
         }
         var search = new SegmentSearch(part.segment(), target, rows, source, nearest);
         if (query.targetRecall() == Query.EXACT) {
             search.exact();
             scans++;
-        } else if (search.approximate(count, query.targetRecall())) {
+        } else if (search.approximate(query.targetRecall())) {
             graphWalks++;
         } else {
             scans++;

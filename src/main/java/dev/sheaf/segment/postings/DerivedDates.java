@@ -49,17 +49,19 @@ final class DerivedDates {
         return firstText + offsetsByTime[(int) position];
     }
 
-    /** Visits the text terms for the date terms from one up to another. Text sorts nearly by time, so runs are long. */
-    void forEachRun(byte[] first, byte[] end, TermRuns runs) {
+    /** The text terms for the date terms from one up to another. Text sorts nearly by time, so runs are long. */
+    TermRuns textTerms(byte[] first, byte[] end) {
         var offsets = new BitSet();
         for (int position = ceiling(first), stop = ceiling(end); position < stop; position++) {
             offsets.set(offsetsByTime[position]);
         }
+        var runs = new TermRuns();
         for (int from = offsets.nextSetBit(0); from >= 0; ) {
             int to = offsets.nextClearBit(from);
             runs.add(firstText + from, firstText + to);
             from = offsets.nextSetBit(to);
         }
+        return runs;
     }
 
     private int ceiling(byte[] wanted) {

@@ -8,70 +8,105 @@ import dev.sheaf.filter.Scalar;
 import dev.sheaf.segment.layout.ByteStrings;
 import java.math.BigDecimal;
 import java.util.ArrayList;
-import java.util.BitSet;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the rows of one segment that pass a filter, from its postings. */
-public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadata> metadataOfRow) {
+/**
+ * Turns a filter into terms of one segment.
+ *
+ * @param cheap the cost up to which a condition's rows are always marked
+ */
+public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadata> metadataOfRow, long cheap) {
+    /** Each condition that is tested row by row slows a walk, and may hold a set of all rows while it lasts. */
+    private static final int MOST_TESTED = 8;
 
-    public BitSet match(Filter filter) {
+    /** Parsing a row's metadata takes as long as marking this many rows. */
+    private static final int MARKS_PER_PARSE = 1_000;
+
+    public FilterMatcher(Postings postings, int rowCount, IntFunction<Metadata> metadataOfRow) {
+        this(postings, rowCount, metadataOfRow, FilterMatches.CHEAP);
+    }
+
+    public FilterMatches match(Filter filter) {
+        FilterMatches matches = lazily(filter);
+        return conditions(filter) <= MOST_TESTED ? matches : new EagerMatches(matches.cost(), matches::words);
+    }
+
+    private static int conditions(Filter filter) {
+        List<Filter> operands = switch (filter) {
+            case Filter.All all -> all.operands();
+            case Filter.Any any -> any.operands();
+            case Filter.Not(Filter operand) -> List.of(operand);
+            case Filter.OnField _ -> List.of();
+        };
+        int count = filter instanceof Filter.OnField ? 1 : 0;
+        for (Filter operand : operands) {
+            count += conditions(operand);
+        }
+        return count;
+    }
+
+    private FilterMatches lazily(Filter filter) {
         return switch (filter) {
             case Filter.AnyOf(String field, List<Scalar> values) -> anyOf(new Terms(field), values);
             case Filter.Range range -> range.comparesDates() ? dates(range) : numbers(range);
             case Filter.StartsWith(String field, String prefix) -> startsWith(field, prefix);
-            case Filter.Exists(String field) -> between(new Terms(field).array(), new Terms(field).end());
-            case Filter.Not(Filter operand) -> {
-                BitSet rows = match(operand);
-                rows.flip(0, rowCount);
-                yield rows;
-            }
-            case Filter.All(List<Filter> operands) -> {
-                var rows = new BitSet(rowCount);
-                rows.set(0, rowCount);
-                for (Filter operand : joinRanges(operands)) {
-                    if (!rows.isEmpty()) {
-                        rows.and(match(operand));
-                    }
-                }
-                yield rows;
-            }
-            case Filter.Any(List<Filter> operands) -> {
-                var rows = new BitSet(rowCount);
-                operands.forEach(operand -> rows.or(match(operand)));
-                yield rows;
-            }
+            case Filter.Exists(String field) -> exists(new Terms(field));
+            case Filter.Not(Filter operand) -> new BooleanMatches.Not(lazily(operand), rowCount);
+            case Filter.All(List<Filter> operands) -> all(joinRanges(operands));
+            case Filter.Any(List<Filter> operands) ->
+                new BooleanMatches.Any(operands.stream().map(this::lazily).toList(), rowCount);
         };
     }
 
-    private BitSet anyOf(Terms terms, List<Scalar> values) {
-        long[] words = emptyWords();
-        for (Scalar value : values) {
-            long term = postings.terms().indexOf(terms.of(value));
+    private FilterMatches all(List<Filter> operands) {
+        var each = new ArrayList<FilterMatches>(operands.size());
+        for (Filter operand : operands) {
+            FilterMatches matches = lazily(operand);
+            if (operands.size() == 1 || (matches instanceof TermMatches terms && terms.isEmpty())) {
+                return matches;
+            }
+            each.add(matches);
+        }
+        return each.isEmpty()
+                ? new BooleanMatches.Not(new BooleanMatches.Any(List.of(), rowCount), rowCount)
+                : new BooleanMatches.All(each);
+    }
+
+    private FilterMatches anyOf(Terms terms, List<Scalar> values) {
+        long[] found = new long[values.size()];
+        Arrays.setAll(found, i -> postings.terms().indexOf(terms.of(values.get(i))));
+        Arrays.sort(found);
+        var runs = new TermRuns();
+        for (long term : found) {
             if (term >= 0) {
-                postings.mark(term, term + 1, words);
+                runs.add(term, term + 1);
             }
         }
-        return BitSet.valueOf(words);
+        return new TermMatches(this, terms, runs);
     }
 
-    private BitSet numbers(Filter.Range range) {
+    /** A row with a date term has the date's text term too. */
+    private FilterMatches exists(Terms terms) {
+        return between(terms, terms.array(), terms.firstDate());
+    }
+
+    private FilterMatches numbers(Filter.Range range) {
         var terms = new Terms(range.path());
         Function<BigDecimal, byte[]> term = number -> terms.of(new Scalar.Decimal(number));
-        return between(first(range, term, terms.firstNumber()), end(range, term, terms.endOfNumbers()));
+        return between(terms, first(range, term, terms.firstNumber()), end(range, term, terms.endOfNumbers()));
     }
 
-    private BitSet dates(Filter.Range range) {
+    private FilterMatches dates(Filter.Range range) {
         var terms = new Terms(range.path());
-        long[] words = emptyWords();
-        postings.dateRuns(
+        TermRuns runs = postings.dateRuns(
                 range.path(),
                 first(range, terms::date, terms.firstDate()),
-                end(range, terms::date, terms.endOfDates()),
-                (from, to) -> postings.mark(from, to, words));
-        return BitSet.valueOf(words);
+                end(range, terms::date, terms.endOfDates()));
+        return new TermMatches(this, terms, runs);
     }
 
     private static byte[] first(Filter.Range range, Function<BigDecimal, byte[]> term, byte[] open) {
@@ -119,16 +154,19 @@ public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadat
         return first == null ? second : first;
     }
 
-    private BitSet startsWith(String field, String prefix) {
+    private FilterMatches startsWith(String field, String prefix) {
+        var terms = new Terms(field);
         byte[] bytes = prefix.getBytes(UTF_8);
-        byte[] first = new Terms(field).prefix(bytes);
-        BitSet rows = between(first, Terms.endOfPrefix(first));
-        if (bytes.length > Terms.EXACT_PREFIX_BYTES) {
-            for (int row = rows.nextSetBit(0); row >= 0; row = rows.nextSetBit(row + 1)) {
-                rows.set(row, hasPrefix(metadataOfRow.apply(row), field, prefix));
-            }
+        byte[] first = terms.prefix(bytes);
+        FilterMatches candidates = between(terms, first, Terms.endOfPrefix(first));
+        if (bytes.length <= Terms.EXACT_PREFIX_BYTES) {
+            return candidates;
         }
-        return rows;
+        return new EagerMatches(candidates.cost() * MARKS_PER_PARSE, () -> {
+            long[] rows = candidates.words().clone();
+            RowBits.retain(rows, row -> hasPrefix(metadataOfRow.apply(row), field, prefix), true);
+            return rows;
+        });
     }
 
     private static boolean hasPrefix(Metadata metadata, String name, String prefix) {
@@ -138,13 +176,9 @@ public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadat
                 .anyMatch(value -> value instanceof Scalar.Text(String text) && text.startsWith(prefix));
     }
 
-    private BitSet between(byte[] first, byte[] end) {
-        long[] words = emptyWords();
-        postings.mark(postings.terms().ceiling(first), postings.terms().ceiling(end), words);
-        return BitSet.valueOf(words);
-    }
-
-    private long[] emptyWords() {
-        return new long[Math.ceilDiv(rowCount, Long.SIZE)];
+    private FilterMatches between(Terms terms, byte[] first, byte[] end) {
+        TermRuns run =
+                TermRuns.of(postings.terms().ceiling(first), postings.terms().ceiling(end));
+        return new TermMatches(this, terms, run);
     }
 }

@@ -1,20 +1,15 @@
 package dev.sheaf.segment.postings;
 
-import dev.sheaf.segment.layout.Bisect;
 import dev.sheaf.segment.layout.ByteStrings;
-import dev.sheaf.segment.layout.Section;
+import dev.sheaf.segment.layout.RowLists;
 import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.SectionWriter;
 import dev.sheaf.segment.layout.Sections;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 import java.util.function.IntConsumer;
-import org.roaringbitmap.BitSetUtil;
 import org.roaringbitmap.RoaringBitmap;
 
 /**
@@ -25,20 +20,19 @@ public final class Postings {
     private static final int COMMON_TERM_ROWS = 128;
 
     private final ByteStrings terms;
-    private final Section listEnds;
-    private final Section listRows;
-    private final Section bitmapTerms;
-    private final ByteStrings bitmaps;
+    private final TermRows.Stored rows;
 
     /** By field, for those that have been asked for dates and have terms but no date terms. */
     private final Map<String, DerivedDates> derivedDates = new ConcurrentHashMap<>();
 
+    private final FilterCache cache = new FilterCache();
+
     public Postings(Sections sections) {
         terms = new ByteStrings(sections.get(SectionKind.TERM_ENDS), sections.get(SectionKind.TERM_BYTES));
-        listEnds = sections.get(SectionKind.LIST_ENDS);
-        listRows = sections.get(SectionKind.LIST_ROWS);
-        bitmapTerms = sections.get(SectionKind.BITMAP_TERMS);
-        bitmaps = new ByteStrings(sections.get(SectionKind.BITMAP_ENDS), sections.get(SectionKind.BITMAP_BYTES));
+        rows = new TermRows.Stored(
+                new RowLists(sections.get(SectionKind.LIST_ENDS), sections.get(SectionKind.LIST_ROWS)),
+                sections.get(SectionKind.BITMAP_TERMS),
+                new ByteStrings(sections.get(SectionKind.BITMAP_ENDS), sections.get(SectionKind.BITMAP_BYTES)));
     }
 
     public ByteStrings terms() {
@@ -56,16 +50,20 @@ public final class Postings {
         return hasTerms(field.firstDate(), field.endOfDates());
     }
 
-    /** Visits the terms that hold the rows of a field's date terms, from one up to another. */
-    void dateRuns(String path, byte[] first, byte[] end, TermRuns runs) {
+    /** The terms that hold the rows of a field's date terms, from one up to another. */
+    TermRuns dateRuns(String path, byte[] first, byte[] end) {
         var field = new Terms(path);
-        if (hasDateTerms(field)) {
-            runs.add(terms.ceiling(first), terms.ceiling(end));
-        } else if (hasTerms(field.firstDigitText(), field.endOfDigitText())) {
-            derivedDates
-                    .computeIfAbsent(path, _ -> new DerivedDates(terms, field))
-                    .forEachRun(first, end, runs);
+        TermRuns stored = TermRuns.of(terms.ceiling(first), terms.ceiling(end));
+        if (stored.count() > 0 || hasDateTerms(field) || !hasTerms(field.firstDigitText(), field.endOfDigitText())) {
+            return stored;
         }
+        return derivedDates
+                .computeIfAbsent(path, _ -> new DerivedDates(terms, field))
+                .textTerms(first, end);
+    }
+
+    FilterCache cache() {
+        return cache;
     }
 
     private boolean hasTerms(byte[] first, byte[] end) {
@@ -75,38 +73,11 @@ public final class Postings {
 
     /** Visits the rows of the terms from one index up to another, in no order and maybe more than once. */
     public void forEachRow(long from, long to, IntConsumer action) {
-        visit(from, to, action, rows -> rows.forEach((org.roaringbitmap.IntConsumer) action::accept));
+        rows(from, to).forEach(action);
     }
 
-    /** Sets the bits of the same rows. */
-    void mark(long from, long to, long[] words) {
-        visit(from, to, row -> words[row >>> 6] |= 1L << row, rows -> {
-            if (rows.cardinalityExceeds(words.length)) {
-                long[] dense = BitSetUtil.toLongArray(rows);
-                for (int word = 0; word < dense.length; word++) {
-                    words[word] |= dense[word];
-                }
-            } else {
-                rows.forEach((org.roaringbitmap.IntConsumer) row -> words[row >>> 6] |= 1L << row);
-            }
-        });
-    }
-
-    private void visit(long from, long to, IntConsumer onListedRow, Consumer<RoaringBitmap> onBitmap) {
-        if (from >= to) {
-            return;
-        }
-        listRows.forEachInt(from == 0 ? 0 : listEnds.getLong(from - 1), listEnds.getLong(to - 1), onListedRow);
-        long first = Bisect.first(0, bitmapTerms.count(), bitmap -> bitmapTerms.getLong(bitmap) >= from);
-        for (long bitmap = first; bitmap < bitmapTerms.count() && bitmapTerms.getLong(bitmap) < to; bitmap++) {
-            var rows = new RoaringBitmap();
-            try {
-                rows.deserialize(ByteBuffer.wrap(bitmaps.get(bitmap)));
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-            onBitmap.accept(rows);
-        }
+    TermRows rows(long from, long to) {
+        return new TermRows(rows, from, to);
     }
 
     /** Takes terms in sorted order: first a term's rows in any order, then the term. */

@@ -9,6 +9,7 @@ import dev.sheaf.segment.layout.ByteStrings;
 import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.segment.postings.FilterMatcher;
+import dev.sheaf.segment.postings.FilterMatches;
 import dev.sheaf.segment.postings.Postings;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.segment.text.TextIndex;
@@ -107,6 +108,11 @@ public final class Segment {
 
     /** The rows that pass the filter, in a new set. */
     public BitSet match(Filter filter) {
+        return BitSet.valueOf(matches(filter).words());
+    }
+
+    /** The same rows, to be read only as far as they are needed. */
+    public FilterMatches matches(Filter filter) {
         return new FilterMatcher(postings, rowCount(), row -> records.metadataAt(records.rankOf(row))).match(filter);
     }
 

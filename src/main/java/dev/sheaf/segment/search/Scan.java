@@ -51,14 +51,34 @@ public final class Scan {
     /** Offers the rows of one stretch of a set, given as its 64-bit words, that estimates do not rule out. */
     public void over(long[] words, int fromWord, int toWord) {
         for (int word = fromWord; word < toWord; word++) {
-            for (long bits = survivors(word, words[word]); bits != 0; bits &= bits - 1) {
-                passed[passedCount++] = word * Long.SIZE + Long.numberOfTrailingZeros(bits);
-            }
-            if (passedCount >= FEWEST_TO_ESTIMATE) {
-                offerPassed();
-            }
+            take(word, words[word]);
         }
         offerPassed();
+    }
+
+    /** The same for rows that are listed in order. */
+    void over(int[] rows) {
+        for (int next = 0; next < rows.length; ) {
+            int word = rows[next] / Long.SIZE;
+            long bits = 0;
+            for (; next < rows.length && rows[next] / Long.SIZE == word; next++) {
+                bits |= 1L << rows[next];
+            }
+            take(word, bits);
+        }
+        offerPassed();
+    }
+
+    private void take(int word, long rows) {
+        if (rows == 0) {
+            return;
+        }
+        for (long bits = survivors(word, rows); bits != 0; bits &= bits - 1) {
+            passed[passedCount++] = word * Long.SIZE + Long.numberOfTrailingZeros(bits);
+        }
+        if (passedCount >= FEWEST_TO_ESTIMATE) {
+            offerPassed();
+        }
     }
 
     private long survivors(int word, long rows) {

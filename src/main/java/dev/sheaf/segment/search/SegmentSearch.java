@@ -6,7 +6,6 @@ import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.vector.FullVector;
-import java.util.BitSet;
 import java.util.function.IntPredicate;
 
 /** One query in one segment: it chooses between a walk of the graph and a scan, and offers what it finds. */
@@ -16,12 +15,12 @@ public final class SegmentSearch {
 
     private final Segment segment;
     private final FullVector target;
-    private final BitSet rows;
+    private final RowSelection rows;
     private final int source;
     private final TopK nearest;
 
     /** Searches among the rows. Candidates carry {@code source}, the caller's number for the segment. */
-    public SegmentSearch(Segment segment, FullVector target, BitSet rows, int source, TopK nearest) {
+    public SegmentSearch(Segment segment, FullVector target, RowSelection rows, int source, TopK nearest) {
         this.segment = segment;
         this.target = target;
         this.rows = rows;
@@ -32,21 +31,20 @@ public final class SegmentSearch {
     /** Offers the rows, comparing each at full precision. */
     public void exact() {
         Section vectors = segment.records().vectors();
-        if (rows.cardinality() > segment.rowCount() / 4) {
+        if (rows.count() > segment.rowCount() / 4) {
             vectors.checkAll();
         }
-        for (int row = rows.nextSetBit(0); row >= 0; row = rows.nextSetBit(row + 1)) {
-            nearest.offer(target.gap(vectors.address(row)), source, row);
-        }
+        rows.forEach(row -> nearest.offer(target.gap(vectors.address(row)), source, row));
     }
 
     /**
-     * Offers the nearest of the {@code count} rows. It walks the graph if that promises to cost less than a scan, and
+     * Offers the nearest of the rows. It walks the graph if that promises to cost less than a scan, and
      * scans otherwise, or when the walk meets too few of the rows in time.
      *
      * @return whether the walk gave the answer
      */
-    public boolean approximate(int count, double recall) {
+    public boolean approximate(double recall) {
+        int count = rows.count();
         Codes codes = segment.codes();
         if (codes == null || count < Codes.FEWEST_ROWS / 2) {
             exact();
@@ -55,7 +53,7 @@ public final class SegmentSearch {
         var scorer = new QueryScorer(target, codes, segment.records().vectors()::address);
         Graph graph = segment.graph();
         if (graph == null) {
-            scan(0, scorer, count);
+            scan(0, scorer);
             return false;
         }
         int rowCount = segment.rowCount();
@@ -64,13 +62,13 @@ public final class SegmentSearch {
         // To fill its beam with matches, a walk passes the other rows in between as well.
         double expected = (double) beam.fewestMatches() * rowCount / count;
         if (expected > affordable) {
-            scan(0, scorer, count);
+            scan(0, scorer);
             return false;
         }
-        IntPredicate accepts = count == rowCount ? null : node -> rows.get(node) || hasDuplicate(graph, node);
+        IntPredicate accepts = rows.isEverything() ? null : node -> rows.contains(node) || hasDuplicate(graph, node);
         GraphWalk walk = GraphWalk.enter(graph, scorer, beam, accepts).descendTo(0);
         if (!walk.finish(Math.clamp((long) (3 * expected), affordable, 2 * affordable)) || !walk.isFull()) {
-            scan(walk.bestLead(), scorer, count);
+            scan(walk.bestLead(), scorer);
             return false;
         }
         rerank(graph, walk, scorer);
@@ -78,14 +76,19 @@ public final class SegmentSearch {
     }
 
     /** Rows are in graph order, so a start near the query brings the bound down early. */
-    private void scan(int nearRow, QueryScorer scorer, int count) {
-        if (count > segment.rowCount() / 16) {
+    private void scan(int nearRow, QueryScorer scorer) {
+        if (rows.count() > segment.rowCount() / 16) {
             scorer.codes().sketches().blocks().checkAll();
             scorer.codes().nibbles().checkAll();
         }
-        long[] words = rows.toLongArray();
-        int start = Math.min(nearRow / Long.SIZE, words.length);
         var scan = new Scan(scorer, source, nearest);
+        int[] listed = rows.listed();
+        if (listed != null) {
+            scan.over(listed);
+            return;
+        }
+        long[] words = rows.words();
+        int start = nearRow / Long.SIZE;
         scan.over(words, start, words.length);
         scan.over(words, 0, start);
     }
@@ -115,16 +118,16 @@ public final class SegmentSearch {
             return false;
         }
         int first = graph.firstDuplicate(node);
-        return !rows.get(first, graph.firstDuplicate(node + 1)).isEmpty();
+        return rows.containsAny(first, graph.firstDuplicate(node + 1));
     }
 
     /** A node and its duplicates are in key order, so after one is turned away the rest would be too. */
     private void offerWithDuplicates(Graph graph, int node, double gap) {
-        boolean welcome = !rows.get(node) || nearest.offer(gap, source, node);
+        boolean welcome = !rows.contains(node) || nearest.offer(gap, source, node);
         if (graph.hasDuplicates()) {
             int end = graph.firstDuplicate(node + 1);
             for (int duplicate = graph.firstDuplicate(node); welcome && duplicate < end; duplicate++) {
-                welcome = !rows.get(duplicate) || nearest.offer(gap, source, duplicate);
+                welcome = !rows.contains(duplicate) || nearest.offer(gap, source, duplicate);
             }
         }
     }
