@@ -35,7 +35,7 @@ public record VectorWrites(Limits limits) {
         });
     }
 
-    /** @param mayRead whether the caller may learn how many of its keys existed */
+    /** Only a caller that may read the index learns how many of its keys existed. */
     public Task delete(VectorIndex index, RequestBody body, boolean mayRead, Reply done) {
         var selection = new Selection(
                 body.has("keys") ? body.texts("keys") : null, body.text("prefix"), body.filter(limits.filter()));
@@ -45,7 +45,7 @@ public record VectorWrites(Limits limits) {
         });
     }
 
-    /** @param mayRead whether a refusal may describe the stored metadata */
+    /** Only to a caller that may read the index does a refusal describe the stored metadata. */
     public Task update(Exchange exchange, VectorIndex index, RequestBody body, boolean mayRead) {
         List<MetadataPatch> patches = body.patches();
         CheckedUpdate update = index.checkUpdate(patches, limits);
