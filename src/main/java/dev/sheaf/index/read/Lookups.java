@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.IntPredicate;
 import java.util.zip.CRC32;
 
 /** Reads by key, and in key order, from one snapshot. */
@@ -71,15 +72,16 @@ public final class Lookups {
         byte[] after = key.getBytes(UTF_8);
         var keys = new SortedMerge();
         for (int source = 0; source < parts.size(); source++) {
-            Records records = parts.get(source).segment().records();
+            LiveSegment part = parts.get(source);
+            Records records = part.segment().records();
             Matches.RankRange ranks = Matches.RankRange.withPrefix(records, prefix);
-            BitSet rows = ranks.isEmpty() ? new BitSet() : parts.get(source).liveMatches(filter);
-            if (!rows.isEmpty()) {
+            IntPredicate passes = ranks.isEmpty() ? Matches.NONE : Matches.test(part, filter, ranks.size());
+            if (!passes.equals(Matches.NONE)) {
                 keys.add(
                         source,
                         Math.max(ranks.from(), records.rankAfter(after)),
                         ranks.to(),
-                        rank -> rows.get(records.rowAt((int) rank)),
+                        rank -> passes.test(records.rowAt((int) rank)),
                         rank -> records.keyAt((int) rank));
             }
         }

@@ -17,6 +17,12 @@ import java.util.stream.IntStream;
 
 /** Finds the live rows of a {@link Selection}. Keys lie in order, so a prefix is one range of ranks in each part. */
 public final class Matches {
+    /** The test of a part that is known to have no match. */
+    static final IntPredicate NONE = _ -> false;
+
+    /** Testing up to one row in this many costs less than finding all of a part's matches. */
+    private static final int FEW_ONE_IN = 64;
+
     /** The ranks from one up to another. */
     record RankRange(int from, int to) {
         static RankRange withPrefix(Records records, String prefix) {
@@ -31,6 +37,10 @@ public final class Matches {
 
         boolean isEmpty() {
             return from >= to;
+        }
+
+        int size() {
+            return to - from;
         }
     }
 
@@ -66,7 +76,9 @@ public final class Matches {
         RankRange ranks = RankRange.withPrefix(records, selection.prefix());
         return ranks.isEmpty()
                 ? IntStream.empty()
-                : IntStream.range(ranks.from(), ranks.to()).map(records::rowAt).filter(test(part, selection.filter()));
+                : IntStream.range(ranks.from(), ranks.to())
+                        .map(records::rowAt)
+                        .filter(test(part, selection.filter(), ranks.size()));
     }
 
     /** For a selection with keys: those that exist and meet its other conditions, in UTF-8. */
@@ -79,7 +91,7 @@ public final class Matches {
         for (LiveSegment part : snapshot.parts()) {
             int[] rows = wanted.stream().mapToInt(part::find).toArray();
             if (Arrays.stream(rows).anyMatch(row -> row >= 0)) {
-                IntPredicate passes = test(part, selection.filter());
+                IntPredicate passes = test(part, selection.filter(), rows.length);
                 IntStream.range(0, rows.length)
                         .filter(i -> rows[i] >= 0 && passes.test(rows[i]))
                         .forEach(i -> found.add(wanted.get(i)));
@@ -88,8 +100,13 @@ public final class Matches {
         return found;
     }
 
-    /** Whether a row is live and passes the filter. */
-    static IntPredicate test(LiveSegment part, Filter filter) {
-        return part.liveMatches(filter)::get;
+    /** Whether a row is live and passes the filter, for a caller that will ask about so many rows. */
+    static IntPredicate test(LiveSegment part, Filter filter, int asked) {
+        if (asked <= part.segment().rowCount() / FEW_ONE_IN && !filter.equals(Filter.EVERYTHING)) {
+            IntPredicate passes = part.segment().matches(filter).test();
+            return row -> part.live().get(row) && passes.test(row);
+        }
+        BitSet rows = part.liveMatches(filter);
+        return rows.isEmpty() ? NONE : rows::get;
     }
 }
