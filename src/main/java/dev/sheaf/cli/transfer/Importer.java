@@ -31,8 +31,7 @@ final class Importer {
 
     private final ImportCommand command;
     private final Terminal terminal;
-    private final VectorFile rows;
-    private final Lookahead upcoming;
+    private final Lookahead rows;
     private final RemoteIndex index;
     private final IndexSetup setup;
     private final BatchWriter writer;
@@ -49,8 +48,7 @@ final class Importer {
             throws IOException {
         this.command = command;
         this.terminal = terminal;
-        this.rows = rows;
-        upcoming = new Lookahead(rows);
+        this.rows = new Lookahead(rows);
         this.index = index;
         setup = new IndexSetup(command, terminal, index, rows.distance());
         writer = new BatchWriter(index, text -> command.connection.note(terminal, text));
@@ -117,7 +115,7 @@ final class Importer {
 
     private void importRows(Progress progress) throws IOException, InterruptedException {
         try {
-            for (Row row = upcoming.next(); row != null; row = upcoming.next()) {
+            for (Row row = rows.next(); row != null; row = rows.next()) {
                 read = read.after(row);
                 switch (row) {
                     case Row.Good good -> add(good);
@@ -138,7 +136,7 @@ final class Importer {
     private void add(Row.Good row) throws InterruptedException {
         int dimension = row.vector().data().length;
         if (setup.isMissing()) {
-            setup.create(upcoming.sampleFrom(row.vector()));
+            setup.create(rows.sampleFrom(row.vector()));
         }
         int expected = setup.description().settings().dimension();
         if (expected != 0 && dimension != expected) {

@@ -7,16 +7,19 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /** Lets the first rows of a file be seen before their turn. A fault among them is held back until its own turn. */
-final class Lookahead {
+final class Lookahead implements RowReader {
     private static final int MOST_ROWS = 10_000;
     private static final int MOST_BYTES = 16 << 20;
 
+    private record Early(Row row, OptionalDouble fractionRead) {}
+
     private final RowReader rows;
-    private final Queue<Row> ahead = new ArrayDeque<>();
+    private final Queue<Early> ahead = new ArrayDeque<>();
     private @Nullable IOException fault;
     private boolean ended;
 
@@ -32,7 +35,7 @@ final class Lookahead {
                 Row row = rows.next();
                 ended = row == null;
                 if (row != null) {
-                    ahead.add(row);
+                    ahead.add(new Early(row, rows.fractionRead()));
                 }
                 if (row instanceof Row.Good(var _, VectorRecord vector)) {
                     sample.add(vector);
@@ -47,10 +50,15 @@ final class Lookahead {
         return sample;
     }
 
-    @Nullable
-    Row next() throws IOException {
+    @Override
+    public OptionalDouble fractionRead() {
+        return ahead.isEmpty() ? rows.fractionRead() : ahead.element().fractionRead();
+    }
+
+    @Override
+    public @Nullable Row next() throws IOException {
         if (!ahead.isEmpty()) {
-            return ahead.remove();
+            return ahead.remove().row();
         }
         if (fault != null) {
             throw fault;

@@ -58,6 +58,7 @@ class DumpReadingTest {
                 """;
         List<String> rows = rows(batch);
         assertThat(rows).hasSize(4).contains(row("a", "1.0"), row("c#0", "2.0"), row("c#1", "3.0"));
+        assertThat(rows("[" + batch.strip().replace("\n", ",\n") + "]")).isEqualTo(rows);
         assertThat(rows.get(1)).contains("line 2", "'b'", "Too long");
         assertThat(rows(batch, "--key-field=id", "--vector-field=response.body.data[0].embedding"))
                 .contains(row("r1", "1.0"), row("r3", "2.0"));
@@ -99,6 +100,7 @@ class DumpReadingTest {
     @CsvSource(delimiter = '|', quoteCharacter = '~', textBlock = """
             {'ids':['a'],'embeddings':null}                     | include=
             {'ids':['a','b'],'embeddings':[[1]]}                | has 1 entries, but 'id' has 2
+            {'t':{'1':'x'},'embedding':{'0':[1],'1':[2]}}       | list the same rows
             {'0':{'0':1,'1':2},'1':{'0':3,'1':4}}               | orient='split'
             """)
     void norIsADocument(String json, String cause) {

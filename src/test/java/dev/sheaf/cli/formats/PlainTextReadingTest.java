@@ -21,6 +21,7 @@ class PlainTextReadingTest {
                 "5.0e-01 -2.0e+00\n3.0e+00 2.5e-01\n",
                 "# made today\n0.5,-2\n3,0.25\n# the end\n",
                 "   0.5\t-2\r\n\r\n   3\t0.25",
+                "sep=,\n\"0.5\",\"-2\"\n,\n\"3\",\"0.25\"\n",
                 "0,5;-2\n3;0,25\n",
                 "0,1\n0.5,-2\n3,0.25\n",
                 "v0,v1\n0.5,-2\n3,0.25\n",
@@ -60,6 +61,7 @@ class PlainTextReadingTest {
         assertThatThrownBy(() -> Reading.of(table)).hasMessageContaining("--columns");
         assertThat(Reading.of(table, "--columns=id,title,vector").rows())
                 .containsExactly(row("a", "0.5,2.0", "\"title\":\"Alien\""));
+        assertThat(Reading.of("\"Alien, 3\",0.5,2.5\n").rows()).containsExactly(row("Alien, 3", "0.5,2.5"));
         assertThat(Reading.of("a,\"[0.5,2]\"\n").rows()).containsExactly(row("a", "0.5,2.0"));
     }
 

@@ -54,7 +54,7 @@ public record CsvHeader(long line, char separator, List<String> names, int keyCo
                 + String.join(", ", options.vectorNames()) + ", or v0, v1, ...). The file starts with "
                 + Quote.text(startOfFile.strip().lines().findFirst().orElse(""))
                 + ". Use --key-field, --vector-field or --number-rows. If it has no header, name the columns in order,"
-                + " as in --columns id,text,embedding.");
+                + " as in --columns id,text,embedding. Above a bare matrix of numbers, start each line with #.");
     }
 
     private static CsvHeader given(String startOfFile, ReadOptions options) throws IOException {

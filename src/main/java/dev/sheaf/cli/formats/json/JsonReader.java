@@ -63,7 +63,14 @@ public final class JsonReader implements RowReader {
         String place = place();
         JsonToken token = parser.currentToken();
         if (!token.isStructStart() || parser.getParsingContext().getNestingDepth() > 1) {
-            return rows.row(place, JsonValues.read(parser), null);
+            Value value = JsonValues.read(parser);
+            RowReader replies =
+                    value instanceof Value.Fields(var fields) ? new OpenAiReplies(rows).read(place, fields) : null;
+            if (replies == null) {
+                return rows.row(place, value, null);
+            }
+            rowsOfDocument = replies;
+            return replies.next();
         }
         if (token == JsonToken.START_OBJECT) {
             return readOutermostObject(place);

@@ -5,7 +5,6 @@ import dev.sheaf.cli.formats.ReadOptions;
 import dev.sheaf.cli.formats.RowReader;
 import dev.sheaf.cli.formats.fields.FieldPath;
 import dev.sheaf.cli.formats.fields.NumberedColumns;
-import dev.sheaf.cli.formats.fields.RowMapper;
 import dev.sheaf.cli.formats.fields.Value;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,20 +18,11 @@ record Layouts(JsonRows rows) {
     private static final int MOST_VECTORS_IN_A_ROW = 16;
 
     RowReader read(String place, Map<String, Value> document) throws BadFileException {
-        RowMapper mapper = rows.mapper();
-        var openAi = new OpenAiReplies(rows);
-        if (OpenAiReplies.isBatchLine(document)) {
-            return openAi.batchLine(place, document);
-        }
-        if (isVocabulary(document)) {
-            return rows.ofLabelled(place, document);
-        }
-        RowReader many = null;
-        if (!isPlainlyARow(document)) {
-            if (openAi.isReply(document) && document.get("data") instanceof Value.Items(var data)) {
-                return openAi.reply(place, data);
-            }
-            many = mapper.hasKey(document) ? null : collection(place, document);
+        RowReader many = isVocabulary(document)
+                ? rows.ofLabelled(place, document)
+                : new OpenAiReplies(rows).read(place, document);
+        if (many == null && !isPlainlyARow(document) && !rows.mapper().hasKey(document)) {
+            many = collection(place, document);
         }
         return many != null ? many : JsonRows.one(rows.row(place, new Value.Fields(document), null));
     }
@@ -43,7 +33,9 @@ record Layouts(JsonRows rows) {
                 && !(column.size() == 1 && column.containsKey("float32"))
                 && document.values().stream()
                         .allMatch(member -> member instanceof Value.Fields(var other) && other.size() == column.size());
-        return !frame && rows.mapper().hasVector(document);
+        return (!frame && rows.mapper().hasVector(document))
+                || rows.mapper().options().vectorNames().stream()
+                        .anyMatch(name -> document.get(name) instanceof Value.Text);
     }
 
     private boolean isVocabulary(Map<String, Value> document) {

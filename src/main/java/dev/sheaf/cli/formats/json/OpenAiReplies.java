@@ -21,14 +21,21 @@ record OpenAiReplies(JsonRows rows) {
         return new Value.Text("embedding").equals(fields.get("object")) && fields.get("index") instanceof Value.Numeral;
     }
 
-    static boolean isBatchLine(Map<String, Value> fields) {
-        return fields.containsKey("custom_id")
-                && (FieldPath.find(fields, "response.body") != null || fields.get("error") instanceof Value.Fields);
+    /** Returns null if the object is neither a reply nor a line of a batch. */
+    @Nullable
+    RowReader read(String place, Map<String, Value> fields) {
+        if (fields.containsKey("custom_id")
+                && fields.containsKey("response")
+                && (FieldPath.find(fields, "response.body") != null || fields.get("error") instanceof Value.Fields)) {
+            return batchLine(place, fields);
+        }
+        return fields.get("data") instanceof Value.Items(var data) && isReply(fields) ? reply(place, data) : null;
     }
 
     /** Services that copy the endpoint often leave out "object". */
-    boolean isReply(Map<String, Value> fields) {
+    private boolean isReply(Map<String, Value> fields) {
         return !fields.containsKey("schema")
+                && !rows.mapper().hasVector(fields)
                 && FieldPath.find(fields, "data.0") instanceof Value.Fields(var first)
                 && first.containsKey("embedding")
                 && first.get("index") instanceof Value.Numeral
@@ -36,7 +43,7 @@ record OpenAiReplies(JsonRows rows) {
     }
 
     /** Keys are the inputs' positions, and go on counting when one file holds several replies. */
-    RowReader reply(String place, List<Value> data) {
+    private RowReader reply(String place, List<Value> data) {
         long first = rows.mapper().rowNumber();
         return JsonRows.of(
                 place,
@@ -62,7 +69,7 @@ record OpenAiReplies(JsonRows rows) {
     }
 
     /** The key is the request's custom_id, with "#" and the input's position if the request had several. */
-    RowReader batchLine(String place, Map<String, Value> line) {
+    private RowReader batchLine(String place, Map<String, Value> line) {
         ReadOptions options = rows.mapper().options();
         String keyField = Objects.requireNonNullElse(options.keyField(), "custom_id");
         try {

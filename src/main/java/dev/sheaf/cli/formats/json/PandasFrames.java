@@ -33,14 +33,25 @@ record PandasFrames(JsonRows rows) {
                 return split(place, document, data);
             }
         }
-        if (document.isEmpty() || !document.values().stream().allMatch(Value.Fields.class::isInstance)) {
-            return null;
+        if (!document.isEmpty() && document.values().stream().allMatch(Value.Fields.class::isInstance)) {
+            Map<String, Value> first = fieldsOf(document.values().iterator().next());
+            if (sameLabels(document, first)) {
+                return isByColumn(document, first)
+                        ? columns(place, document, first.size())
+                        : rows.ofLabelled(place, document);
+            }
+            if (rows.mapper().hasVector(start(first))) {
+                return rows.ofLabelled(place, document);
+            }
         }
-        Map<String, Value> first = fieldsOf(document.values().iterator().next());
-        if (!sameLabels(document, first)) {
-            return rows.mapper().hasVector(first) ? rows.ofLabelled(place, document) : null;
+        for (String name : rows.mapper().options().vectorNames()) {
+            if (document.get(name) instanceof Value.Fields(var column)
+                    && firstName(column).matches("\\d+")) {
+                throw new BadFileException("it has a column " + Quote.text(name) + " as pandas writes one, but not all"
+                        + " of its members list the same rows. Write the frame with to_json(orient='records').");
+            }
         }
-        return isByColumn(document, first) ? columns(place, document, first.size()) : rows.ofLabelled(place, document);
+        return null;
     }
 
     private RowReader table(String place, Map<String, Value> schema, List<Value> data) {

@@ -33,7 +33,7 @@ public record BareLayout(char separator, int dimension, boolean keyed, int heade
             return null;
         }
         List<String> all = start.lines()
-                .filter(line -> !line.isBlank())
+                .filter(line -> !isEmptyRow(line))
                 .limit(2 * SAMPLE_LINES)
                 .toList();
         int comments = (int) all.stream().takeWhile(BareLayout::isComment).count();
@@ -99,7 +99,7 @@ public record BareLayout(char separator, int dimension, boolean keyed, int heade
             return;
         }
         List<List<String>> rows = start.lines()
-                .filter(line -> !line.isBlank())
+                .filter(line -> !isEmptyRow(line))
                 .skip(headerLines)
                 .limit(SAMPLE_LINES)
                 .map(line -> split(line, separator))
@@ -135,6 +135,9 @@ public record BareLayout(char separator, int dimension, boolean keyed, int heade
 
     /** "# 0.1 0.2" is the vector of the word "#". */
     static boolean isComment(String line) {
+        if (line.matches("sep=.\\s*")) {
+            return true; // Excel's hint.
+        }
         List<String> cells = line.startsWith("#") ? split(line, ' ') : List.of();
         return !cells.isEmpty() && (cells.size() < 3 || trailingNumbers(cells) < cells.size() - 1);
     }
@@ -147,9 +150,7 @@ public record BareLayout(char separator, int dimension, boolean keyed, int heade
             char c = i < line.length() ? line.charAt(i) : separator;
             if (c == separator || (separator == ' ' && c == '\t')) {
                 if (separator != ' ') {
-                    String cell = line.substring(start, i);
-                    boolean inQuotes = !cells.isEmpty() && cells.getFirst().startsWith("\"") && !isNumber(cell.strip());
-                    cells.add(inQuotes || cell.startsWith("\"") ? cell : cell.strip());
+                    cells.add(trimmed(line.substring(start, i), cells));
                 } else if (i > start) {
                     cells.add(line.substring(start, i));
                 }
@@ -160,6 +161,25 @@ public record BareLayout(char separator, int dimension, boolean keyed, int heade
             cells.removeLast();
         }
         return cells;
+    }
+
+    /** A number loses its quotes. The pieces of a quoted key keep their spaces, to be joined again. */
+    private static String trimmed(String cell, List<String> earlier) {
+        String bare = cell.strip();
+        if (bare.length() > 2
+                && bare.startsWith("\"")
+                && bare.endsWith("\"")
+                && isNumber(bare.substring(1, bare.length() - 1))) {
+            return bare.substring(1, bare.length() - 1);
+        }
+        boolean inQuotes = cell.startsWith("\"")
+                || (!earlier.isEmpty() && earlier.getFirst().startsWith("\""));
+        return inQuotes && !isNumber(bare) ? cell : bare;
+    }
+
+    /** A spreadsheet saves an empty row as its separators. */
+    static boolean isEmptyRow(String line) {
+        return line.chars().allMatch(c -> c == ',' || c == ';' || Character.isWhitespace(c));
     }
 
     static boolean isNumber(String cell) {

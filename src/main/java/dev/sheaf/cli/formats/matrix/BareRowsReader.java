@@ -32,7 +32,7 @@ public final class BareRowsReader implements RowReader {
         this.layout = layout;
         this.mapper = mapper;
         for (int i = 0; i < layout.headerLines(); i++) {
-            lines.next();
+            nextLine();
         }
         mapper.note("Each line is read as " + (layout.keyed() ? "a key and " : "") + layout.dimension() + " numbers.");
         keys = layout.keyed() ? RowKeys.none(mapper) : RowKeys.of(null, OptionalLong.empty(), mapper);
@@ -40,9 +40,9 @@ public final class BareRowsReader implements RowReader {
 
     @Override
     public @Nullable Row next() throws IOException {
-        String line = lines.next();
+        String line = nextLine();
         while (line != null && !layout.keyed() && line.startsWith("#")) {
-            line = lines.next();
+            line = nextLine();
         }
         if (line == null) {
             if (layout.announcedRows().orElse(rows) > rows) {
@@ -64,6 +64,14 @@ public final class BareRowsReader implements RowReader {
             keys.skip();
             return mapper.bad(place, e);
         }
+    }
+
+    private @Nullable String nextLine() throws IOException {
+        String line = lines.next();
+        while (line != null && BareLayout.isEmptyRow(line)) {
+            line = lines.next();
+        }
+        return line;
     }
 
     /** A key may hold the separator, as ". . ." does in GloVe, but a stray number must not slip into it. */
