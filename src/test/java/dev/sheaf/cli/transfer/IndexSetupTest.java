@@ -2,6 +2,7 @@ package dev.sheaf.cli.transfer;
 
 import static dev.sheaf.cli.client.ExitCode.CONFLICT;
 import static dev.sheaf.cli.client.ExitCode.INVALID_INPUT;
+import static dev.sheaf.cli.client.ExitCode.USAGE;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -78,6 +79,22 @@ class IndexSetupTest extends TransferFixture {
         useNewIndex();
         run("import --create-index --distance-metric euclidean" + index, export).ok();
         assertThat(run("import -q" + index, export).ok().err()).contains("saved for the 'cosine' distance");
+    }
+
+    @Test
+    void textSearchIsSetUpSavedWithAnExportAndAddedLater() throws IOException {
+        Path file = write(List.of(row("a", "\"text\":\"Running dogs\",\"title\":\"Pets\"")));
+        load(file, "--text-search text:xx").failed(USAGE, "'xx'");
+        load(file, "--text-search text:en").ok();
+        load(file, "--text-search text:fr").failed(CONFLICT, "'text:en' already");
+        Path export = folder.resolve("out.csv.gz");
+        run("export" + index, export).ok();
+
+        useNewIndex();
+        load(export, "").ok();
+        assertThat(description()).contains("\"metadataKey\":\"text\",\"language\":\"en\"");
+        run("import --text-search text:en --text-search title" + index, file).ok();
+        assertThat(description()).contains("\"metadataKey\":\"title\"");
     }
 
     @Test
