@@ -3,13 +3,16 @@ package dev.sheaf.cli.formats;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 
 /** A call into a library that decodes a binary file, and that may fail in any way if the file is damaged. */
-public interface LibraryCall<T extends @Nullable Object> {
+public interface LibraryCall<T> {
     T call() throws IOException;
 
-    /** @param conversion a line of Python that writes the same data in a plainer form */
+    /**
+     * Makes the call, and turns any failure into a message about the file.
+     *
+     * @param conversion a line of Python that writes the same data in a plainer form
+     */
     static <T> T guard(String format, String conversion, LibraryCall<T> call) throws IOException {
         try {
             return call.call();

@@ -75,6 +75,9 @@ final class BatchWriter {
 
     private static String both(String oss, String s3) {
         String finding = s3.replaceFirst("(?s)^.*?\\(vectors\\[\\d+]\\): ", "");
-        return oss.contains(finding) ? oss : oss + " The S3 Vectors API, with limits of its own, says: " + finding;
+        return oss.contains(finding)
+                ? oss
+                : oss + " The S3 Vectors API, with limits of its own, says: " + finding
+                        + " See also --ignore-fields, and serve --config conf/relaxed.yaml.";
     }
 }

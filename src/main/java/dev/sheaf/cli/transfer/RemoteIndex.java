@@ -195,14 +195,13 @@ record RemoteIndex(ApiClient client, String bucket, String name) {
 
     private static float[] readData(JsonParser parser) throws IOException {
         try {
-            if (JsonValues.read(parser) instanceof Value.Fields(var data)
-                    && data.get("float32") instanceof Value numbers) {
-                return VectorText.of(numbers);
-            }
+            return VectorText.of(
+                    JsonValues.read(parser) instanceof Value.Fields(var data)
+                            ? data.getOrDefault("float32", Value.Missing.NULL)
+                            : Value.Missing.NULL);
         } catch (BadValueException _) {
-            // No server of ours sends such numbers.
+            throw notTheApi();
         }
-        throw notTheApi();
     }
 
     private String call(String operation, Body body) throws InterruptedException {

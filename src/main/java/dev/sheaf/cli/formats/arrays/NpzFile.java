@@ -29,7 +29,11 @@ public final class NpzFile {
 
     private NpzFile() {}
 
-    /** @param resources takes what must be closed after the last row */
+    /**
+     * Returns the rows of the archive's matrix.
+     *
+     * @param resources takes what must be closed after the last row
+     */
     public static RowReader open(
             ZipFile zip, List<? extends ZipEntry> entries, @Nullable Path file, RowMapper mapper, Resources resources)
             throws IOException {

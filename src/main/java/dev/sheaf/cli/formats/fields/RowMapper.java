@@ -82,7 +82,11 @@ public final class RowMapper {
         return map(place, fields, null, label);
     }
 
-    /** @param vector null if it is among the fields */
+    /**
+     * Returns the row whose key and metadata are among the fields.
+     *
+     * @param vector null if it is among the fields
+     */
     public Row map(String place, Map<String, Value> fields, float @Nullable [] vector, @Nullable String label) {
         var rest = new LinkedHashMap<>(fields);
         try {

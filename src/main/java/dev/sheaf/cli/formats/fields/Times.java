@@ -10,7 +10,11 @@ import java.time.temporal.ChronoUnit;
 public final class Times {
     private Times() {}
 
-    /** @param utc whether the file says that the time is in UTC, and not in some local zone */
+    /**
+     * Returns the time, or for a count of days the date, so long after the start of 1970.
+     *
+     * @param utc whether the file says that the time is in UTC, and not in some local zone
+     */
     public static Value sinceEpoch(long count, ChronoUnit unit, boolean utc) {
         try {
             LocalDateTime time = LocalDate.EPOCH.atStartOfDay().plus(count, unit);

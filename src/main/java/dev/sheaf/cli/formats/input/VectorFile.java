@@ -4,7 +4,6 @@ import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.cli.formats.ChannelInput;
 import dev.sheaf.cli.formats.CheckedZipEntry;
 import dev.sheaf.cli.formats.FileFormat;
-import dev.sheaf.cli.formats.LibraryCall;
 import dev.sheaf.cli.formats.ReadOptions;
 import dev.sheaf.cli.formats.Resources;
 import dev.sheaf.cli.formats.Row;
@@ -70,9 +69,10 @@ public final class VectorFile implements RowReader {
         }
         try {
             rows = resources.add(
-                    file != null && Files.isDirectory(file)
-                            ? new ParquetFolder(file, mapper)
-                            : unpacking(() -> open(counted(source))));
+                    file != null && Files.isDirectory(file) ? new ParquetFolder(file, mapper) : open(counted(source)));
+        } catch (EOFException | ZipException _) {
+            resources.close();
+            throw damagedArchive();
         } catch (IOException | RuntimeException e) {
             resources.close();
             throw e;
@@ -180,15 +180,15 @@ public final class VectorFile implements RowReader {
 
     @Override
     public @Nullable Row next() throws IOException {
-        return unpacking(rows::next);
+        try {
+            return rows.next();
+        } catch (EOFException | ZipException _) {
+            throw damagedArchive();
+        }
     }
 
-    private static <T extends @Nullable Object> T unpacking(LibraryCall<T> reading) throws IOException {
-        try {
-            return reading.call();
-        } catch (EOFException | ZipException _) {
-            throw new BadFileException("its compressed data is damaged or cut short. Copy or write the file again.");
-        }
+    private static BadFileException damagedArchive() {
+        return new BadFileException("its compressed data is damaged or cut short. Copy or write the file again.");
     }
 
     /** Falls back on the share of bytes read, which a pipe does not have. */

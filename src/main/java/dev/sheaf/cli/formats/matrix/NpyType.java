@@ -78,7 +78,7 @@ public record NpyType(char kind, int bytes, ByteOrder order, String unit) {
             case 4 -> values.getInt(at);
             default -> values.getLong(at);
         };
-        return kind == 'u' && bytes < Long.BYTES ? signed & ((1L << Byte.SIZE * bytes) - 1) : signed;
+        return kind == 'u' && bytes < Long.BYTES ? signed & ((1L << (Byte.SIZE * bytes)) - 1) : signed;
     }
 
     public Value value(byte[] element) {
@@ -92,14 +92,14 @@ public record NpyType(char kind, int bytes, ByteOrder order, String unit) {
                 buffer.getLong(0) == Long.MIN_VALUE
                         ? Value.Missing.NAN
                         : Times.sinceEpoch(buffer.getLong(0), Objects.requireNonNull(TIME_UNITS.get(unit)), false);
-            case 'U' -> text(buffer);
+            case 'U' -> text(buffer, unpaddedLength(element));
             default -> Value.ofUtf8(Arrays.copyOf(element, unpaddedLength(element)));
         };
     }
 
-    private static Value text(ByteBuffer codePoints) {
+    private static Value text(ByteBuffer codePoints, int end) {
         var text = new StringBuilder();
-        for (int end = unpaddedLength(codePoints.array()); codePoints.position() < end; ) {
+        while (codePoints.position() < end) {
             int codePoint = codePoints.getInt();
             if (!Character.isValidCodePoint(codePoint)) {
                 return new Value.Unusable("holds bytes that are not text");
