@@ -15,7 +15,7 @@ const world = useConsole(async (server) => {
   await server.createIndex(
     "texts",
     "passages",
-    {},
+    { metadata: { textSearchConfigurations: [{ metadataKey: "text" }, { metadataKey: "t".repeat(63) }] } },
     line(3).map((row, n) => ({ ...row, metadata: { text: passages[n], n } })),
   );
 });
@@ -32,7 +32,8 @@ const SCREENS = [
   [`#/${BUCKET}/${INDEX}/map`, ".map-legend"],
   [`#/${BUCKET}/${INDEX}/insert`, ".entry"],
   [`#/${BUCKET}/${INDEX}/import`, ".drop-zone"],
-  ["#/texts/passages/query?like=p00", ".plot"],
+  ["#/texts/passages/query?like=p00&words=wheat", ".plot"],
+  ["#/texts/passages/settings", ".text-keys td"],
   [`#/${BUCKET}/${INDEX}/settings`, ".facts code"],
 ];
 

@@ -9,7 +9,8 @@ import { promisify } from "node:util";
 import { button, sees, showsKeys, useConsole } from "./support/browser.js";
 import { line, OWNER, startServer } from "./support/server.js";
 
-const AWKWARD = JSON.stringify('it\'s "$HOME" `id` \\n 麥🌾\ufeff');
+// biome-ignore lint/suspicious/noTemplateCurlyInString: copied JavaScript must not expand it
+const AWKWARD = JSON.stringify('it\'s "$HOME" `id` ${id} \\n 麥🌾\ufeff');
 const RUNNERS = {
   curl: ["query.sh", "sh"],
   Python: ["query.py", process.env.PYTHON ?? "python3"],
@@ -24,7 +25,10 @@ const TRUST_VARIABLES = ["CURL_CA_BUNDLE", "SSL_CERT_FILE", "AWS_CA_BUNDLE", "NO
 
 const run = promisify(execFile);
 const world = useConsole(async (server) => {
-  const post = await server.createIndex("exact", "ids", { dimension: 1 });
+  const post = await server.createIndex("exact", "ids", {
+    dimension: 1,
+    metadata: { textSearchConfigurations: [{ metadataKey: "note" }] },
+  });
   const vector = (key, id) =>
     `{"key":"${key}","data":{"float32":[1]},"metadata":{"id":${id},"live":true,"note":${AWKWARD}}}`;
   const vectors = [vector("rounded", "9007199254740992"), vector("wanted", "9007199254740993")];
@@ -75,6 +79,18 @@ for (const name of Object.keys(RUNNERS)) {
     assert.doesNotMatch(output, /rounded/);
   });
 }
+
+test("a search by words is copied in every language, and gives its scores", async (t) => {
+  const params = new URLSearchParams({ words: JSON.parse(AWKWARD), filter: '{"id":9007199254740993}' });
+  const page = await world.open(t, `#/exact/ids/query?${params}`);
+  await showsKeys(page, ["wanted"]);
+  const folder = await scratchFolder(t);
+  for (const name of Object.keys(RUNNERS)) {
+    const runCopy = await copyAs(name, page, folder);
+    const output = await runCopy();
+    assert.ok(/wanted/.test(output) && /bm25Scores/.test(output) && !/rounded/.test(output), `${name}: ${output}`);
+  }
+});
 
 test("the code for the S3 SDKs reaches an index whose name is too short for them", async (t) => {
   await world.server.createIndex("short", "X", {}, line(3));

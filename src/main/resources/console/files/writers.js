@@ -13,8 +13,8 @@ const MOST_FIELD_COLUMNS = 200;
 export const toJsonLines = (rows) =>
   rows
     .map(
-      ({ key, distance, data, metadata }) =>
-        `${stringify({ key, distance, data: data && { float32: data }, metadata })}\n`,
+      ({ key, distance, scores, data, metadata }) =>
+        `${stringify({ key, distance, scores, data: data && { float32: data }, metadata })}\n`,
     )
     .join("");
 
@@ -41,6 +41,15 @@ function metadataColumns(rows, takenNames) {
   return paths.map((path) => ({ name: prefix + path, value: (_, position) => byPath[position].get(path) }));
 }
 
+/** @type {(rows: Row[]) => Column[]} */
+function bm25Columns(rows) {
+  const scoresOf = (/** @type {Row} */ row) => row.scores?.bm25Scores ?? [];
+  return [...new Set(rows.flatMap(scoresOf).map((each) => each.metadataKey))].map((key) => ({
+    name: `bm25.${key}`,
+    value: (row) => scoresOf(row).find((each) => each.metadataKey === key)?.score,
+  }));
+}
+
 /** A table for a spreadsheet, which needs the byte-order mark to know that it is UTF-8. @param {Row[]} rows */
 export function toCsv(rows) {
   const inUse = (/** @type {Column[]} */ columns) =>
@@ -48,7 +57,11 @@ export function toCsv(rows) {
   /** @type {Column[]} */
   const first = [
     { name: "key", value: (row) => row.key },
-    ...inUse([{ name: "distance", value: (row) => row.distance }]),
+    ...inUse([
+      { name: "fused", value: (row) => row.scores?.fused },
+      { name: "distance", value: (row) => row.distance },
+    ]),
+    ...bm25Columns(rows),
   ];
   const last = inUse([{ name: "vector", value: (row) => row.data }]);
   const ownNames = [...first, ...last].map(({ name }) => name);

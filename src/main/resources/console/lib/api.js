@@ -1,8 +1,8 @@
 // The OSS Vectors operations that the console uses, addressed by path.
 import { exchange, send } from "./http.js";
-import { parse, Verbatim } from "./json.js";
+import { parse, stringify } from "./json.js";
 
-/** @import { JsonObject } from "./json.js" */
+/** @import { JsonObject, Verbatim } from "./json.js" */
 
 /** @typedef {{vectorCount: number, unindexedCount: number, segmentCount: number, bytesOnDisk: number, settled: boolean}} Stats */
 /**
@@ -15,11 +15,32 @@ import { parse, Verbatim } from "./json.js";
  * @property {number} dimension
  * @property {"cosine" | "euclidean"} metric
  * @property {string[]} nonFilterableKeys
+ * @property {TextKey[]} textKeys
  * @property {Stats} stats
  */
 /** @typedef {{bucket: string, name: string}} IndexName */
-/** @typedef {{key: string, data?: Verbatim[], metadata?: JsonObject, distance?: number}} Row */
-/** @typedef {{vector: number[], topK: number, filter?: JsonObject, returnDistance: boolean, returnMetadata: boolean, exact?: boolean}} Query */
+/** @typedef {{metadataKey: string, language?: string, status?: "BUILDING" | "ACTIVE"}} TextKey */
+/** @typedef {{bm25Scores?: {metadataKey: string, score: number}[], fused?: number, vectorDistance?: number}} Scores */
+/** @typedef {{metadataKey: string, parts: string[]}} Highlight every second part is a match */
+/**
+ * @typedef {object} Row
+ * @property {string} key
+ * @property {Verbatim[]} [data]
+ * @property {JsonObject} [metadata]
+ * @property {number} [distance]
+ * @property {Scores} [scores]
+ * @property {Highlight[]} [highlights]
+ */
+/**
+ * @typedef {object} Query it has a vector, texts or both
+ * @property {number[]} [vector]
+ * @property {{metadataKey: string, text: string}[]} [queryTexts]
+ * @property {number} topK
+ * @property {JsonObject} [filter]
+ * @property {boolean} returnDistance
+ * @property {boolean} returnMetadata
+ * @property {boolean} [exact]
+ */
 /** @typedef {{key: string, vector: number[], metadata?: JsonObject}} NewRow */
 /** @typedef {{prefix?: string, filter?: JsonObject}} Selection */
 /**
@@ -48,12 +69,15 @@ export const vectorOf = ({ data = [] }) => data.map((number) => Number(number.te
 function readRows(text) {
   const body = /** @type {JsonObject} */ (parse(text));
   const rows = /** @type {JsonObject[]} */ (body.get("vectors")).map((fields) => {
-    const distance = fields.get("distance");
+    const plain = (/** @type {string} */ name) =>
+      fields.has(name) ? JSON.parse(stringify(fields.get(name))) : undefined;
     return /** @type {Row} */ ({
       key: fields.get("key"),
       data: /** @type {JsonObject | undefined} */ (fields.get("data"))?.get("float32"),
       metadata: fields.get("metadata"),
-      distance: distance instanceof Verbatim ? Number(distance.text) : undefined,
+      distance: plain("distance"),
+      scores: plain("scores"),
+      highlights: plain("highlights"),
     });
   });
   return { rows, nextToken: /** @type {string | undefined} */ (body.get("nextToken")) };
@@ -106,20 +130,29 @@ export async function getIndex({ bucket, name }, signal) {
     dimension: index.dimension,
     metric: index.distanceMetric,
     nonFilterableKeys: index.metadata?.nonFilterableMetadataKeys ?? [],
+    textKeys: index.metadata?.textSearchConfigurations ?? [],
     stats: index.stats,
   };
 }
 
-/** @param {IndexName & {dimension: number, metric: string, nonFilterableKeys: string[]}} index */
-export function createIndex({ bucket, name, dimension, metric, nonFilterableKeys }) {
+/** @param {IndexName & {dimension: number, metric: string, nonFilterableKeys: string[], textKeys: TextKey[]}} index */
+export function createIndex({ bucket, name, dimension, metric, nonFilterableKeys, textKeys }) {
+  const metadata = {
+    nonFilterableMetadataKeys: nonFilterableKeys.length > 0 ? nonFilterableKeys : undefined,
+    textSearchConfigurations: textKeys.length > 0 ? textKeys : undefined,
+  };
   return post(bucket, "putVectorIndex", {
     indexName: name,
     dataType: "float32",
     dimension,
     distanceMetric: metric,
-    metadata: nonFilterableKeys.length > 0 ? { nonFilterableMetadataKeys: nonFilterableKeys } : undefined,
+    metadata: Object.values(metadata).some(Boolean) ? metadata : undefined,
   });
 }
+
+/** @type {(index: IndexName, change: "add" | "delete", key: TextKey) => Promise<unknown>} */
+export const changeTextKey = ({ bucket, name }, change, key) =>
+  post(bucket, "updateMetadataConfiguration", { indexName: name, [change]: { textSearchConfigurations: [key] } });
 
 /** @param {IndexName} index */
 export const deleteIndex = ({ bucket, name }) => post(bucket, "deleteVectorIndex", { indexName: name });
@@ -171,15 +204,17 @@ export async function updateVectors({ bucket, name }, keys, patch) {
 }
 
 /** @type {(index: IndexName, query: Query) => object} */
-export function queryBody({ name }, { vector, ...options }) {
-  return { indexName: name, queryVector: { float32: vector }, ...options };
+export function queryBody({ name }, { vector, queryTexts, ...options }) {
+  const returnScores = queryTexts && true;
+  return { indexName: name, queryTexts, queryVector: vector && { float32: vector }, ...options, returnScores };
 }
 
 /** @type {(index: IndexName, query: Query, signal: AbortSignal) => Promise<{hits: Row[], millis: number}>} */
 export async function queryVectors(index, query, signal) {
+  const body = { ...queryBody(index, query), returnHighlights: query.queryTexts && query.returnMetadata };
   performance.clearResourceTimings();
   const start = performance.now();
-  const text = await post(index.bucket, "queryVectors", queryBody(index, query), signal);
+  const text = await post(index.bucket, "queryVectors", body, signal);
   // The network's own record, where the browser has it ready, leaves out the time this page spent drawing.
   const record = performance
     .getEntriesByType("resource")

@@ -29,6 +29,9 @@ export function formatDistance(distance) {
   return plain ? distance.toFixed(4) : distance.toExponential(3);
 }
 
+/** @param {number} score */
+export const formatScore = (score) => (score < 0.1 ? score.toPrecision(2) : score.toFixed(2));
+
 /** Shortens users' text for a message. @param {string} text */
 export function excerpt(text) {
   const characters = [...text];

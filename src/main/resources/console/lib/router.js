@@ -4,7 +4,7 @@ export const TABS = /** @type {const} */ (["browse", "query", "map", "insert", "
 
 /** @typedef {typeof TABS[number]} Tab */
 /** @typedef {{bucket?: string, index?: string, tab: Tab, params: URLSearchParams}} Route */
-/** @typedef {Record<string, string | undefined>} Params */
+/** @typedef {Record<string, string | string[] | undefined>} Params */
 
 // Wider than the rules for new names: the S3 Vectors API can create any of these.
 export const EXISTING_BUCKET = /^[a-z0-9][a-z0-9-]{2,62}$/;
@@ -23,7 +23,9 @@ export function currentRoute() {
 /** @type {(path: string, params: Params) => string} */
 function withParams(path, params) {
   const query = new URLSearchParams();
-  for (const [name, value] of Object.entries(params)) if (value) query.set(name, value);
+  for (const [name, value] of Object.entries(params)) {
+    for (const each of [value].flat()) if (each) query.append(name, each);
+  }
   return query.size > 0 ? `${path}?${query}` : path;
 }
 
@@ -42,13 +44,17 @@ export function go(link) {
 /** @param {string} name */
 export const currentParam = (name) => currentRoute()?.params.get(name) ?? undefined;
 
+/** Every value of a parameter that may be repeated. @param {string} name */
+export const currentParams = (name) => currentRoute()?.params.getAll(name) ?? [];
+
 /**
  * Records a change that the current screen has already made, without drawing it again.
  * @param {Params} changes an empty value removes its parameter
  * @param {{push?: boolean, state?: unknown}} [options] `push` makes it a step that Back undoes
  */
 export function updateParams(changes, { push = false, state = history.state } = {}) {
-  const params = { ...Object.fromEntries(currentRoute()?.params ?? []), ...changes };
+  const names = [...(currentRoute()?.params.keys() ?? [])];
+  const params = { ...Object.fromEntries(names.map((name) => [name, currentParams(name)])), ...changes };
   const link = withParams(location.hash.split("?")[0] || "#/", params);
   if (push && link !== location.hash) history.pushState(state, "", link);
   else history.replaceState(state, "", link);

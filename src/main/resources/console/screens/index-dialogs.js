@@ -6,6 +6,7 @@ import { go, indexLink } from "../lib/router.js";
 import { button, toast } from "../ui/buttons.js";
 import { confirmDelete, openFormDialog } from "../ui/dialogs.js";
 import { field, select, textInput } from "../ui/fields.js";
+import { languageField, MOST_TEXT_KEYS } from "./text-keys.js";
 
 /** @import { IndexName } from "../lib/api.js" */
 
@@ -17,6 +18,13 @@ function readNonFilterableKeys(text) {
   const keys = [...new Set(splitList(text))];
   const wrong = keys.find((key) => !NON_FILTERABLE_KEY.test(key));
   if (wrong) throw new Mistake(t("indexes.badNonFilterable", { name: excerpt(wrong) }));
+  return keys;
+}
+
+/** @param {string} text */
+function readTextKeys(text) {
+  const keys = [...new Set(splitList(text))];
+  if (keys.length > MOST_TEXT_KEYS) throw new Mistake(t("text.tooMany", { limit: MOST_TEXT_KEYS }));
   return keys;
 }
 
@@ -53,16 +61,31 @@ export function openCreateIndex(bucket) {
     control: textInput(),
     check: (text) => warnPast(readNonFilterableKeys(text).length, DEFAULT_LIMITS.nonFilterableKeys),
   });
+  const textKeys = field({
+    label: t("indexes.textKeys"),
+    hint: t("indexes.textKeysHint"),
+    control: textInput(),
+    check: (text) => void readTextKeys(text),
+  });
+  const language = languageField();
+  language.element.hidden = true;
+  textKeys.control.addEventListener("input", () => {
+    language.element.hidden = !textKeys.control.value.trim();
+  });
   const chosen = () => ({
     bucket,
     name: name.control.value.trim(),
     dimension: readPositiveInteger(dimension.control.value),
     metric: metric.control.value,
     nonFilterableKeys: readNonFilterableKeys(nonFilterable.control.value),
+    textKeys: readTextKeys(textKeys.control.value).map((metadataKey) => ({
+      metadataKey,
+      language: language.control.value || undefined,
+    })),
   });
   openFormDialog({
     title: t("indexes.create"),
-    fields: [name, dimension, metric, nonFilterable],
+    fields: [name, dimension, metric, nonFilterable, textKeys, language],
     action: button(t("action.create"), { kind: "primary" }),
     submit: () => createIndex(chosen()),
     done() {

@@ -6,7 +6,7 @@ import { indexLink, TABS } from "../lib/router.js";
 import { rememberBucket, sessionEvents } from "../lib/session.js";
 import { fill, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
-import { indexStatus, poll } from "../ui/index-status.js";
+import { indexStatus, isBuilding, poll } from "../ui/index-status.js";
 import { loader } from "../ui/states.js";
 import { browseTab } from "./browse.js";
 import { acceptDrops, importTab } from "./import.js";
@@ -18,7 +18,13 @@ import { settingsTab } from "./settings.js";
 /** @import { Index, IndexName } from "../lib/api.js" */
 /** @import { Tab } from "../lib/router.js" */
 
-/** @typedef {{index: Index, signal: AbortSignal, refreshFigures: () => unknown}} TabContext */
+/**
+ * @typedef {object} TabContext
+ * @property {Index} index as it was when the tab opened
+ * @property {AbortSignal} signal
+ * @property {() => unknown} refreshFigures
+ * @property {(listener: (index: Index) => void) => void} watch tells of each newer description
+ */
 
 const TAB_SCREENS = {
   browse: browseTab,
@@ -78,10 +84,15 @@ export function indexScreen(name, tab, lifetime) {
   load(async (signal) => {
     const index = await fetchIndex(signal);
     rememberBucket(index.bucket);
+    /** @type {((index: Index) => void)[]} */
+    const listeners = [];
+    const tell = (/** @type {Index} */ latest) => {
+      for (const listener of listeners) listener(latest);
+    };
     // A failure here only clears the figures. The tab reports it when the user next does something.
-    const refreshFigures = () => fetchIndex(signal).catch(() => undefined);
-    poll(refreshFigures, () => lastSeen?.stats.settled ?? true, signal);
-    return TAB_SCREENS[tab]({ index, signal, refreshFigures });
+    const refreshFigures = () => fetchIndex(signal).then(tell, () => undefined);
+    poll(refreshFigures, () => !lastSeen || (lastSeen.stats.settled && !isBuilding(lastSeen)), signal);
+    return TAB_SCREENS[tab]({ index, signal, refreshFigures, watch: (listener) => listeners.push(listener) });
   });
   return [h("div", { class: "page-head" }, h("h1", {}, name.name), summary), tabs(name, tab), body];
 }

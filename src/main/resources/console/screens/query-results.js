@@ -1,9 +1,9 @@
 import { getVectors, queryVectors, vectorOf } from "../lib/api.js";
-import { excerpt, formatDistance, formatMillis, formatPercent } from "../lib/format.js";
+import { excerpt, formatDistance, formatMillis, formatPercent, formatScore } from "../lib/format.js";
 import { t } from "../lib/i18n.js";
 import { missedRows } from "../lib/recall.js";
 import { button, whileBusy } from "../ui/buttons.js";
-import { h } from "../ui/dom.js";
+import { h, userText } from "../ui/dom.js";
 import { plot } from "../ui/plot.js";
 import { emptyState, loader, notice } from "../ui/states.js";
 import { table } from "../ui/tables.js";
@@ -11,6 +11,7 @@ import { havePassages, keyButton, metadataPreview, passageCell, similarLink } fr
 import { openDownloadHits } from "./download.js";
 
 /** @import { Index, Query, Row } from "../lib/api.js" */
+/** @import { Child } from "../ui/dom.js" */
 
 /**
  * @typedef {object} Search
@@ -24,6 +25,24 @@ import { openDownloadHits } from "./download.js";
 
 const MOST_PLOTTED = 100;
 
+/** What put a hit in its place, the deciding score first. @type {(hit: Row, query: Query) => HTMLElement} */
+function scoreList({ scores = {} }, { returnDistance, queryTexts = [] }) {
+  const { fused, vectorDistance, bm25Scores = [] } = scores;
+  /** @type {(name: Child, value: number | undefined, format: (value: number) => string, look?: string) => Child} */
+  const line = (name, value, format, look) =>
+    value !== undefined && h("div", { class: look }, h("dt", {}, name), h("dd", { title: value }, format(value)));
+  const total = bm25Scores.length > 0 ? bm25Scores.reduce((sum, { score }) => sum + score, 0) : undefined;
+  const byField = queryTexts.length > 1 ? bm25Scores : [];
+  return h(
+    "dl",
+    { class: "scores" },
+    line(t("score.fused"), fused, formatDistance),
+    returnDistance && line(t("query.distance"), vectorDistance, formatDistance),
+    line("BM25", total, formatScore),
+    byField.map(({ metadataKey, score }) => line(userText(excerpt(metadataKey)), score, formatScore, "part")),
+  );
+}
+
 /** @type {(search: Search, hits: Row[]) => HTMLElement} */
 function hitTable({ index, query, linkParams, open }, hits) {
   const distance = (/** @type {Row} */ { distance = 0 }) => h("span", { title: distance }, formatDistance(distance));
@@ -35,7 +54,9 @@ function hitTable({ index, query, linkParams, open }, hits) {
       asPassages
         ? { title: t("passage.title"), class: "wide", cell: (hit) => passageCell(hit, open) }
         : { title: t("vector.key"), class: "main", cell: ({ key }) => keyButton(key, open) },
-      query.returnDistance && { title: t("query.distance"), class: "fact number", cell: distance },
+      query.queryTexts
+        ? { title: t("score.title"), class: "ranking", cell: (hit) => scoreList(hit, query) }
+        : query.returnDistance && { title: t("query.distance"), class: "fact number", cell: distance },
       query.returnMetadata && !asPassages && { title: t("vector.metadata"), class: "wide", cell: metadataPreview },
       { title: t("list.actions"), class: "actions", cell: ({ key }) => similarLink(index, key, linkParams) },
     ],
@@ -56,6 +77,7 @@ function plotRegion({ index, query, open, signal: lifetime }, hits) {
       rank: keys.indexOf(row.key) + 1,
       vector: vectorOf(row),
     }));
+    if (points.length === 0) return undefined;
     return plot({ query: query.vector, hits: points, metric: index.metric, open });
   });
   return region;
@@ -97,7 +119,9 @@ export async function queryResults(search) {
   const { index, query, likeKey, signal } = search;
   const { hits, millis } = await queryVectors(index, query, signal);
   if (hits.length === 0) {
-    return emptyState("filter", t("query.noHits"), t(query.filter ? "filter.noMatchText" : "browse.emptyText"));
+    const withVector = query.filter ? "filter.noMatchText" : "browse.emptyText";
+    const wordsAlone = query.filter ? "query.noWordsFiltered" : "query.noWords";
+    return emptyState("filter", t("query.noHits"), t(query.vector ? withVector : wordsAlone));
   }
   const recall = h("div", { class: "recall" });
   const loadRecall = loader(recall, signal);
@@ -106,7 +130,9 @@ export async function queryResults(search) {
   );
   const count = hits.length;
   const title =
-    likeKey === undefined ? t("query.hits", { count }) : t("query.hitsLike", { count, key: excerpt(likeKey) });
+    likeKey === undefined || query.queryTexts
+      ? t("query.hits", { count })
+      : t("query.hitsLike", { count, key: excerpt(likeKey) });
   const time = h(
     "span",
     { class: "muted", title: t("query.timeHint") },
@@ -118,7 +144,7 @@ export async function queryResults(search) {
       "div",
       { class: "toolbar" },
       h("div", { class: "row", role: "status" }, h("h2", {}, title), time),
-      h("div", { class: "row" }, check, download),
+      h("div", { class: "row" }, !query.queryTexts && check, download),
     ),
     recall,
     linkHighlights(h("div", { class: "hits" }, h("div", {}, hitTable(search, hits)), plotRegion(search, hits))),

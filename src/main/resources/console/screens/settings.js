@@ -4,9 +4,11 @@ import { bucketLink, go } from "../lib/router.js";
 import { button } from "../ui/buttons.js";
 import { h, userText } from "../ui/dom.js";
 import { openDeleteIndex } from "./index-dialogs.js";
+import { textKeysCard } from "./text-keys.js";
 
 /** @param {import("./index.js").TabContext} context */
-export function settingsTab({ index }) {
+export function settingsTab(context) {
+  const { index } = context;
   const keys = index.nonFilterableKeys.map((key) => h("li", {}, userText(key)));
   const facts = [
     [t("index.dimension"), formatCount(index.dimension)],
@@ -26,6 +28,7 @@ export function settingsTab({ index }) {
       h("dl", { class: "facts" }, facts),
       h("p", { class: "message" }, t("settings.note")),
     ),
+    textKeysCard(context),
     h(
       "section",
       { class: "card padded row between" },

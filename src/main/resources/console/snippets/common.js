@@ -1,5 +1,5 @@
 import { queryBody } from "../lib/api.js";
-import { parse, stringify } from "../lib/json.js";
+import { parse, pretty, stringify } from "../lib/json.js";
 
 /** @import { Index, Query } from "../lib/api.js" */
 /** @import { JsonObject } from "../lib/json.js" */
@@ -36,3 +36,10 @@ export function s3Request(index, query) {
 /** Says why the code's distances differ from the console's. @type {(index: Index, commentMark: string) => string} */
 export const squaredNote = ({ metric }, commentMark) =>
   metric === "euclidean" ? `${commentMark} The S3 Vectors API gives the square of a euclidean distance.\n` : "";
+
+/** A query's body as JSON that can stand between backticks, in Go and in JavaScript. @type {(index: Index, query: Query) => string} */
+export const rawBody = (index, query) =>
+  pretty(queryBody(index, query)).replace(
+    /[`\ufeff]|(?<=\$)\{/g,
+    (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );

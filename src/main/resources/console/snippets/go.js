@@ -1,5 +1,5 @@
 import { pretty } from "../lib/json.js";
-import { identity } from "./common.js";
+import { identity, rawBody } from "./common.js";
 
 /** @import { Json } from "../lib/json.js" */
 /** @import { Snippet } from "./common.js" */
@@ -18,7 +18,7 @@ function goLiteral(value) {
 }
 
 /** @type {Snippet} */
-export function go(endpoint, index, query) {
+function goWithSdk(endpoint, index, query) {
   const { region, account } = identity(index);
   return `// go mod init query && go mod tidy && go run .
 package main
@@ -62,3 +62,43 @@ func main() {
 }
 `;
 }
+
+/** @type {Snippet} */
+function goAlone(endpoint, index, query) {
+  return `// The OSS SDK has no field for queryTexts, so this uses the standard library.
+package main
+
+import (
+	"io"
+	"log"
+	"net/http"
+	"os"
+	"strings"
+)
+
+const query = \`${rawBody(index, query)}\`
+
+func main() {
+	request, err := http.NewRequest("POST", ${goString(`${endpoint}/${index.bucket}/?queryVectors`)}, strings.NewReader(query))
+	if err != nil {
+		log.Fatal(err)
+	}
+	request.SetBasicAuth(os.Getenv("SHEAF_ACCESS_KEY_ID"), os.Getenv("SHEAF_ACCESS_KEY_SECRET"))
+	request.Header.Set("Content-Type", "application/json")
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer response.Body.Close()
+	if _, err := io.Copy(os.Stdout, response.Body); err != nil {
+		log.Fatal(err)
+	}
+	if response.StatusCode != http.StatusOK {
+		log.Fatal(response.Status)
+	}
+}
+`;
+}
+
+/** @type {Snippet} */
+export const go = (endpoint, index, query) => (query.queryTexts ? goAlone : goWithSdk)(endpoint, index, query);

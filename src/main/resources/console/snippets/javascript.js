@@ -1,5 +1,5 @@
 import { stringify, Verbatim } from "../lib/json.js";
-import { S3_REGION, s3Request, squaredNote } from "./common.js";
+import { rawBody, S3_REGION, s3Request, squaredNote } from "./common.js";
 
 /** @import { Json } from "../lib/json.js" */
 /** @import { Snippet } from "./common.js" */
@@ -22,7 +22,7 @@ function literal(value) {
 }
 
 /** @type {Snippet} */
-export function javascript(endpoint, index, query) {
+function javascriptWithSdk(endpoint, index, query) {
   const fields = [...s3Request(index, query)].map(
     ([name, value]) =>
       `  ${name}: ${name === "queryVector" ? `{ float32: ${stringify(query.vector, "")} }` : literal(value)},`,
@@ -44,3 +44,24 @@ ${fields.join("\n")}
 for (const hit of result.vectors) console.log(hit);
 `;
 }
+
+/** @type {Snippet} */
+function javascriptAlone(endpoint, index, query) {
+  return `// Save this as query.mjs and run it with node. It uses fetch, since an AWS SDK that predates queryTexts leaves them out.
+const key = process.env.SHEAF_ACCESS_KEY_ID + ":" + process.env.SHEAF_ACCESS_KEY_SECRET;
+const response = await fetch(${stringify(`${endpoint}/${index.bucket}/?queryVectors`)}, {
+  method: "POST",
+  headers: {
+    Authorization: "Basic " + Buffer.from(key).toString("base64"),
+    "Content-Type": "application/json",
+  },
+  body: String.raw\`${rawBody(index, query).replaceAll("\n", "\n  ")}\`,
+});
+if (!response.ok) throw new Error(await response.text());
+for (const hit of (await response.json()).vectors) console.dir(hit, { depth: null });
+`;
+}
+
+/** @type {Snippet} */
+export const javascript = (endpoint, index, query) =>
+  (query.queryTexts ? javascriptAlone : javascriptWithSdk)(endpoint, index, query);

@@ -52,7 +52,10 @@ for hit in result.vectors:
 function pythonAlone(endpoint, index, query) {
   const body = /** @type {JsonObject} */ (parse(stringify(queryBody(index, query))));
   const fields = [...body].map(([name, value]) => `    ${stringify(name)}: ${pythonLiteral(value)},`);
-  return `# Over TLS the OSS SDK needs wildcard DNS and a wildcard certificate, so this uses the standard library.
+  const reason = query.queryTexts
+    ? "The OSS SDK has no field for queryTexts"
+    : "Over TLS the OSS SDK needs wildcard DNS and a wildcard certificate";
+  return `# ${reason}, so this uses the standard library.
 import base64
 import json
 import os
@@ -86,7 +89,7 @@ except urllib.error.HTTPError as error:
  * @type {Snippet}
  */
 export const python = (endpoint, index, query) =>
-  (endpoint.startsWith("https:") ? pythonAlone : pythonWithSdk)(endpoint, index, query);
+  (query.queryTexts || endpoint.startsWith("https:") ? pythonAlone : pythonWithSdk)(endpoint, index, query);
 
 /** @type {Snippet} */
 export function boto3(endpoint, index, query) {

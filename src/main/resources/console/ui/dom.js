@@ -42,14 +42,13 @@ let lastId = 0;
 
 export const uniqueId = () => `element-${++lastId}`;
 
-/**
- * Users' text, with control characters made visible and its writing direction kept to itself.
- * @param {string} text
- */
-export function userText(text) {
-  const parts = text.split(/((?![\t\n])[\p{Cc}\u202a-\u202e\u2066-\u2069])/u).map((part, position) => {
+/** Text with its control characters spelled out. @param {string} text */
+export function visibleText(text) {
+  return text.split(/((?![\t\n])[\p{Cc}\u202a-\u202e\u2066-\u2069])/u).map((part, position) => {
     if (position % 2 === 0) return part;
     return h("span", { class: "control" }, `\\u${part.charCodeAt(0).toString(16).padStart(4, "0")}`);
   });
-  return h("bdi", { class: "user-text" }, parts);
 }
+
+/** Users' text, which keeps its writing direction to itself. @param {string} text */
+export const userText = (text) => h("bdi", { class: "user-text" }, visibleText(text));

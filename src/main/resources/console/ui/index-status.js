@@ -2,7 +2,7 @@ import { formatPercent } from "../lib/format.js";
 import { t } from "../lib/i18n.js";
 import { h } from "./dom.js";
 
-/** @import { Stats } from "../lib/api.js" */
+/** @import { Index, Stats, TextKey } from "../lib/api.js" */
 
 const BUSY_POLL_MILLIS = 1500;
 const IDLE_POLL_MILLIS = 15_000;
@@ -19,6 +19,15 @@ export function indexStatus({ vectorCount, unindexedCount, settled }) {
     h("progress", { value: share, "aria-label": t("index.status") }),
   );
 }
+
+/** @param {TextKey} key */
+export const textKeyStatus = ({ status }) =>
+  status === "BUILDING"
+    ? h("span", { class: "status working" }, t("text.building"))
+    : h("span", { class: "status ready" }, t("text.active"));
+
+/** @param {Index} index */
+export const isBuilding = ({ textKeys }) => textKeys.some(({ status }) => status === "BUILDING");
 
 /**
  * Calls `refresh` again and again while the page is visible: often while the index is at work, seldom otherwise.

@@ -23,17 +23,18 @@ export function fit(xs, ys, width, height) {
 
 /**
  * @param {object} options
- * @param {number[]} options.query
+ * @param {number[]} [options.query] a search by words has none
  * @param {{rank: number, key: string, vector: number[]}[]} options.hits
  * @param {string} options.metric
  * @param {(key: string) => void} options.open
  */
 export function plot({ query, hits, metric, open }) {
-  const vectors = [query, ...hits.map((hit) => hit.vector)];
+  const vectors = [...(query ? [query] : []), ...hits.map((hit) => hit.vector)];
   // Cosine distance ignores length, so the picture must too.
   const { xs, ys, varianceKept } = project(metric === "cosine" ? vectors.map(normalize) : vectors);
-  const [origin, ...places] = fit(xs, ys, WIDTH, HEIGHT);
-  const spokes = places.map(({ x, y }) => svg("line", { x1: origin.x, y1: origin.y, x2: x, y2: y }));
+  const places = fit(xs, ys, WIDTH, HEIGHT);
+  const origin = query && places.shift();
+  const spokes = origin && places.map(({ x, y }) => svg("line", { x1: origin.x, y1: origin.y, x2: x, y2: y }));
   const dots = hits.map(({ rank, key }, i) => {
     const numbered = rank <= NUMBERED_HITS;
     const transform = `translate(${places[i].x} ${places[i].y})`;
@@ -46,11 +47,9 @@ export function plot({ query, hits, metric, open }) {
     );
   });
   // Large enough to show around a hit at the same place, as the first of "find similar" is.
-  const marker = svg("path", {
-    class: "origin",
-    d: "M0-16 16 0 0 16-16 0z",
-    transform: `translate(${origin.x} ${origin.y})`,
-  });
+  const marker =
+    origin &&
+    svg("path", { class: "origin", d: "M0-16 16 0 0 16-16 0z", transform: `translate(${origin.x} ${origin.y})` });
   const picture = { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": t("plot.label") };
   return h(
     "figure",
@@ -59,7 +58,7 @@ export function plot({ query, hits, metric, open }) {
     h(
       "figcaption",
       {},
-      h("span", { class: "legend query" }, t("plot.query")),
+      origin && h("span", { class: "legend query" }, t("plot.query")),
       h("span", { class: "legend" }, t("plot.hits", { count: hits.length })),
       h("p", {}, t("plot.caption", { percent: formatPercent(varianceKept) })),
     ),

@@ -7,12 +7,14 @@ import { linkButton } from "./buttons.js";
 import { h, userText } from "./dom.js";
 import { clipped, passage } from "./passage.js";
 
-/** @import { Index, Row } from "../lib/api.js" */
+/** @import { Highlight, Index, Row } from "../lib/api.js" */
 /** @import { Json } from "../lib/json.js" */
 /** @import { Params } from "../lib/router.js" */
+/** @import { Child } from "./dom.js" */
 
 const PREVIEW_NUMBERS = 4;
 const PREVIEW_FIELDS = 8;
+const PREVIEW_ITEMS = 3;
 const PREVIEW_WIDTH = 100;
 
 /** @type {(key: string, open: (key: string) => void) => HTMLElement} */
@@ -25,25 +27,38 @@ export function dataPreview({ data = [] }) {
   return h("span", { class: "preview" }, numbers.join(", "), data.length > PREVIEW_NUMBERS && ", …");
 }
 
-/** @param {Json} value */
-function valuePreview(value) {
-  if (typeof value === "string") return clipped(value, PREVIEW_WIDTH).shown;
-  return h("span", { class: "literal" }, clipped(stringify(value, "").replace(/\n */g, " "), PREVIEW_WIDTH).shown);
+/** @type {(value: Json, matches: Highlight[]) => HTMLElement} */
+function valuePreview(value, matches) {
+  if (typeof value === "string") return clipped(matches[0]?.parts ?? [value], PREVIEW_WIDTH).shown;
+  if (matches.length > 0) {
+    const items = matches.slice(0, PREVIEW_ITEMS).flatMap(({ parts }) => [", ", clipped(parts, PREVIEW_WIDTH).shown]);
+    return h("span", {}, items.slice(1), Array.isArray(value) && value.length > items.length / 2 && ", …");
+  }
+  return h("span", { class: "literal" }, clipped([stringify(value, "").replace(/\n */g, " ")], PREVIEW_WIDTH).shown);
 }
 
-/** @param {[string, Json][]} fields */
-function chips(fields) {
+/** @type {(row: Row, path: string) => Highlight[]} */
+const matchesIn = ({ highlights = [] }, path) => highlights.filter(({ metadataKey }) => metadataKey === path);
+
+/** A row's fields, those that a search matched first. @type {(row: Row, omittedPath?: string) => Child[]} */
+function chips(row, omittedPath) {
+  const fields = leaves(row.metadata)
+    .filter(([path]) => path !== omittedPath)
+    .map(([path, value]) => ({ path, value, matches: matchesIn(row, path) }))
+    .sort((a, b) => Math.sign(b.matches.length) - Math.sign(a.matches.length));
   const shown = fields
     .slice(0, PREVIEW_FIELDS)
-    .map(([path, value]) => h("li", {}, h("span", { class: "muted" }, userText(path)), " ", valuePreview(value)));
+    .map(({ path, value, matches }) =>
+      h("li", {}, h("span", { class: "muted" }, userText(path)), " ", valuePreview(value, matches)),
+    );
   const more = fields.length - PREVIEW_FIELDS;
   return [...shown, more > 0 && h("li", { class: "muted" }, `+${more}`)];
 }
 
 /** @param {Row} row */
-export function metadataPreview({ metadata }) {
-  if (!metadata?.size) return h("span", { class: "muted" }, "–");
-  return h("ul", { class: "chips" }, chips(leaves(metadata)));
+export function metadataPreview(row) {
+  if (!row.metadata?.size) return h("span", { class: "muted" }, "–");
+  return h("ul", { class: "chips" }, chips(row));
 }
 
 /** Whether rows are best shown as {@link passageCell}s. @param {Row[]} rows */
@@ -53,14 +68,19 @@ export const havePassages = (rows) => rows.some((row) => findPassage(row.metadat
  * A row that leads with its text. The key and the other fields follow.
  * @type {(row: Row, open?: (key: string) => void) => HTMLElement}
  */
-export function passageCell({ key, metadata }, open) {
-  const lead = findPassage(metadata);
-  const others = leaves(metadata).filter(([path]) => path !== lead?.path);
+export function passageCell(row, open) {
+  const { key } = row;
+  const lead = findPassage(row.metadata);
   return h(
     "div",
     { class: "passage-cell" },
-    lead && passage(lead.text),
-    h("ul", { class: "chips" }, h("li", { class: "key" }, open ? keyButton(key, open) : userText(key)), chips(others)),
+    lead && passage(matchesIn(row, lead.path)[0]?.parts ?? [lead.text]),
+    h(
+      "ul",
+      { class: "chips" },
+      h("li", { class: "key" }, open ? keyButton(key, open) : userText(key)),
+      chips(row, lead?.path),
+    ),
   );
 }
 
