@@ -51,9 +51,10 @@ export class Upload extends EventTarget {
     this.#enter("running");
     try {
       while (this.written < this.total) {
-        const due = performance.now() + PUT_INTERVAL_MILLIS;
         const batch = this.#nextBatch();
-        await this.#put(batch, signal);
+        const put = this.#put(batch, signal);
+        const due = performance.now() + PUT_INTERVAL_MILLIS;
+        await put;
         this.written += batch.length;
         this.#enter("running");
         if (this.written < this.total) await pause(due - performance.now(), signal);

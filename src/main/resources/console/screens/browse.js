@@ -131,6 +131,7 @@ export function browseTab(context) {
   const filter = filterPanel(index, reselect);
   const matches = matchesBar(context, currentSelection, afterChange);
   const prefix = prefixSearch(t("browse.prefix"), reselect, context.signal);
+  prefix.placeholder = "";
   const size = select(
     PAGE_SIZES.map((count) => [count, t("browse.pageSize", { count })]),
     currentParam("size") ?? PAGE_SIZES[0],
@@ -197,7 +198,7 @@ export function browseTab(context) {
       "div",
       { class: "toolbar" },
       lookUpForm(open),
-      prefix,
+      h("label", { class: "captioned" }, h("span", {}, t("browse.prefix")), prefix),
       filter.toggle,
       h("div", { class: "row" }, size, download, refresh),
     ),

@@ -16,6 +16,7 @@ import { openEditMetadata } from "./edit-metadata.js";
 /** @import { Child } from "../ui/dom.js" */
 
 const KEYS_NAMED_IN_WARNING = 5;
+const LONGEST_BESIDE_NAME = 80;
 
 /** @type {(index: Index, keys: string[], done: () => void) => void} */
 export function openDeleteVectors(index, keys, done) {
@@ -44,7 +45,8 @@ function metadataList(metadata) {
     const type = h("span", { class: "type" }, t(`type.${fieldType(value)}`));
     const shown =
       typeof value === "string" ? userText(value) : h("code", { class: "literal" }, userText(pretty(value)));
-    return h("div", {}, h("dt", {}, userText(name), type), h("dd", {}, shown));
+    const isLong = typeof value === "string" && value.length > LONGEST_BESIDE_NAME;
+    return h("div", { class: isLong && "long" }, h("dt", {}, userText(name), type), h("dd", {}, shown));
   });
   return h("dl", { class: "facts" }, fields);
 }
