@@ -25,7 +25,10 @@ function separatorOf(firstLine) {
   return SEPARATORS.reduce((best, each) => (bare.split(each).length > bare.split(best).length ? each : best));
 }
 
-/** Splits by RFC 4180, dropping blank lines and the spaces outside quotes. @type {(text: string, separator: string) => Line[]} */
+/**
+ * Splits by RFC 4180, dropping blank lines and the spaces outside quotes.
+ * @type {(text: string, separator: string) => Line[]}
+ */
 function split(text, separator) {
   const cell = new RegExp(
     ` *(?:"([^"]*(?:""[^"]*)*)" *|([^" ${separator}\\r\\n][^${separator}\\r\\n]*)?)([${separator}]|\\r\\n?|\\n|$)`,
@@ -66,7 +69,10 @@ function readPostgresArray(cell) {
   return items.map((item) => (item.startsWith('"') ? item.slice(1, -1).replace(/\\(.)/gs, "$1") : item));
 }
 
-/** A column has a type only if all its cells do, so that codes such as 02134 stay text. @type {(cells: string[]) => CellReader} */
+/**
+ * A column has a type only if all its cells do, so that codes such as 02134 stay text.
+ * @type {(cells: string[]) => CellReader}
+ */
 function readerFor(cells) {
   const filled = cells.filter((cell) => !MISSING.test(cell));
   const allMatch = (/** @type {RegExp} */ pattern) => filled.every((cell) => pattern.test(cell));
@@ -79,7 +85,10 @@ function readerFor(cells) {
   return (cell) => (cell === "" ? undefined : unguardCell(cell));
 }
 
-/** The longest series of columns such as v0, v1, v2, if it is one that could be a vector. @type {(names: string[], dimension: number) => number[]} */
+/**
+ * The longest series of columns such as v0, v1, v2, if it is one that could be a vector.
+ * @type {(names: string[], dimension: number) => number[]}
+ */
 function numberedColumns(names, dimension) {
   const series = groupBy(
     [...names.keys()].filter((column) => /\d$/.test(names[column])),

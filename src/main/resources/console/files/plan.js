@@ -13,7 +13,8 @@ import { jsonRecords } from "./json-records.js";
 /** @typedef {{line?: number, progress: number, fields: JsonObject | Mistake}} FileRecord */
 /** @typedef {{line?: number, number: number}} Place */
 /** @typedef {NewRow & Place} PlannedRow */
-/** @typedef {{keyField: string, keyChoices: string[], vectorField: string}} Layout a `keyField` of "" numbers the rows */
+// A keyField of "" numbers the rows.
+/** @typedef {{keyField: string, keyChoices: string[], vectorField: string}} Layout */
 /**
  * @typedef {object} Plan
  * @property {Layout} layout

@@ -197,7 +197,10 @@ export async function deleteMatches({ bucket, name }, selection) {
   return Number(headers.get("x-sheaf-deleted-count"));
 }
 
-/** Merges one patch into each vector's metadata, and returns the keys that were not found. @type {(index: IndexName, keys: string[], patch: JsonObject) => Promise<string[]>} */
+/**
+ * Merges one patch into each vector's metadata, and returns the keys that were not found.
+ * @type {(index: IndexName, keys: string[], patch: JsonObject) => Promise<string[]>}
+ */
 export async function updateVectors({ bucket, name }, keys, patch) {
   const vectors = keys.map((key) => ({ key, metadata: patch }));
   return JSON.parse(await post(bucket, "updateVectors", { indexName: name, vectors })).missingKeys;

@@ -80,7 +80,10 @@ export async function exchange(method, path, { body, signal, key } = {}) {
   throw error;
 }
 
-/** An {@link exchange} of which only the answer's body matters. @type {(method: string, path: string, options?: Options) => Promise<string>} */
+/**
+ * An {@link exchange} of which only the answer's body matters.
+ * @type {(method: string, path: string, options?: Options) => Promise<string>}
+ */
 export const send = async (method, path, options) => (await exchange(method, path, options)).text;
 
 /**

@@ -31,7 +31,10 @@ export function scalarsByPath(value, path = "") {
   return [...value].flatMap(([name, field]) => scalarsByPath(field, path ? `${path}.${name}` : name));
 }
 
-/** The JSON Merge Patch (RFC 7396) that turns one object into another. @type {(before: JsonObject, after: JsonObject) => JsonObject} */
+/**
+ * The JSON Merge Patch (RFC 7396) that turns one object into another.
+ * @type {(before: JsonObject, after: JsonObject) => JsonObject}
+ */
 export function mergePatch(before, after) {
   /** @type {JsonObject} */
   const patch = new Map([...before.keys()].filter((name) => !after.has(name)).map((name) => [name, null]));

@@ -34,7 +34,8 @@ async function listKeys(index, segmentCount, signal) {
  * @param {Index} index
  * @param {AbortSignal} signal
  * @param {(share: number) => void} onProgress
- * @returns {Promise<{points: Point[], drawnFrom?: number}>} `drawnFrom` is about how many vectors, if not all, had a chance
+ * @returns {Promise<{points: Point[], drawnFrom?: number}>}
+ *     `drawnFrom` is about how many vectors had a chance, if not all did
  */
 export async function sampleIndex(index, signal, onProgress) {
   const size = Math.min(MOST_POINTS, Math.floor(MOST_NUMBERS / index.dimension));

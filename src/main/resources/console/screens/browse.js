@@ -190,7 +190,7 @@ export function browseTab(context) {
   const linkedKey = currentParam("key");
   if (linkedKey) open(linkedKey);
   const refresh = iconButton(t("action.refresh"), "refresh", () => Promise.all([reselect(), context.refreshFigures()]));
-  const download = iconButton(t("download.action"), "download", () => openDownloadListing(index, currentSelection()));
+  const download = iconButton(t("download.action"), "download", () => openDownloadListing(index, currentSelection));
   return h(
     "section",
     { class: "card" },

@@ -29,7 +29,11 @@ function save(name, content) {
   setTimeout(() => URL.revokeObjectURL(href), URL_LIFETIME_MILLIS);
 }
 
-/** @type {(name: string, scope: string, fetchRows: (withData: boolean, signal: AbortSignal) => Promise<Row[]>) => void} */
+/**
+ * @param {string} name
+ * @param {string} scope says which rows the file will hold
+ * @param {(withData: boolean, signal: AbortSignal) => Promise<Row[]>} fetchRows
+ */
 function openDownload(name, scope, fetchRows) {
   const format = field({
     label: t("download.format"),
@@ -71,7 +75,10 @@ export function openDownloadHits(index, hits) {
   });
 }
 
-/** Every page of a listing, or nothing: a file that stopped short would pass for the whole. @type {(index: Index, selection: Selection) => void} */
+/**
+ * Every page of a listing, or nothing: a file that stopped short would pass for the whole.
+ * @type {(index: Index, selection: () => Selection) => void}
+ */
 export function openDownloadListing(index, selection) {
   openDownload(index.name, t("download.listing", { limit: MOST_ROWS }), async (returnData, signal) => {
     const rows = [];
@@ -79,7 +86,11 @@ export function openDownloadListing(index, selection) {
     /** @type {string | undefined} */
     let nextToken;
     do {
-      const page = await listVectors(index, { ...selection, maxResults: ROWS_PER_PAGE, nextToken, returnData }, signal);
+      const page = await listVectors(
+        index,
+        { ...selection(), maxResults: ROWS_PER_PAGE, nextToken, returnData },
+        signal,
+      );
       rows.push(...page.rows);
       characters += stringify(page.rows).length;
       if (rows.length > MOST_ROWS || characters > MOST_CHARACTERS) {

@@ -13,7 +13,11 @@ import { metadataEditor } from "../ui/metadata-editor.js";
 /** @import { Index, Row } from "../lib/api.js" */
 /** @import { FieldDraft } from "../lib/field-drafts.js" */
 
-/** @type {(index: Index, drafts: FieldDraft[], options: {title: string, hint: string, submit: () => Promise<unknown>, done: () => void}) => void} */
+/**
+ * @param {Index} index
+ * @param {FieldDraft[]} drafts
+ * @param {{title: string, hint: string, submit: () => Promise<unknown>, done: () => void}} options
+ */
 function openEditor(index, drafts, { hint, ...options }) {
   const editor = metadataEditor(drafts, index);
   openFormDialog({
@@ -26,7 +30,10 @@ function openEditor(index, drafts, { hint, ...options }) {
   });
 }
 
-/** Sends only what was changed, so that another writer's changes to other fields survive. @type {(index: Index, row: Row, done: () => void) => void} */
+/**
+ * Sends only what was changed, so that another writer's changes to other fields survive.
+ * @type {(index: Index, row: Row, done: () => void) => void}
+ */
 export function openEditMetadata(index, { key, metadata = new Map() }, done) {
   const drafts = toDrafts(metadata);
   openEditor(index, drafts, {

@@ -37,7 +37,10 @@ function choose(index, file) {
   jobEvents.dispatchEvent(new Event("change"));
 }
 
-/** Makes a file that is dropped anywhere on an index's screen its import. @type {(index: IndexName, signal: AbortSignal) => void} */
+/**
+ * Makes a file that is dropped anywhere on an index's screen its import.
+ * @type {(index: IndexName, signal: AbortSignal) => void}
+ */
 export function acceptDrops(index, signal) {
   const mark = (/** @type {boolean} */ dragging) => document.body.classList.toggle("dragging", dragging);
   /** @param {DragEvent} event */

@@ -65,7 +65,10 @@ function scatter({ xs, ys }, { show, open }) {
   return { element, dots };
 }
 
-/** Colours the dots, and returns a button for each group that fades the others. @type {(groups: Group[], dots: SVGElement[]) => HTMLElement[]} */
+/**
+ * Colours the dots, and returns a button for each group that fades the others.
+ * @type {(groups: Group[], dots: SVGElement[]) => HTMLElement[]}
+ */
 function legend(groups, dots) {
   /** @param {Group} [chosen] */
   function paint(chosen) {
@@ -92,7 +95,10 @@ function legend(groups, dots) {
   return buttons;
 }
 
-/** The choice of a field, and the legend of its colours. @type {(points: Point[], dots: SVGElement[]) => HTMLElement[]} */
+/**
+ * The choice of a field, and the legend of its colours.
+ * @type {(points: Point[], dots: SVGElement[]) => HTMLElement[]}
+ */
 function colouring(points, dots) {
   const fields = valuesByField(points.map((point) => point.metadata));
   if (fields.size === 0) return [];

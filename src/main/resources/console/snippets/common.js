@@ -37,7 +37,10 @@ export function s3Request(index, query) {
 export const squaredNote = ({ metric }, commentMark) =>
   metric === "euclidean" ? `${commentMark} The S3 Vectors API gives the square of a euclidean distance.\n` : "";
 
-/** A query's body as JSON that can stand between backticks, in Go and in JavaScript. @type {(index: Index, query: Query) => string} */
+/**
+ * A query's body as JSON that can stand between backticks, in Go and in JavaScript.
+ * @type {(index: Index, query: Query) => string}
+ */
 export const rawBody = (index, query) =>
   pretty(queryBody(index, query)).replace(
     /[`\ufeff]|(?<=\$)\{/g,

@@ -47,7 +47,8 @@ for (const hit of result.vectors) console.log(hit);
 
 /** @type {Snippet} */
 function javascriptAlone(endpoint, index, query) {
-  return `// Save this as query.mjs and run it with node. It uses fetch, since an AWS SDK that predates queryTexts leaves them out.
+  return `// Save this as query.mjs and run it with node.
+// It uses fetch, since an AWS SDK that predates queryTexts leaves them out.
 const key = process.env.SHEAF_ACCESS_KEY_ID + ":" + process.env.SHEAF_ACCESS_KEY_SECRET;
 const response = await fetch(${stringify(`${endpoint}/${index.bucket}/?queryVectors`)}, {
   method: "POST",

@@ -10,7 +10,8 @@ import { notice } from "./states.js";
 
 /**
  * Opens a modal dialog. The browser keeps the focus inside it, closes it on Escape and hands the focus back.
- * @param {{title: string, shape?: "drawer" | "wide", holdsInput?: boolean}} options a stray click must not discard input
+ * @param {{title: string, shape?: "drawer" | "wide", holdsInput?: boolean}} options
+ *     a click outside closes the dialog unless it holds input
  * @param {Child[]} children
  */
 export function openDialog({ title, shape, holdsInput = false }, ...children) {

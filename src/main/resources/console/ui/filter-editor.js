@@ -61,7 +61,10 @@ function conditionRow(initial, { index, listId, knownTypes, remove }) {
     },
   });
 
-  /** Offers the operator's types, and chooses the first of `wanted` that is among them. @param {(string | undefined)[]} wanted */
+  /**
+   * Offers the operator's types, and chooses the first of `wanted` that is among them.
+   * @param {(string | undefined)[]} wanted
+   */
   function adapt(...wanted) {
     const { types, list } = operandRule(condition().operator);
     const chosen = wanted.flatMap((wish) => types.filter((each) => each === wish))[0] ?? types[0];

@@ -8,7 +8,10 @@ import { fill, h, visibleText } from "./dom.js";
 /** About eight lines of a result. */
 const PASSAGE_WIDTH = 700;
 
-/** How many code units of some characters fit a width. @type {(characters: Iterable<string>, width: number) => number} */
+/**
+ * How many code units of some characters fit a width.
+ * @type {(characters: Iterable<string>, width: number) => number}
+ */
 function fitting(characters, width) {
   let length = 0;
   let used = 0;
@@ -20,7 +23,10 @@ function fitting(characters, width) {
   return length;
 }
 
-/** Where to begin, so that the first match shows with a few words before it. @type {(parts: Parts, width: number) => number} */
+/**
+ * Where to begin, so that the first match shows with a few words before it.
+ * @type {(parts: Parts, width: number) => number}
+ */
 function startOf(parts, width) {
   const [before] = parts;
   if (parts.length === 1 || fitting(before, width * 0.7) === before.length) return 0;
