@@ -77,17 +77,18 @@ test("words alone find passages, with their matches marked as text and each fiel
   assert.equal(await button(page, "Check recall").count(), 0);
   await sees(page.locator(".plot"), "3 hits");
 
-  await labelled(page, "text").uncheck();
+  const searched = (name) => page.getByRole("checkbox", { name, exact: true });
+  await searched("text").uncheck();
   await labelled(page, "Words").fill("收割");
   await page.keyboard.press("Enter");
   await page.reload();
   await showsKeys(page, ["p03"]);
   assert.equal((await marksOf(page, "p03")).join(""), "收割");
-  assert.ok(!(await labelled(page, "text").isChecked()));
+  assert.ok(!(await searched("text").isChecked()));
   await labelled(page, "Words").fill("rain");
   await page.keyboard.press("Enter");
   await sees(page, "No searched field has any of these words.");
-  await labelled(page, "title").uncheck();
+  await searched("title").uncheck();
   await hasMistake(labelled(page, "Words"), "at least one field");
 });
 

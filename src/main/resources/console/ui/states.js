@@ -23,6 +23,7 @@ const ERROR_TITLES = new Map([
   ["VectorBucketIndexAlreadyExist", "error.nameTaken"],
   ["VectorBucketIndexExceedLimit", "error.quota"],
   ["VectorBucketNotEmpty", "error.notEmpty"],
+  ["VectorIndexBuilding", "text.buildingNote"],
   ["VectorIndexParameterInvalid", "error.refused"],
 ]);
 

@@ -37,14 +37,18 @@ function valuePreview(value, matches) {
   return h("span", { class: "literal" }, clipped([stringify(value, "").replace(/\n */g, " ")], PREVIEW_WIDTH).shown);
 }
 
-/** @type {(row: Row, path: string) => Highlight[]} */
-const matchesIn = ({ highlights = [] }, path) => highlights.filter(({ metadataKey }) => metadataKey === path);
+/**
+ * A list may hold objects, whose fields have longer paths.
+ * @type {(row: Row, path: string, isList?: boolean) => Highlight[]}
+ */
+const matchesIn = ({ highlights = [] }, path, isList = false) =>
+  highlights.filter(({ metadataKey }) => metadataKey === path || (isList && metadataKey.startsWith(`${path}.`)));
 
 /** A row's fields, those that a search matched first. @type {(row: Row, omittedPath?: string) => Child[]} */
 function chips(row, omittedPath) {
   const fields = leaves(row.metadata)
     .filter(([path]) => path !== omittedPath)
-    .map(([path, value]) => ({ path, value, matches: matchesIn(row, path) }))
+    .map(([path, value]) => ({ path, value, matches: matchesIn(row, path, Array.isArray(value)) }))
     .sort((a, b) => Math.sign(b.matches.length) - Math.sign(a.matches.length));
   const shown = fields
     .slice(0, PREVIEW_FIELDS)
