@@ -38,6 +38,7 @@ def _write_files(folder: Path, rows: int, queries: int) -> None:
     files = {
         "tenth": texts[: rows // 10],
         "texts": texts,
+        "whole": texts,
         "tenfold": chance.sample(texts + _spliced(texts, 9 * rows, chance), 10 * rows),
         "sentences": sentences,
         "keywords": [" ".join(chance.sample(each, min(len(each), chance.randint(1, 3)))) for each in long_words],
@@ -102,13 +103,16 @@ def words(run: Run) -> Outcome:
     vectors = (data.base_file, data.queries_file, len(data.queries))
     with (
         jvm.text_worker(run, "SheafText", folder, "texts", *vectors) as ours,
+        jvm.text_worker(run, "SheafText", folder, "whole") as whole,
         jvm.text_worker(run, "SheafText", folder, "tenfold") as tenfold,
         jvm.text_worker(run, "SheafText", folder, "tenth") as tenth,
         jvm.text_worker(run, "LuceneText", folder, "texts") as lucene,
     ):
         # Each answers only once it has loaded, so nothing is timed beside a load.
         rounded = {key: set(map(int, lucene(f"rounded {key}").split())) for key in KEYS}
-        systems = {f"Sheaf, {count // 10:,}": tenth, f"Sheaf, {count:,}": ours, f"Sheaf, {10 * count:,}": tenfold}
+        # A graph puts like rows together, which helps skipping. So growth is measured among indexes without one.
+        sizes = {count // 10: tenth, count: whole, 10 * count: tenfold}
+        systems = {f"Sheaf, {size:,}, no graph": ask for size, ask in sizes.items()} | {f"Sheaf, {count:,}": ours}
         segments = ", ".join(ask("segments").strip() for ask in systems.values())
         systems[f"Lucene, {count:,}"] = lucene
         rows = []
@@ -119,11 +123,11 @@ def words(run: Run) -> Outcome:
                 differing = sum(not _agree(*pair, rounded[key]) for pair in pairs)
                 outcome.none(Target.TEXT, f"{case}, Lucene's top 10", "differing answers", differing)
                 rates = _rates(run, {name: (ask, f"{queries} {key} words 10") for name, ask in systems.items()})
-                small, middle, large, theirs = rates.values()
-                outcome.at_least(Target.TEXT, f"{case}, Lucene", (middle.median, theirs.median), "queries/s", 0.7)
-                for what, more, fewer in (("a tenth", middle, small), ("ten times, derived", large, middle)):
+                small, middle, large, rate, theirs = rates.values()
+                outcome.at_least(Target.TEXT, f"{case}, Lucene", (rate.median, theirs.median), "queries/s", 0.7)
+                for what, more, fewer in (("all against a tenth", middle, small), ("ten times, derived", large, middle)):
                     outcome.at_most(Target.TEXT, f"{case}, {what}", (_micros(more), _micros(fewer)), "µs", 5)
-                rows.append([case, small, middle, large, theirs])
+                rows.append([case, *rates.values()])
         outcome.details.append(table(["Queries/s", *systems], rows))
         _hybrid(run, outcome, ours)
     outcome.details.append(

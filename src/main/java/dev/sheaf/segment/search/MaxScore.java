@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Offers a segment's best rows for some terms, by block-max MaxScore. In each window of rows, the terms whose best
  * scores together cannot reach the top are <em>optional</em>, and the rest <em>essential</em>. Only the rows of
- * essential terms are candidates. Optional terms are looked up for those that can still get in.
+ * essential terms are candidates. Optional terms are added to those that can still get in.
  *
  * <p>Scores are floats summed in doubles, so the order of summing does not change a row's total.
  */
@@ -24,7 +24,10 @@ final class MaxScore {
     private static final double SLACK = 1 - 1e-5;
 
     /** About how many postings can be read in the time that it takes to look one up. */
-    private static final int POSTINGS_PER_LOOKUP = 16;
+    private static final int POSTINGS_PER_LOOKUP = 3;
+
+    /** Accepted rows are few if looking every term up for each is this much cheaper than reading all postings. */
+    private static final int FEW_ROWS_MARGIN = 5;
 
     /** One thread's space. Between windows, the sums and their marks are all zero. */
     private static final class Scratch {
@@ -45,6 +48,7 @@ final class MaxScore {
     /** The accepted rows, if they are so few that they make better candidates than any term's. */
     private final @Nullable BitSet few;
 
+    private final int rowCount;
     private final int source;
     private final TopK top;
     private final Scratch scratch = SCRATCH.get();
@@ -53,9 +57,10 @@ final class MaxScore {
     private double floor;
     private int candidates;
 
-    /** Takes {@code count} accepted rows. */
-    MaxScore(List<TermScorer> scorers, @Nullable BitSet accepted, int count, int source, TopK top) {
-        this.accepted = accepted;
+    /** Takes the {@code count} rows that may be offered, of the segment's {@code rowCount}. */
+    MaxScore(List<TermScorer> scorers, BitSet rows, int count, int rowCount, int source, TopK top) {
+        accepted = count == rowCount ? null : rows;
+        this.rowCount = rowCount;
         this.source = source;
         this.top = top;
         terms = scorers.toArray(TermScorer[]::new);
@@ -66,10 +71,10 @@ final class MaxScore {
         for (TermScorer term : terms) {
             postings += term.cursor.rowCount();
         }
-        few = (long) count * terms.length * POSTINGS_PER_LOOKUP < postings ? accepted : null;
+        few = (long) count * terms.length * POSTINGS_PER_LOOKUP * FEW_ROWS_MARGIN < postings ? accepted : null;
     }
 
-    void search(int rowCount) {
+    void search() {
         try {
             if (rowCount > FIRST_WINDOW && few == null && top.bound() == Double.POSITIVE_INFINITY) {
                 floor = ScoreFloor.of(terms, accepted, top.wanted());
@@ -90,18 +95,25 @@ final class MaxScore {
         return Math.max(floor, -top.bound()) * SLACK;
     }
 
-    private void searchWindow(int from, int to) {
+    /** Bounds each term's scores in the window, and returns the sum. */
+    private double enterWindow(int from, int to) {
         double total = 0;
         for (int i = 0; i < terms.length; i++) {
             bounds[i] = terms[i].enterWindow(from, to);
             total += bounds[i];
         }
+        return total;
+    }
+
+    private void searchWindow(int from, int to) {
+        double total = enterWindow(from, to);
         double threshold = threshold();
         if (total == 0 || total < threshold) {
             return;
         }
         int optionalCount = 0;
         double optionalBound = 0;
+        int summed = 0;
         for (int i = 0; i < terms.length; i++) {
             if (bounds[i] == 0) {
                 continue;
@@ -110,8 +122,15 @@ final class MaxScore {
                 optional[optionalCount++] = i;
                 optionalBound += bounds[i];
             } else {
-                sum(terms[i], from, to, threshold - (total - bounds[i]));
+                summed += sum(terms[i], from, to, threshold - (total - bounds[i]));
             }
+        }
+        while (optionalCount > 0 && isCheaperToRead(terms[optional[optionalCount - 1]], to - from, summed)) {
+            int term = optional[--optionalCount];
+            optionalBound -= bounds[term];
+            addToSums(terms[term], from, to);
+            // Each further term has fewer rows to help.
+            summed /= 2;
         }
         if (few != null) {
             takeRows(few, from, to);
@@ -123,6 +142,10 @@ final class MaxScore {
             optionalBound -= bounds[term];
             lookUp(terms[term], threshold - optionalBound);
         }
+        offerCandidates();
+    }
+
+    private void offerCandidates() {
         for (int i = 0; i < candidates; i++) {
             if (scratch.scores[i] > 0) {
                 top.offer(-(float) scratch.scores[i], source, scratch.rows[i]);
@@ -130,8 +153,12 @@ final class MaxScore {
         }
     }
 
-    /** Adds an essential term's scores to the sums, but for the blocks in which no row scores what it would need. */
-    private void sum(TermScorer term, int from, int to, double needed) {
+    /**
+     * Adds an essential term's scores to the sums, but for the blocks in which no row scores what it would need.
+     * Returns how many it added.
+     */
+    private int sum(TermScorer term, int from, int to, double needed) {
+        int summed = 0;
         TermCursor cursor = term.cursor;
         double[] sums = scratch.sums;
         long[] marks = scratch.marks;
@@ -146,7 +173,25 @@ final class MaxScore {
                     int slot = row - from;
                     sums[slot] += term.score();
                     marks[slot >>> 6] |= 1L << slot;
+                    summed++;
                 }
+            }
+        }
+        return summed;
+    }
+
+    private boolean isCheaperToRead(TermScorer term, int window, int lookups) {
+        return (long) term.cursor.rowCount() * window < (long) lookups * POSTINGS_PER_LOOKUP * rowCount;
+    }
+
+    /** Adds an optional term's scores to the rows that have a sum. */
+    private void addToSums(TermScorer term, int from, int to) {
+        TermCursor cursor = term.cursor;
+        long[] marks = scratch.marks;
+        for (int row = cursor.row(); row < to; row = cursor.next()) {
+            int slot = row - from;
+            if ((marks[slot >>> 6] & 1L << slot) != 0) {
+                scratch.sums[slot] += term.score();
             }
         }
     }

@@ -1,7 +1,6 @@
 package dev.sheaf.segment.search;
 
 import dev.sheaf.segment.text.TermCursor;
-import dev.sheaf.segment.text.TextField;
 import dev.sheaf.text.Bm25;
 
 /** Scores the rows of one query term in one segment, and bounds the scores of those that it has not reached. */
@@ -14,14 +13,12 @@ final class TermScorer {
     /** Which of the query's texts the term is from. */
     final int text;
 
-    private final TextField field;
     private final Bm25 bm25;
     private final float weight;
     private final float dampingFloor;
 
-    TermScorer(int text, TextField field, TermCursor cursor, Bm25 bm25, float weight) {
+    TermScorer(int text, TermCursor cursor, Bm25 bm25, float weight) {
         this.text = text;
-        this.field = field;
         this.cursor = cursor;
         this.bm25 = bm25;
         this.weight = weight;
@@ -30,7 +27,7 @@ final class TermScorer {
 
     /** The score of the cursor's row. */
     float score() {
-        return bm25.score(weight, cursor.frequency(), field.length(cursor.row()));
+        return bm25.score(weight, cursor.frequency(), cursor.length());
     }
 
     /** The score of a row at or after the cursor, or 0 if it lacks the term. */

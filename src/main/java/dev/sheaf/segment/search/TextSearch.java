@@ -18,7 +18,7 @@ public final class TextSearch {
     /** A segment with its live rows. If it has any, it must have indexed each key that is searched. */
     public record Source(Segment segment, BitSet live, int liveCount) {}
 
-    private record Found(int source, TextField field, TermCursor cursor) {}
+    private record Found(int source, TermCursor cursor) {}
 
     private final List<Source> sources;
     private final List<List<TermScorer>> scorersOfSource = new ArrayList<>();
@@ -57,7 +57,7 @@ public final class TextSearch {
         for (int i = 0; i < fields.length; i++) {
             int source = i;
             if (sources.get(source).liveCount() > 0) {
-                fields[source].find(term, cursor -> found.add(new Found(source, fields[source], cursor)));
+                fields[source].find(term, cursor -> found.add(new Found(source, cursor)));
             }
         }
         return found;
@@ -71,9 +71,7 @@ public final class TextSearch {
         if (rowsWithTerm > 0) {
             float weight = repeats * bm25.weight(rowsWithTerm);
             for (Found each : found) {
-                scorersOfSource
-                        .get(each.source())
-                        .add(new TermScorer(texts, each.field(), each.cursor(), bm25, weight));
+                scorersOfSource.get(each.source()).add(new TermScorer(texts, each.cursor(), bm25, weight));
             }
         }
     }
@@ -86,7 +84,7 @@ public final class TextSearch {
     /** Offers the best of {@code count} live rows of a source, once. A row's gap is its score, negated. */
     public void offer(int source, BitSet rows, int count, TopK top) {
         int rowCount = sources.get(source).segment().rowCount();
-        new MaxScore(scorersOfSource.get(source), count == rowCount ? null : rows, count, source, top).search(rowCount);
+        new MaxScore(scorersOfSource.get(source), rows, count, rowCount, source, top).search();
     }
 
     /** A row's score for each text, in the order that they were added; 0 where it has none of the words. */

@@ -13,6 +13,7 @@ import dev.sheaf.text.Bm25;
 public final class TermCursor {
     public static final int END = Integer.MAX_VALUE;
 
+    private final TextField field;
     private final Section blocks;
     private final Section postings;
     private final long number;
@@ -29,15 +30,18 @@ public final class TermCursor {
     private int baseRow;
     private long address;
     private int width;
-    private int frequencyBits;
+    private int rowShift;
+    private int lengthBits;
 
     private int position;
     private int row;
-    private int frequency;
+    private long posting;
 
-    TermCursor(TextSections sections, long number, Bm25 storedUnder) {
+    TermCursor(TextField field, long number, Bm25 storedUnder) {
+        this.field = field;
         this.number = number;
         this.storedUnder = storedUnder;
+        TextSections sections = field.sections();
         blocks = sections.blocks();
         postings = sections.postings();
         long info = sections.termInfo().address(number);
@@ -100,7 +104,13 @@ public final class TermCursor {
 
     /** How often the present row has the term. */
     public int frequency() {
-        return frequency;
+        return (int) ((posting & ((1L << rowShift) - 1)) >>> lengthBits) + 1;
+    }
+
+    /** How many tokens the present row has. */
+    public int length() {
+        int length = (int) posting & ((1 << lengthBits) - 1);
+        return length == 0 ? field.length(row) : length;
     }
 
     /** Moves on from a row to the next, and returns it, or {@link #END}. */
@@ -123,12 +133,12 @@ public final class TermCursor {
             }
             from = 0;
         }
-        long wanted = (long) (target - baseRow) << frequencyBits;
-        if (posting(from) < wanted) {
+        long wanted = (long) (target - baseRow) << rowShift;
+        if (postingAt(from) < wanted) {
             // The posting at 'from' stays too small and the block's last is large enough. No branch is unforeseeable.
             for (int span = blockSize - 1 - from; span > 1; span -= span >>> 1) {
                 int half = span >>> 1;
-                from += half & (int) ((posting(from + half) - wanted) >> 63);
+                from += half & (int) ((postingAt(from + half) - wanted) >> 63);
             }
             from++;
         }
@@ -170,22 +180,22 @@ public final class TermCursor {
         blockLastRow = Memory.getInt(entry);
         blockDamping = Memory.getFloat(entry + Integer.BYTES);
         long place = Memory.getLong(entry + Long.BYTES);
-        frequencyBits = (int) place & 0xFF;
-        width = (int) (place >>> 8) & 0xFF;
+        lengthBits = (int) place & 63;
+        rowShift = lengthBits + ((int) (place >>> 6) & 63);
+        width = rowShift + ((int) (place >>> 12) & 63);
         blockSize = (int) Math.min(BLOCK, rowCount - (next - firstBlock) * BLOCK);
-        address = postings.addressOfRun(place >>> 16, Math.ceilDiv(blockSize * width, Byte.SIZE));
+        address = postings.addressOfRun(place >>> 18, Math.ceilDiv(blockSize * width, Byte.SIZE));
         return true;
     }
 
     private int moveTo(int index) {
-        long posting = posting(index);
+        posting = postingAt(index);
         position = index;
-        frequency = (int) (posting & ((1L << frequencyBits) - 1)) + 1;
-        row = baseRow + (int) (posting >>> frequencyBits);
+        row = baseRow + (int) (posting >>> rowShift);
         return row;
     }
 
-    private long posting(int index) {
+    private long postingAt(int index) {
         int bit = index * width;
         return (Memory.getLong(address + (bit >>> 3)) >>> (bit & 7)) & ((1L << width) - 1);
     }

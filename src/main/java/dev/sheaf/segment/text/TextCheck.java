@@ -45,8 +45,10 @@ final class TextCheck {
             if (row <= previous || row > cursor.blockLastRow() || row >= tokensOfRow.length) {
                 return false;
             }
-            float damping = cursor.storedUnder().damping(cursor.frequency(), field.length(row));
-            if (damping < cursor.blockDamping() || damping < cursor.leastDamping()) {
+            float damping = cursor.storedUnder().damping(cursor.frequency(), cursor.length());
+            if (cursor.length() != field.length(row)
+                    || damping < cursor.blockDamping()
+                    || damping < cursor.leastDamping()) {
                 return false;
             }
             runRows += tokensOfRow[row] == 0 ? 1 : 0;

@@ -25,7 +25,7 @@ public final class TextField {
     }
 
     /** How many tokens the row has. */
-    public int length(int row) {
+    int length(int row) {
         return lengths.getInt(firstLength + row);
     }
 
@@ -58,7 +58,7 @@ public final class TextField {
     }
 
     TermCursor cursor(Run run, long term) {
-        return new TermCursor(sections, term, new Bm25(run.rows(), run.tokens()));
+        return new TermCursor(this, term, new Bm25(run.rows(), run.tokens()));
     }
 
     TextDirectory.Entry entry() {

@@ -21,14 +21,21 @@ import java.util.List;
  * lengths    int32 tokens of each row
  * terms      byte strings
  * term info  int32 rows, float32 least damping, int64 first block
- * blocks     int32 last row, float32 least damping, int64 first byte &lt;&lt; 16 | width &lt;&lt; 8 | frequency bits
- * postings   (row - base) &lt;&lt; frequency bits | (frequency - 1), each in 'width' bits, lowest bits first
+ * blocks     int32 last row, float32 least damping, and an int64 that holds from its lowest bits up:
+ *            6 bits each for the widths of a posting's length, frequency and row, then the block's first byte
+ * postings   the row's length, frequency - 1, and row - base, packed in those widths from the lowest bits up
  * </pre>
  *
  * A block's base is the row after the last of the term's block before, or 0. Dampings are {@link Bm25}'s, under the
- * counts of the run.
+ * counts of the run. Postings repeat the length because looking it up would miss the cache for each row; one that does
+ * not fit is stored as 0.
  */
 final class TextWriter {
+    /** So that a posting lies within eight bytes wherever it starts. A row takes at most 29, and a frequency 24. */
+    private static final int MOST_POSTING_BITS = 57;
+
+    private static final int MOST_LENGTH_BITS = 12;
+
     private final Sections.Writer out;
     private final int[] lengths;
     private final ByteStrings.Writer terms;
@@ -103,25 +110,31 @@ final class TextWriter {
     private float addBlock(long[] sorted, int from, int to, int baseRow) {
         float leastDamping = Float.POSITIVE_INFINITY;
         int frequencies = 0;
+        int longest = 0;
         for (int i = from; i < to; i++) {
             frequencies |= (int) sorted[i] - 1;
+            longest = Math.max(longest, lengths[row(sorted[i])]);
             leastDamping = Math.min(leastDamping, bm25.damping((int) sorted[i], lengths[row(sorted[i])]));
         }
         int lastRow = row(sorted[to - 1]);
         int frequencyBits = bitsFor(frequencies);
-        // At most 29 and 24 bits, so a posting lies within eight bytes wherever it starts.
-        int width = Math.max(1, bitsFor(lastRow - baseRow) + frequencyBits);
+        int rowBits = bitsFor(lastRow - baseRow);
+        int lengthBits =
+                Math.min(bitsFor(longest), Math.min(MOST_LENGTH_BITS, MOST_POSTING_BITS - rowBits - frequencyBits));
+        int width = rowBits + frequencyBits + lengthBits;
         byte[] packed = new byte[Math.ceilDiv((to - from) * width, Byte.SIZE)];
         ByteBuffer bits = ByteBuffer.allocate(packed.length + Long.BYTES).order(LITTLE_ENDIAN);
         for (int i = from, bit = 0; i < to; i++, bit += width) {
             long posting = (long) (row(sorted[i]) - baseRow) << frequencyBits | ((int) sorted[i] - 1);
+            int length = lengths[row(sorted[i])];
+            posting = posting << lengthBits | (bitsFor(length) <= lengthBits ? length : 0);
             bits.putLong(bit >>> 3, bits.getLong(bit >>> 3) | posting << (bit & 7));
         }
         bits.get(packed);
         long firstByte = postings.putInOneChunk(packed);
         blocks.putInt(lastRow);
         blocks.putFloat(leastDamping);
-        blocks.putLong(firstByte << 16 | (long) width << 8 | frequencyBits);
+        blocks.putLong(firstByte << 18 | rowBits << 12 | frequencyBits << 6 | lengthBits);
         return leastDamping;
     }
 

@@ -82,9 +82,9 @@ class TextIndexTest {
 
     @Test
     void postingsAreFoundOnBothSidesOfAChunksEnd() {
-        int rows = 1_000_000;
+        int rows = 600_000;
         var random = new Random(1);
-        int[] frequencies = random.ints(rows, 1, 2_000).toArray();
+        int[] frequencies = random.ints(rows, 1, 5_000).toArray();
         long[] sorted = IntStream.range(0, rows)
                 .mapToLong(row -> TextWriter.posting(row, frequencies[row]))
                 .toArray();
