@@ -39,8 +39,8 @@ def indexes(s3, bucket):
     index = s3.get_index(indexArn=arns[0])["index"]
     expected = {**SHAPE, "indexName": "docs.v1", "metadataConfiguration": metadata, "indexMode": "ENHANCED"}
     assert {field: index[field] for field in expected} == expected
-    with pytest.raises(s3.exceptions.ValidationException, match="full-text"):
-        s3.update_metadata_configuration(indexArn=arns[0], add={"textSearchConfigurations": [{"metadataKey": "a"}]})
+    added = s3.update_metadata_configuration(indexArn=arns[0], add={"textSearchConfigurations": [{"metadataKey": "a"}]})
+    assert added["indexArn"] == arns[0]
 
     s3.delete_index(indexArn=arns[1])
     paginator = s3.get_paginator("list_indexes")
