@@ -56,7 +56,7 @@ def _answers(ask: Ask, queries: str, key: str) -> list[Hits]:
 
 
 def _agree(ours: Hits, theirs: Hits, rounded: set[int]) -> bool:
-    """Rows whose length Lucene rounds are set aside. The rest must have the same scores, and differ only in last ties."""
+    """But for rows whose length Lucene rounds, the scores must be the same, and so must the rows before a last tie."""
     first, second = ([hit for hit in hits if hit[0] not in rounded] for hits in (ours, theirs))
     pairs = list(zip(first, second, strict=False))
     their_scores = dict(second)
@@ -125,7 +125,10 @@ def words(run: Run) -> Outcome:
                 rates = _rates(run, {name: (ask, f"{queries} {key} words 10") for name, ask in systems.items()})
                 small, middle, large, rate, theirs = rates.values()
                 outcome.at_least(Target.TEXT, f"{case}, Lucene", (rate.median, theirs.median), "queries/s", 0.7)
-                for what, more, fewer in (("all against a tenth", middle, small), ("ten times, derived", large, middle)):
+                for what, more, fewer in (
+                    ("all against a tenth", middle, small),
+                    ("ten times, derived", large, middle),
+                ):
                     outcome.at_most(Target.TEXT, f"{case}, {what}", (_micros(more), _micros(fewer)), "µs", 5)
                 rows.append([case, *rates.values()])
         outcome.details.append(table(["Queries/s", *systems], rows))
