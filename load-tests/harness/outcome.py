@@ -13,6 +13,7 @@ class Target(enum.StrEnum):
     HTTP = "Queries over HTTP, signed, 32 connections"
     FILTERS = "Filters over HTTP"
     LOAD = "Load Text through HTTP until settled"
+    WRITERS = "Puts of one vector, cap off"
     CAP = "The cap's full rate beside 200 queries/s"
     CONNECTIONS = "2,000 connections"
     MILLION = "Ten times the data (derived from Text), 1 GiB heap"

@@ -43,8 +43,8 @@ def storm(port: int, requests: list[bytes], seconds: int, connections: int = CON
     return Storm(succeeded / summary["seconds"], summary["refused"] + summary["failed"], summary["p99"])
 
 
-def rate(port: int, requests: list[bytes], seconds: int) -> float:
-    result = storm(port, requests, seconds)
+def rate(port: int, requests: list[bytes], seconds: int, connections: int = CONNECTIONS) -> float:
+    result = storm(port, requests, seconds, connections)
     if result.errors:
-        raise HarnessError(f"{result.errors} requests failed at {CONNECTIONS} connections. See the server's log.")
+        raise HarnessError(f"{result.errors} requests failed at {connections} connections. See the server's log.")
     return result.rate

@@ -3,12 +3,14 @@
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from harness import plots, wire
+from harness import plots, wire, wrk
 from harness.data.dataset import Dataset
 from harness.data.million import DERIVED_MARK
+from harness.measure import in_turns
 from harness.outcome import Outcome, Target, table
 from harness.run import Run
 from harness.systems import folders, hnsw, sheaf
@@ -128,4 +130,24 @@ def cap(run: Run) -> Outcome:
     outcome.recall(Target.CAP, "recall@10 as the writes end", "against `exact`", recall, sheaf.LEAST_DEFAULT_RECALL)
     pair = (millis["queries, beside writes"][1], millis["queries, idle"][0])
     outcome.at_most(Target.CAP, "query p99 against the idle median", pair, "ms", 25)
+    return outcome
+
+
+def writers(run: Run) -> Outcome:
+    """Puts of one vector with the cap off: 32 writers against one."""
+    data = run.dataset("text")
+    with sheaf.serve(run, run.scratch("writers")) as server:
+        server.create_bucket()
+        server.create_index(data)
+        puts = [server.api.put_vectors(data.name, data, [row]) for row in range(min(len(data.rows), 1_000))]
+
+        def rate(connections: int, seconds: int) -> float:
+            return wrk.rate(server.port, puts, seconds, connections)
+
+        rate(wrk.CONNECTIONS, run.seconds(15))
+        trials = {count: partial(rate, count, run.seconds(3)) for count in (1, wrk.CONNECTIONS)}
+        rates = in_turns(trials, min(5, run.repeats))
+        server.require_count(data.name, len(puts))
+    outcome = Outcome(details=[table(["Writers", "Puts/s"], rates.items()), "The puts overwrite 1,000 keys in turn."])
+    outcome.at_least(Target.WRITERS, "32 against one", (rates[wrk.CONNECTIONS].median, rates[1].median), "puts/s", 3)
     return outcome

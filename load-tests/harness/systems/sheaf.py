@@ -58,10 +58,13 @@ class Server:
     def create_bucket(self) -> None:
         self.send(self.api.signed("PUT", "", b""))
 
-    def load(self, data: Dataset) -> Loading:
-        """Creates an index and fills it. The time includes the client's JSON encoding."""
+    def create_index(self, data: Dataset) -> None:
         shape = {"dataType": "float32", "dimension": data.dimension, "distanceMetric": data.metric}
         self.send(self.api.post("putVectorIndex", data.name, shape))
+
+    def load(self, data: Dataset) -> Loading:
+        """Creates an index and fills it. The time includes the client's JSON encoding."""
+        self.create_index(data)
         count = len(data.rows)
         started = time.monotonic()
 

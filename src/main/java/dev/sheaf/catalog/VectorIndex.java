@@ -87,10 +87,15 @@ public final class VectorIndex extends Resource {
 
     /** Applies the batch wholly or not at all, and returns once it is on disk and visible to every read. */
     public void put(CheckedBatch batch) {
+        preparePut(batch).await();
+    }
+
+    /** The same in two steps. This one stores nothing, and never blocks. */
+    public PendingPut preparePut(CheckedBatch batch) {
         if (!batch.index.equals(this)) {
             throw new IllegalArgumentException("The batch was checked for another index");
         }
-        engineIndex().put(batch.vectors, batch.mostVectors);
+        return new PendingPut(engineIndex().preparePut(batch.vectors, batch.mostVectors));
     }
 
     /** All of an update's validation that needs no read, so that a bad request uses no write permit. */

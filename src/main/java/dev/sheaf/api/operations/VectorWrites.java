@@ -4,10 +4,10 @@ import dev.sheaf.api.body.RequestBody;
 import dev.sheaf.api.pipeline.Exchange;
 import dev.sheaf.api.pipeline.Reply;
 import dev.sheaf.api.pipeline.Task;
-import dev.sheaf.catalog.CheckedBatch;
 import dev.sheaf.catalog.CheckedUpdate;
 import dev.sheaf.catalog.Limits;
 import dev.sheaf.catalog.MetadataPatch;
+import dev.sheaf.catalog.PendingPut;
 import dev.sheaf.catalog.VectorIndex;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
@@ -28,9 +28,9 @@ public record VectorWrites(Limits limits) {
         for (VectorRecord vector : vectors) {
             bytes += MemoryMeter.size(vector.key(), vector.metadata()) + (long) Float.BYTES * vector.data().length;
         }
-        CheckedBatch batch = index.check(vectors, limits);
-        return new Task.ThrottledWrite(index, bytes, () -> {
-            index.put(batch);
+        PendingPut put = index.preparePut(index.check(vectors, limits));
+        return new Task.ThrottledWrite(index, bytes, put::offer, () -> {
+            put.await();
             return done;
         });
     }

@@ -1,6 +1,7 @@
 package dev.sheaf.api.pipeline;
 
 import dev.sheaf.catalog.VectorIndex;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
@@ -19,6 +20,12 @@ public sealed interface Task permits Reply, Task.Read, Task.Write, Task.Throttle
      * Work that stores a batch, once the write cap and the index's backlog allow it.
      *
      * @param bytes the batch's size in memory
+     * @param offer lets a running write take the batch along while this one waits for a worker. If it returns true, the
+     *     work must run even if the client leaves.
      */
-    record ThrottledWrite(VectorIndex index, long bytes, Supplier<Reply> work) implements Task {}
+    record ThrottledWrite(VectorIndex index, long bytes, BooleanSupplier offer, Supplier<Reply> work) implements Task {
+        public ThrottledWrite(VectorIndex index, long bytes, Supplier<Reply> work) {
+            this(index, bytes, () -> false, work);
+        }
+    }
 }

@@ -30,6 +30,7 @@ final class TaskRunner {
     private final Context eventLoop = Objects.requireNonNull(Vertx.currentContext());
     private @Nullable Runnable leaveThrottle;
     private volatile boolean cancelled;
+    private volatile boolean offered;
 
     TaskRunner(Exchange exchange, AdmissionControl admission, Listener listener) {
         this.exchange = exchange;
@@ -84,9 +85,10 @@ final class TaskRunner {
         }
     }
 
-    private void submit(WorkerPool pool, String lane, Supplier<? extends Task> work) {
+    /** Returns whether the pool took the work; if not, the request has been answered. */
+    private boolean submit(WorkerPool pool, String lane, Supplier<? extends Task> work) {
         boolean accepted = pool.offer(lane, () -> {
-            Task next = cancelled ? null : attempt(work);
+            Task next = cancelled && !offered ? null : attempt(work);
             eventLoop.runOnContext(_ -> {
                 if (next == null || cancelled) {
                     listener.finish();
@@ -99,6 +101,7 @@ final class TaskRunner {
             fail(Refusal.QUEUE_FULL.because("Too many requests are waiting for a " + pool.name()
                     + " worker. Retry shortly, or send fewer at once."));
         }
+        return accepted;
     }
 
     private void throttle(Task.ThrottledWrite write) {
@@ -111,7 +114,11 @@ final class TaskRunner {
             leaveThrottle = () -> admission.writeThrottle().leave(index, bytes);
             long holdMillis = Math.max(
                     Math.ceilDiv(permitNanos, 1_000_000), index.writeDelay().toMillis());
-            Runnable submit = () -> submit(admission.writers(), index.id(), write.work());
+            Runnable submit = () -> {
+                if (submit(admission.writers(), index.id(), write.work()) && !cancelled) {
+                    offered = write.offer().getAsBoolean();
+                }
+            };
             if (holdMillis == 0) {
                 submit.run();
             } else {

@@ -59,6 +59,7 @@ public final class Index {
     private final JobPlanner planner;
     private final IndexHandle handle;
     private final Compactor compactor;
+    private final GroupCommit puts = new GroupCommit(this::put);
     private final TextKeys textKeys = new TextKeys();
 
     Index(SharedResources shared, IndexFolder folder, Shape shape, JobPlanner planner) {
@@ -69,8 +70,12 @@ public final class Index {
         compactor = new Compactor(handle, shared, planner, textKeys);
     }
 
-    /** Applies the batch wholly, and returns once it is on disk and visible. */
-    public void put(List<VectorRecord> vectors, long mostVectors) {
+    /** The batch will be applied wholly or not at all. */
+    public GroupCommit.Put preparePut(List<VectorRecord> vectors, long mostVectors) {
+        return puts.prepare(vectors, mostVectors);
+    }
+
+    private void put(List<VectorRecord> vectors, long mostVectors) {
         requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
         List<TextKey> keys = textKeys.all();
         shared.encoding().run(Batch.mostTerms(keys, vectors), () -> {

@@ -1,0 +1,25 @@
+package dev.sheaf.catalog;
+
+import dev.sheaf.index.engine.GroupCommit;
+
+/** A put in two steps, for a caller with more puts under way than threads. Small puts that wait together share a sync. */
+public final class PendingPut {
+    private final GroupCommit.Put put;
+
+    PendingPut(GroupCommit.Put put) {
+        this.put = put;
+    }
+
+    /**
+     * Lets another put take this one along. It never blocks. If it returns true, the vectors may be stored at any moment,
+     * and {@link #await} must follow.
+     */
+    public boolean offer() {
+        return put.offer();
+    }
+
+    /** As {@link VectorIndex#put}. Call it once. */
+    public void await() {
+        put.await();
+    }
+}
