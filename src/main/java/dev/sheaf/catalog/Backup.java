@@ -4,6 +4,7 @@ import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.tools.IndexCopy;
 import dev.sheaf.storage.DurableFiles;
+import dev.sheaf.storage.StorageErrors;
 import dev.sheaf.storage.local.DataFolder;
 import dev.sheaf.storage.local.FolderStorage;
 import dev.sheaf.storage.local.PinnedFiles;
@@ -91,7 +92,7 @@ public final class Backup {
             file.copyTo(copy);
         } catch (SheafException e) {
             // Its folder was just deleted, or it is missing in the original too; either way the copy is faithful.
-            requireUnreadable(e);
+            StorageErrors.requireUnreadable(e);
         }
         copyContent.run();
         if (Files.notExists(data.resolve(descriptor.folder()))) {
@@ -104,7 +105,7 @@ public final class Backup {
         try {
             IndexCopy.copy(storage, index, target.resolve(index));
         } catch (SheafException e) {
-            requireUnreadable(e);
+            StorageErrors.requireUnreadable(e);
             // It is copied as it lies: it may still be repaired, and must not cost the others their backup.
             for (Path file : storage.list(index).files()) {
                 try {
@@ -113,12 +114,6 @@ public final class Backup {
                     // Deleted meanwhile.
                 }
             }
-        }
-    }
-
-    private static void requireUnreadable(SheafException failure) {
-        if (failure.problem() != Problem.UNREADABLE_FILE) {
-            throw failure;
         }
     }
 }

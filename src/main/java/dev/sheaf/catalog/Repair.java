@@ -82,7 +82,10 @@ public final class Repair {
             keep(Stream.of(DataFolder.FORMAT_FILE)
                     .filter(name -> Files.exists(data.resolve(name)))
                     .toList());
-            folder.writeFormatMarker();
+            if (!mend(DataFolder.FORMAT_FILE)) {
+                requireNotNewer(() -> DocumentFile.read(storage, DataFolder.FORMAT_FILE));
+                folder.writeFormatMarker();
+            }
             events.accept(new Event.Repaired("", "", 0, originals));
         }
     }
@@ -119,16 +122,37 @@ public final class Repair {
                 losses.warning("Its creation time, tags, non-filterable keys and text search settings are lost.");
                 IndexRepair.run(storage, folder, shape, false, losses, losses::sync);
                 Descriptor.replace(file, new Descriptor.Content(Instant.now(), shape, StoredTextKeys.NONE, Map.of()));
-            } else if (isDamaged(check)) {
-                IndexRepair.run(storage, folder, Descriptor.read(file).shape(), true, losses, losses::sync);
             }
+            // If a key is alive in two segments that are each sound, only reading them row by row settles it.
+            for (boolean keepsSoundSegments : List.of(true, false)) {
+                if (isDamaged(check)) {
+                    IndexRepair.run(
+                            storage, folder, Descriptor.read(file).shape(), keepsSoundSegments, losses, losses::sync);
+                }
+            }
+            check.run();
             events.accept(new Event.Repaired(bucket, losses.index, losses.count, kept));
         }
     }
 
     private boolean mend(DescriptorFile file) {
-        Path name = file.withNewest(file::path);
+        if (mend(file.<Path>withNewest(file::path))) {
+            return true;
+        }
+        requireNotNewer(file::readNewest);
+        return false;
+    }
+
+    private boolean mend(Path name) {
         return storage.mend(name, content -> DocumentFile.decode(name, content));
+    }
+
+    private static void requireNotNewer(Runnable read) {
+        try {
+            read.run();
+        } catch (SheafException e) {
+            StorageErrors.requireDamage(e);
+        }
     }
 
     private Path keep(Path folder) {
@@ -159,7 +183,7 @@ public final class Repair {
             read.run();
             return false;
         } catch (SheafException e) {
-            StorageErrors.requireDamage(e);
+            StorageErrors.requireUnreadable(e);
             return true;
         }
     }

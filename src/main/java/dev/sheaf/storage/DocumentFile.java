@@ -20,14 +20,17 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.zip.CRC32C;
 
 /**
  * A small, versioned, checksummed text file that is written whole:
  *
  * <pre>
- * sheaf VERSION CRC32C-of-the-rest
+ * sheaf VERSION CHECKSUM
  * { a JSON object of strings }
  * </pre>
+ *
+ * The checksum is the CRC-32C of the version as a byte, which format 1 leaves out, and of all after the first line.
  */
 public record DocumentFile(Path file, int version, SortedMap<String, String> fields) {
     private static final JsonFactory JSON = new JsonFactory();
@@ -46,7 +49,8 @@ public record DocumentFile(Path file, int version, SortedMap<String, String> fie
             throw new UncheckedIOException(e);
         }
         String body = json + "\n";
-        return ("sheaf " + Format.VERSION + " " + checksum(UTF_8.encode(body)) + "\n" + body).getBytes(UTF_8);
+        return ("sheaf " + Format.VERSION + " " + checksum(Format.VERSION, UTF_8.encode(body)) + "\n" + body)
+                .getBytes(UTF_8);
     }
 
     public static DocumentFile decode(Path file, byte[] content) {
@@ -58,7 +62,7 @@ public record DocumentFile(Path file, int version, SortedMap<String, String> fie
         int version = Integer.parseInt(firstLine.group(1));
         StorageErrors.requireKnownVersion(file, version);
         ByteBuffer body = ByteBuffer.wrap(content).position(firstLine.end());
-        if (!checksum(body.duplicate()).equals(firstLine.group(2))) {
+        if (!checksum(version, body.duplicate()).equals(firstLine.group(2))) {
             throw StorageErrors.damaged(file, "its checksum does not match");
         }
         try {
@@ -126,7 +130,12 @@ public record DocumentFile(Path file, int version, SortedMap<String, String> fie
         return fields;
     }
 
-    private static String checksum(ByteBuffer body) {
-        return HexFormat.of().toHexDigits(Memory.checksum(body));
+    private static String checksum(int version, ByteBuffer body) {
+        var crc = new CRC32C();
+        if (version > 1) {
+            crc.update(version);
+        }
+        crc.update(body);
+        return HexFormat.of().toHexDigits((int) crc.getValue());
     }
 }

@@ -36,9 +36,17 @@ public final class StorageErrors {
         }
     }
 
-    /** Throws the failure again unless it is damage, and not a newer format or a disk that would not answer. */
+    /** Throws the failure again unless it is damage or a newer format, and not a disk that would not answer. */
+    public static void requireUnreadable(SheafException failure) {
+        if (failure.problem() != Problem.UNREADABLE_FILE) {
+            throw failure;
+        }
+    }
+
+    /** Throws it again for a newer format too. */
     public static void requireDamage(SheafException failure) {
-        if (failure.problem() != Problem.UNREADABLE_FILE || failure.getMessage().endsWith(RUN_NEWER)) {
+        requireUnreadable(failure);
+        if (failure.getMessage().endsWith(RUN_NEWER)) {
             throw failure;
         }
     }

@@ -11,7 +11,6 @@ import dev.sheaf.index.read.Lookups;
 import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.snapshot.SnapshotLoader;
 import dev.sheaf.segment.Projection;
-import dev.sheaf.storage.DocumentFile;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.storage.Storage;
@@ -22,9 +21,9 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -69,9 +68,9 @@ class BitFlipTest {
         Path log = Store.files(folder, ".log").getFirst();
         // With the segments out of the way, each check is quick.
         Path commit = log.resolveSibling("commit-00000018");
-        var fields = new TreeMap<>(DocumentFile.read(commit).fields());
-        fields.put("segments", "");
-        Files.writeString(commit, new String(DocumentFile.encode(fields), UTF_8).replaceFirst("sheaf \\d+", "sheaf 1"));
+        String body = Files.readString(commit).replaceFirst(".*\n", "").replace("\"15 17\"", "\"\"");
+        Files.writeString(
+                commit, "sheaf 1 " + HexFormat.of().toHexDigits(Memory.checksum(UTF_8.encode(body))) + "\n" + body);
         IntPredicate isTransactionId = position -> position < 2 * PAGE && position % PAGE == 144;
         IntPredicate isLastNode = position -> position >= 2 * PAGE && position % PAGE >= PAGE - 48 && position % 8 == 0;
         flipBits(log, isTransactionId.or(isLastNode));

@@ -33,12 +33,14 @@ public final class Damage {
         flipIn(file, bytes.array());
     }
 
-    /** Flips a bit of the first place that has these bytes. */
-    public static void flipIn(Path file, byte[] wanted) {
+    /** Flips a bit of the first place that has these bytes, the lowest of the last byte, and returns its number. */
+    public static long flipIn(Path file, byte[] wanted) {
         try {
             int position = Files.readString(file, ISO_8859_1).indexOf(new String(wanted, ISO_8859_1));
             assertThat(position).as("where the bytes are in " + file).isNotNegative();
-            flip(file, 8L * (position + wanted.length - 1));
+            long bit = 8L * (position + wanted.length - 1);
+            flip(file, bit);
+            return bit;
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

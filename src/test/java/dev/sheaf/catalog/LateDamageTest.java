@@ -1,5 +1,6 @@
 package dev.sheaf.catalog;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -8,11 +9,14 @@ import dev.sheaf.filter.Filter;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.Query;
+import dev.sheaf.index.Selection;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.vector.Metric;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -94,6 +98,54 @@ class LateDamageTest {
             Damage.flipIn(Store.files(folder, ".seg").getFirst(), rows.get(7).data());
             assertThatThrownBy(() -> get(store, rows.get(7))).hasMessageContaining("VECTORS");
             assertThatThrownBy(() -> store.list("index")).hasMessageContaining("VECTORS");
+        }
+    }
+
+    /** The middle key is the first that a bisection reads, so it can send the search for any other the wrong way. */
+    @Test
+    void aBadKeyMisleadsNoGetOrWrite() {
+        List<VectorRecord> rows = rows(1_000, 3_000);
+        try (Store store = open(Store.eager(), rows)) {
+            VectorRecord far = rows.get(1_900);
+            Path segment = Store.files(folder, ".seg").getFirst();
+            List<Runnable> requests = List.of(
+                    () -> get(store, far),
+                    () -> store.delete("index", List.of(far.key())),
+                    () -> store.put("index", List.of(far)),
+                    () -> store.index("index")
+                            .deleteMatching(new Selection(null, "key-29", Filter.EVERYTHING), Limits.OSS));
+            long bit = Damage.flipIn(segment, "key-1999.key-2".getBytes(UTF_8));
+            for (Runnable request : requests) {
+                assertThatThrownBy(request::run).hasMessageContaining("KEY_BYTES");
+                Damage.flip(segment, bit);
+                assertThat(store.list("index")).hasSameSizeAs(rows);
+                Damage.flip(segment, bit);
+            }
+        }
+    }
+
+    @Test
+    void aBadRowNumberOrPostingDeletesNoOtherRow() {
+        List<VectorRecord> rows = IntStream.range(100, 700)
+                .mapToObj(i -> new VectorRecord(
+                        "k" + i, rows(0, 1).getFirst().data(), Metadata.parse("{\"tag\":\"tag-" + i + "\"}")))
+                .toList();
+        try (Store store = open(Store.options(10_000, Store.SOON, 5_000), rows)) {
+            Path segment = Store.files(folder, ".seg").getFirst();
+            var tagged = new Selection(null, "", Store.filter("{'tag':'tag-201'}"));
+            assertThat(store.index("index").count(tagged, Limits.OSS)).isOne();
+            // With no graph, rows are numbered in key order, so three sections hold the same run of numbers.
+            ByteBuffer numbers =
+                    ByteBuffer.allocate(8).order(LITTLE_ENDIAN).putInt(99).putInt(100);
+            for (int section = 0; section < 3; section++) {
+                Damage.flipIn(segment, Arrays.copyOf(numbers.array(), 5));
+            }
+            assertThatThrownBy(() -> store.delete("index", List.of("k200"))).hasMessageContaining("ROW_OF_RANK");
+
+            Damage.flipIn(segment, "\6tag-200".getBytes(UTF_8));
+            assertThatThrownBy(() -> store.index("index").deleteMatching(tagged, Limits.OSS))
+                    .hasMessageContaining("TERM_BYTES");
+            assertThat(store.index("index").stats().vectorCount()).isEqualTo(600);
         }
     }
 

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.sheaf.filter.Filter;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.storage.DocumentFile;
 import dev.sheaf.storage.DurableFiles;
-import dev.sheaf.storage.Format;
 import dev.sheaf.vector.Metric;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
@@ -29,6 +29,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** After a repair the folder is sound, no row is wrong, and each that is gone has been named or warned of. */
@@ -71,7 +72,7 @@ class RepairTest {
             delete.accept(0, 20);
             store.settle("hurt");
             store.restart(Store.options(10_000, Store.NEVER, 500));
-            put.accept(900, 1_100);
+            put.accept(950, 1_100);
             delete.accept(20, 30);
             put.accept(1_050, 1_150);
         }
@@ -127,7 +128,7 @@ class RepairTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {500, 950})
+    @ValueSource(ints = {500, 960})
     void aBadVectorCostsOnlyItsBlockAndTheOriginalIsKept(int number) throws IOException {
         Path file = fileInFreshCopy(number < 900 ? ".seg" : ".log");
         Damage.flipIn(file, STORED.get(key(number)).data());
@@ -188,10 +189,49 @@ class RepairTest {
         assertAllAreLeftBut(List.of(), left);
     }
 
+    @ParameterizedTest
+    @CsvSource(
+            ignoreLeadingAndTrailingWhitespace = false,
+            value = {
+                "commit,sheaf 2",
+                "index.info,sheaf 2",
+                "/format,sheaf 2",
+                ".dead,SHDR\2",
+                ".log,SHEF\2",
+                ".log,SHEF",
+                ".seg,SHEF\2"
+            })
+    void aFlippedBitInAVersionOrAHeaderCostsNothing(String kind, String start) throws IOException {
+        Damage.flipIn(fileInFreshCopy(kind), start.getBytes(UTF_8));
+        assertAllAreLeftBut(List.of(), repair());
+        assertThat(events(Repair.Event.Warning.class)).isEmpty();
+    }
+
+    @Test
+    void ofAKeyThatIsAliveTwiceTheNewerRowStays() throws IOException {
+        fileInFreshCopy("commit");
+        try (var store = new Store(data, Store.options(10_000, Store.SOON, 500))) {
+            store.settle("hurt");
+        }
+        Path commit = Store.files(data, "").stream()
+                .filter(file -> file.toString().matches(".*/hurt-.*/commit-.*"))
+                .findFirst()
+                .orElseThrow();
+        var fields = new TreeMap<>(DocumentFile.read(commit).fields());
+        fields.keySet().removeIf(name -> name.contains(".deadRows"));
+        Files.write(commit, DocumentFile.encode(fields));
+        assertThat(Store.faults(data)).singleElement().asString().contains("alive in two rows");
+
+        Map<String, VectorRecord> left = repair();
+
+        left.keySet().retainAll(STORED.keySet());
+        assertAllAreLeftBut(List.of(), left);
+    }
+
     @Test
     void aMissingSegmentLeavesTheLoggedRows() throws IOException {
         Files.delete(fileInFreshCopy(".seg"));
-        assertThat(repair()).hasSize(250);
+        assertThat(repair()).hasSize(200);
         assertThat(events(Repair.Event.Warning.class))
                 .singleElement()
                 .asString()
@@ -257,14 +297,14 @@ class RepairTest {
     @Test
     void itLeavesAloneWhatIsSoundNewerOrInUse() throws IOException {
         Path commit = fileInFreshCopy("commit");
-        List<Path> files = Store.files(data, "");
+        List<Path> files = Store.files(data.resolve("buckets"), "");
         Repair.run(data, events::add);
         assertThat(events).isEmpty();
 
-        Files.writeString(commit, Files.readString(commit).replaceFirst("sheaf \\d+", "sheaf " + (Format.VERSION + 1)));
+        Files.writeString(commit, Files.readString(commit).replaceFirst("sheaf \\d+", "sheaf 99"));
         Repair.run(data, events::add);
         assertThat(events).singleElement().asString().contains("Failed", "newer Sheaf");
-        assertThat(Store.files(data, "")).isEqualTo(files);
+        assertThat(Store.files(data.resolve("buckets"), "")).isEqualTo(files);
 
         try (var _ = new Store(data, Store.eager())) {
             assertThatThrownBy(() -> Repair.run(data, events::add)).hasMessageContaining("Stop it first");

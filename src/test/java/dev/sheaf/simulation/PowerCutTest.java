@@ -34,7 +34,7 @@ class PowerCutTest {
     private static final String BUSIEST_SYNCS = "(append|putSegment|commit > writeWhole > write):\\d+";
 
     /** Each makes one step of a write durable. The rest only matter after a failure, or a kill, just before the cut. */
-    private static final String DIRECT_SYNCS = "(?!.*(requireAbove|purge|replace|syncOrUndo)).*";
+    private static final String DIRECT_SYNCS = "(?!.*(requireAbove|purge|prepare|syncOrUndo)).*";
 
     private static final int MOST_HISTORIES_TO_NOTICE = 500;
 

@@ -3,6 +3,7 @@ package dev.sheaf.index.engine;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
+import dev.sheaf.filter.Filter;
 import dev.sheaf.index.IndexStats;
 import dev.sheaf.index.Listing;
 import dev.sheaf.index.Page;
@@ -129,6 +130,13 @@ public final class Index {
 
     /** Deletes all that is selected or nothing, and returns how many vectors that was. */
     public long delete(Selection selection) {
+        if (!selection.filter().equals(Filter.EVERYTHING)) {
+            try (Snapshot snapshot = handle.snapshot()) {
+                snapshot.parts().stream()
+                        .filter(part -> part.liveCount() > 0)
+                        .forEach(part -> part.segment().verifyPostings());
+            }
+        }
         var deleted = new AtomicLong();
         shared.disk()
                 .toDelete(() -> deleted.set(handle.write(writer -> selection.keys() == null
@@ -239,9 +247,9 @@ public final class Index {
         try {
             Commit commit = handle.surveyIfUnopened().orElse(null);
             if (commit == null) {
-                handle.updateIfOpen(this::tidy);
+                handle.updateIfOpen(this::recover);
             } else if (needsWriter(commit)) {
-                handle.update(this::tidy);
+                handle.update(this::recover);
             }
         } catch (SheafException e) {
             if (handle.isStillWanted()) {
@@ -258,8 +266,8 @@ public final class Index {
                 || !commit.pending(handle.folder().list()).isEmpty();
     }
 
-    private void tidy(IndexWriter writer) {
-        shared.disk().toFreeFiles(writer::tidy);
+    private void recover(IndexWriter writer) {
+        shared.disk().toFreeFiles(writer::recover);
     }
 
     private void opened(IndexWriter writer) {

@@ -50,7 +50,7 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
         if (plan != null && (plan.isLong() || backlog.building())) {
             // The last rows of a burst are sealed first; building without them would mean building again.
             startsBuild = backlog.mayMerge() && !backlog.building() && (!situation.idle() || logs.isEmpty());
-            plan = policy.tidy(backlog.segments(), situation);
+            plan = policy.planSmall(backlog.segments(), situation);
         }
         if (!backlog.lackingText().isEmpty() && !backlog.building()) {
             boolean fits = nextTextJob(backlog.lackingText(), situation) != null;

@@ -129,7 +129,7 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
 
     /** Quick work that keeps the file count down while a graph build has the index waiting. */
     @Nullable
-    public Plan tidy(List<SegmentInfo> segments, Situation situation) {
+    public Plan planSmall(List<SegmentInfo> segments, Situation situation) {
         List<SegmentInfo> small = segments.stream()
                 .filter(each -> !each.hasGraph() && each.liveRows() < graphRows)
                 .toList();

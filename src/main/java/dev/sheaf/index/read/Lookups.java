@@ -16,6 +16,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
+import java.util.function.IntUnaryOperator;
 import java.util.zip.CRC32;
 
 /** Reads by key, and in key order, from one snapshot. */
@@ -77,11 +78,12 @@ public final class Lookups {
             Matches.RankRange ranks = Matches.RankRange.withPrefix(records, prefix);
             IntPredicate passes = ranks.isEmpty() ? Matches.NONE : Matches.test(part, filter, ranks.size());
             if (!passes.equals(Matches.NONE)) {
+                IntUnaryOperator rowOf = records.checkedRows();
                 keys.add(
                         source,
                         Math.max(ranks.from(), records.rankAfter(after)),
                         ranks.to(),
-                        rank -> passes.test(records.rowAt((int) rank)),
+                        rank -> passes.test(rowOf.applyAsInt((int) rank)),
                         rank -> records.keyAt((int) rank));
             }
         }

@@ -77,7 +77,7 @@ public final class Matches {
         return ranks.isEmpty()
                 ? IntStream.empty()
                 : IntStream.range(ranks.from(), ranks.to())
-                        .map(records::rowAt)
+                        .map(records.checkedRows())
                         .filter(test(part, selection.filter(), ranks.size()));
     }
 

@@ -6,7 +6,10 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.roaringbitmap.RoaringBitmap;
 
-/** An index at one moment. A key is alive in at most one of its parts. Holding it keeps its files open. */
+/**
+ * An index at one moment. Its <em>parts</em> are its segments and its logged batches, and a key is alive in at most one of
+ * them. Holding it keeps its files open.
+ */
 public final class Snapshot implements AutoCloseable {
     private final List<LiveSegment> segments;
     private final List<OpenFile> logs;

@@ -20,13 +20,15 @@ import java.util.Set;
 public final class IndexRepair {
     private final RepairWriter writer;
     private final RepairListener listener;
+    private final DamagedIndex damaged;
 
-    /** Keys that a newer source has put or deleted. */
+    /** Keys that a newer source has put or deleted. However it came about, no key may stay alive twice. */
     private final Set<String> ended = new HashSet<>();
 
     private long namelessLosses;
 
-    private IndexRepair(RepairWriter writer, RepairListener listener) {
+    private IndexRepair(RepairWriter writer, RepairListener listener, DamagedIndex damaged) {
+        this.damaged = damaged;
         this.writer = writer;
         this.listener = listener;
     }
@@ -43,12 +45,12 @@ public final class IndexRepair {
             RepairListener listener,
             Runnable beforeCommit) {
         var folder = new IndexFolder(storage, index);
-        try (var remains = new Remains(storage, folder, listener);
+        try (var damaged = new DamagedIndex(storage, folder, listener);
                 var writer = new RepairWriter(folder, shape)) {
-            remains.read(shape, keepsSoundSegments);
-            var repair = new IndexRepair(writer, listener);
-            for (Remains.Source source : remains.sources().reversed()) {
-                repair.save(source, !remains.knowsDeadRows());
+            damaged.read(shape, keepsSoundSegments);
+            var repair = new IndexRepair(writer, listener, damaged);
+            for (DamagedIndex.Source source : damaged.sources().reversed()) {
+                repair.save(source);
             }
             if (repair.namelessLosses > 0) {
                 listener.warning(
@@ -58,7 +60,7 @@ public final class IndexRepair {
                     .map(key -> key.getBytes(UTF_8))
                     .sorted(Arrays::compareUnsigned)
                     .toList();
-            List<LiveSegment> kept = remains.soundSegments().stream()
+            List<LiveSegment> kept = damaged.soundSegments().stream()
                     .map(segment -> segment.withoutKeys(ended))
                     .toList();
             beforeCommit.run();
@@ -68,8 +70,8 @@ public final class IndexRepair {
 
     /** The dimension and metric of an index whose descriptor is lost, if any of its files still says. */
     public static Optional<Shape> storedShape(FolderStorage storage, Path index, RepairListener listener) {
-        try (var remains = new Remains(storage, new IndexFolder(storage, index), listener)) {
-            return remains.storedShape();
+        try (var damaged = new DamagedIndex(storage, new IndexFolder(storage, index), listener)) {
+            return damaged.storedShape();
         }
     }
 
@@ -83,20 +85,25 @@ public final class IndexRepair {
         }
     }
 
-    private void save(Remains.Source source, boolean newestWins) {
+    private void save(DamagedIndex.Source source) {
+        // The oldest is usually the largest, and its keys matter only where a sound segment has them too.
+        boolean isOldest = source.equals(damaged.sources().getFirst());
         SalvagedRecords records = source.records();
         for (int rank = 0; rank < records.count(); rank++) {
             SalvagedRecords.Key key = records.keyAt(rank);
             int row = records.rowAt(rank);
             boolean alive = !(row >= 0 && source.isDead().test(row)) && !ended.contains(key.text());
+            List<FileName> others = alive ? soundSegmentsWith(key.text()) : List.of();
+            alive &= source.file().isLog()
+                    || others.stream().allMatch(other -> FileName.BY_AGE.compare(other, source.file()) < 0);
             if (alive) {
                 records.recordAt(rank).ifPresentOrElse(writer::add, () -> lose(key));
             }
-            if (!key.text().isEmpty() && (source.endsEarlierRows() || (newestWins && alive))) {
+            if (!key.text().isEmpty() && (source.endsEarlierRows() || (alive && (!isOldest || !others.isEmpty())))) {
                 ended.add(key.text());
             }
         }
-        if (source.endsEarlierRows() || newestWins) {
+        if (source.endsEarlierRows() || !damaged.knowsDeadRows()) {
             List<SalvagedRecords.Key> deleted = records.deletedKeys();
             deleted.stream()
                     .map(SalvagedRecords.Key::text)
@@ -108,6 +115,14 @@ public final class IndexRepair {
                                 + " may have come back, and one of a like name may have gone.");
             }
         }
+    }
+
+    private List<FileName> soundSegmentsWith(String key) {
+        byte[] bytes = key.getBytes(UTF_8);
+        return damaged.soundSegments().stream()
+                .filter(segment -> segment.find(bytes) >= 0)
+                .map(segment -> segment.file().name())
+                .toList();
     }
 
     private void lose(SalvagedRecords.Key key) {

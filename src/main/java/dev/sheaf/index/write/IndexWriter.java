@@ -172,7 +172,7 @@ public final class IndexWriter {
     }
 
     /** Completes an upgrade from format 1, and deletes what a crash left. With neither to do, it writes nothing. */
-    public void tidy() {
+    public void recover() {
         if (commits.newest().needsUpgrade() || commits.hasOthersPendingFiles()) {
             confirm();
         }

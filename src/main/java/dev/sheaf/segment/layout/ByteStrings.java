@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongConsumer;
+import java.util.function.ObjLongConsumer;
 
 /** A list of byte strings: their bytes end to end in one section, and where each ends in another. */
 public record ByteStrings(Section ends, Section bytes) {
@@ -48,23 +49,46 @@ public record ByteStrings(Section ends, Section bytes) {
         return index < to && compare(index, wanted) == 0 ? index : -1;
     }
 
-    /** In a sorted list, visits the index of each wanted string that it has. Those must be sorted too. */
+    /** As {@link #ceiling}, with the bytes that decide it checked anew. */
+    public long checkedCeiling(byte[] wanted) {
+        long index = ceiling(wanted);
+        recheckAround(index, new Recheck(ends), new Recheck(bytes));
+        return index;
+    }
+
+    /**
+     * In a sorted list, visits in order the index of each wanted string that it has. Those must be sorted too. The bytes
+     * that decide whether it has them are checked anew.
+     */
     public void findAll(List<byte[]> wanted, LongConsumer found) {
-        findAll(wanted, 0, count(), found);
+        var endsCheck = new Recheck(ends);
+        var bytesCheck = new Recheck(bytes);
+        ceilings(wanted, 0, count(), (string, index) -> {
+            recheckAround(index, endsCheck, bytesCheck);
+            if (index < count() && compare(index, string) == 0) {
+                found.accept(index);
+            }
+        });
     }
 
     /** The middle string's place halves the search for all the others. */
-    private void findAll(List<byte[]> wanted, long from, long to, LongConsumer found) {
-        if (wanted.isEmpty() || from == to) {
+    private void ceilings(List<byte[]> wanted, long from, long to, ObjLongConsumer<byte[]> visit) {
+        if (wanted.isEmpty()) {
             return;
         }
         int middle = wanted.size() / 2;
         long index = ceiling(wanted.get(middle), from, to);
-        if (index < to && compare(index, wanted.get(middle)) == 0) {
-            found.accept(index);
-        }
-        findAll(wanted.subList(0, middle), from, index, found);
-        findAll(wanted.subList(middle + 1, wanted.size()), index, to, found);
+        ceilings(wanted.subList(0, middle), from, index, visit);
+        visit.accept(wanted.get(middle), index);
+        ceilings(wanted.subList(middle + 1, wanted.size()), index, to, visit);
+    }
+
+    /** A bisection that a bad string misleads ends beside that string, so the two around its result are enough. */
+    private void recheckAround(long index, Recheck endsCheck, Recheck bytesCheck) {
+        long first = Math.max(0, index - 1);
+        long end = Math.min(count(), index + 1);
+        endsCheck.cover(Math.max(0, first - 1), end);
+        bytesCheck.cover(start(first), start(end));
     }
 
     private long ceiling(byte[] wanted, long from, long to) {

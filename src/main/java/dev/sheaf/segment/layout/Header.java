@@ -32,6 +32,9 @@ public record Header(int version, int dimension, Metric metric, Map<SectionKind,
     private static final int FORMAT_1_SECTIONS = 26;
     private static final int MOST_SECTIONS = 1_024;
 
+    /** The length of the longest header that this release writes. */
+    static final int WRITTEN_BYTES = length(Format.VERSION, SectionKind.values().length);
+
     Section.Layout layout(SectionKind kind) {
         return new Section.Layout(kind.stride(dimension), counts.getOrDefault(kind, 0L));
     }
@@ -50,7 +53,11 @@ public record Header(int version, int dimension, Metric metric, Map<SectionKind,
     }
 
     static Header decode(Path file, long address, int available) {
-        ByteBuffer bytes = Memory.view(address, Math.min(available, length(Format.VERSION, MOST_SECTIONS)));
+        return decode(file, Memory.view(address, Math.min(available, length(Format.VERSION, MOST_SECTIONS))));
+    }
+
+    static Header decode(Path file, ByteBuffer stored) {
+        ByteBuffer bytes = stored.order(LITTLE_ENDIAN);
         if (bytes.remaining() < 5 * Integer.BYTES || bytes.getInt() != MAGIC) {
             throw StorageErrors.damaged(file, "it has no segment header");
         }

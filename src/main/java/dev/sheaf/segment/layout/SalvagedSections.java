@@ -1,9 +1,10 @@
 package dev.sheaf.segment.layout;
 
-import dev.sheaf.error.SheafException;
+import dev.sheaf.storage.BitFlips;
 import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.Memory;
 import java.lang.foreign.Arena;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -50,11 +51,10 @@ public final class SalvagedSections {
     }
 
     private static Optional<Header> header(Path file, Extent value) {
-        try {
-            return Optional.of(Header.decode(file, value.address(), value.length()));
-        } catch (SheafException _) {
-            return Optional.empty();
-        }
+        byte[] stored = new byte[Math.min(value.length(), Header.WRITTEN_BYTES)];
+        Memory.getBytes(value.address(), stored, 0, stored.length);
+        return BitFlips.undo(stored, bytes -> Header.decode(file, ByteBuffer.wrap(bytes)))
+                .map(bytes -> Header.decode(file, ByteBuffer.wrap(bytes)));
     }
 
     /** Whether a chunk's first block passes its checksum. */

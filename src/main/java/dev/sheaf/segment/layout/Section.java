@@ -222,6 +222,16 @@ public final class Section {
         }
     }
 
+    /** Checks the block that holds the item anew, and returns the index of the first item after that block. */
+    long recheckBlockOf(long index) {
+        Objects.checkIndex(index, count);
+        int chunk = chunkOf(index);
+        int block = offsetOf(index) / BLOCK_BYTES;
+        requireChecksum(
+                chunk, block, Memory.view(chunks[chunk] + (long) block * BLOCK_BYTES, blockLength(chunk, block)));
+        return ((long) chunk << shift) + (block * BLOCK_BYTES + blockLength(chunk, block)) / stride;
+    }
+
     /** Has every block checked again when it is next read. */
     void forgetChecks() {
         synchronized (checkedBlocks) {

@@ -11,6 +11,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntToLongFunction;
 import java.util.function.LongConsumer;
@@ -108,6 +109,11 @@ public final class Sections {
     /** Checks every block anew, and tells the listener each step's bytes. */
     public void verify(LongConsumer progress) {
         sections.values().forEach(section -> section.verify(progress));
+    }
+
+    /** The same for some sections only. */
+    public void verify(Set<SectionKind> kinds) {
+        kinds.forEach(kind -> get(kind).verify(_ -> {}));
     }
 
     public void forgetChecks() {

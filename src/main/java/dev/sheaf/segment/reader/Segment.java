@@ -18,6 +18,7 @@ import dev.sheaf.storage.LmdbFile;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
@@ -119,6 +120,11 @@ public final class Segment {
     /** Checks every byte against its checksum, even if it has passed before, and tells the listener each step's bytes. */
     public void verifyChecksums(LongConsumer progress) {
         sections.verify(progress);
+    }
+
+    /** The same for what {@link #match} reads, before its answer decides what to delete. */
+    public void verifyPostings() {
+        sections.verify(EnumSet.range(SectionKind.TERM_ENDS, SectionKind.BITMAP_BYTES));
     }
 
     /** For when the file is known to be damaged: no block is used again before it has passed its checksum again. */

@@ -6,12 +6,14 @@ import dev.sheaf.filter.Metadata;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.layout.ByteStrings;
+import dev.sheaf.segment.layout.Recheck;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.SectionWriter;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.storage.Memory;
 import java.util.List;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
 /** What users wrote into one segment. Keys and metadata lie by rank (key order), vectors by row (graph order). */
@@ -38,25 +40,25 @@ public final class Records {
 
     /** The row that has this UTF-8 key, or -1. */
     public int find(byte[] key) {
-        long rank = keys.indexOf(key);
-        return rank < 0 ? -1 : rowOfRank.getInt(rank);
+        return findAll(List.of(key)).findAny().orElse(-1);
     }
 
     /** The rows that have any of these UTF-8 keys, which must be in unsigned byte order. */
     public IntStream findAll(List<byte[]> sortedKeys) {
         IntStream.Builder rows = IntStream.builder();
-        keys.findAll(sortedKeys, rank -> rows.add(rowOfRank.getInt(rank)));
+        var rowOf = new Recheck(rowOfRank);
+        keys.findAll(sortedKeys, rank -> rows.add(rowOf.getInt(rank)));
         return rows.build();
     }
 
     /** The rank of the first key after the given one. */
     public int rankAfter(byte[] key) {
-        return (int) keys.ceiling(ByteStrings.after(key));
+        return (int) keys.checkedCeiling(ByteStrings.after(key));
     }
 
     /** The rank of the first key that is not before the given one. */
     public int rankFrom(byte[] key) {
-        return (int) keys.ceiling(key);
+        return (int) keys.checkedCeiling(key);
     }
 
     public byte[] keyAt(int rank) {
@@ -65,6 +67,11 @@ public final class Records {
 
     public int rowAt(int rank) {
         return rowOfRank.getInt(rank);
+    }
+
+    /** As {@link #rowAt} for ranks that never go down, with each block checked anew. */
+    public IntUnaryOperator checkedRows() {
+        return new Recheck(rowOfRank)::getInt;
     }
 
     public int rankOf(int row) {

@@ -1,6 +1,7 @@
 package dev.sheaf.storage.local;
 
 import dev.sheaf.storage.AppendableLog;
+import dev.sheaf.storage.BitFlips;
 import dev.sheaf.storage.DurableFiles;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.storage.Log;

@@ -88,7 +88,7 @@ class TakeoverTest {
             second.sweep();
             assertThat(folder.list()).isEqualTo(before).contains(seal.outputName());
 
-            second.tidy();
+            second.recover();
             assertThat(folder.list()).doesNotContain(seal.outputName());
             assertThatThrownBy(() -> first.replace(seal, upload)).hasMessageContaining("Another writer");
         }

@@ -29,13 +29,13 @@ import java.util.stream.Stream;
 import org.roaringbitmap.RoaringBitmap;
 
 /** What is left of a damaged index, sorted into segments that are sound and those that must be read row by row. */
-final class Remains implements AutoCloseable {
+final class DamagedIndex implements AutoCloseable {
     /**
      * A damaged segment, or any logged batch.
      *
      * @param endsEarlierRows whether earlier rows of its keys may still count as alive
      */
-    record Source(SalvagedRecords records, IntPredicate isDead, boolean endsEarlierRows) {}
+    record Source(FileName file, SalvagedRecords records, IntPredicate isDead, boolean endsEarlierRows) {}
 
     private final FolderStorage storage;
     private final IndexFolder folder;
@@ -47,7 +47,7 @@ final class Remains implements AutoCloseable {
     private final List<Source> sources = new ArrayList<>();
     private boolean knowsDeadRows = true;
 
-    Remains(FolderStorage storage, IndexFolder folder, RepairListener listener) {
+    DamagedIndex(FolderStorage storage, IndexFolder folder, RepairListener listener) {
         this.storage = storage;
         this.folder = folder;
         this.listener = listener;
@@ -95,7 +95,7 @@ final class Remains implements AutoCloseable {
         return sources;
     }
 
-    /** If not, a key may seem alive in several sources, and the newest has it. */
+    /** If not, even the deletes of batches that were applied long ago must be applied again. */
     boolean knowsDeadRows() {
         return knowsDeadRows;
     }
@@ -149,7 +149,8 @@ final class Remains implements AutoCloseable {
             sound.add(whole.withoutRows(deadRowsOf(info.name()).stream()));
             return true;
         } catch (SheafException e) {
-            StorageErrors.requireDamage(e);
+            // A newer release would have written a newer commit too, so a newer version here is damage.
+            StorageErrors.requireUnreadable(e);
             return false;
         }
     }
@@ -158,8 +159,8 @@ final class Remains implements AutoCloseable {
         segment(info.name())
                 .filter(sections -> sections.hasShape(shape))
                 .ifPresentOrElse(
-                        sections -> sources.add(
-                                new Source(new SalvagedRecords(sections), deadRowsOf(info.name())::contains, false)),
+                        sections -> sources.add(new Source(
+                                info.name(), new SalvagedRecords(sections), deadRowsOf(info.name())::contains, false)),
                         () -> listener.warning("Nothing can be read of " + info.name() + ", not even its keys."
                                 + (info.rows() > 0 ? " It held " + Quote.number(info.liveRows()) + " vectors." : "")));
     }
@@ -192,7 +193,7 @@ final class Remains implements AutoCloseable {
             }
             var records = new SalvagedRecords(batch.get());
             RoaringBitmap own = RoaringBitmap.addOffset(dead, -firstRow);
-            batches.add(new Source(records, own::contains, number >= log.appliedBatches()));
+            batches.add(new Source(log.name(), records, own::contains, number >= log.appliedBatches()));
             firstRow += records.count();
         }
         return batches;
