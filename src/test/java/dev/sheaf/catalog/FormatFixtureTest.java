@@ -6,23 +6,32 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sheaf.auth.Grant;
 import dev.sheaf.auth.KeyFolder;
 import dev.sheaf.filter.Filter;
+import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.QueryResult;
+import dev.sheaf.index.TextQuery;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.server.TestServer;
+import dev.sheaf.text.Language;
+import dev.sheaf.text.TextKey;
 import dev.sheaf.vector.Metric;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** Opens a data folder that was stored in format 1. Once a format is released, its fixture must never change. */
+/** Opens a stored data folder of each format. Once a format is released, its fixture must never change. */
 class FormatFixtureTest {
-    private static final Path FIXTURE = Path.of("src/test/resources/format-1");
+    private static final TextKey BODY = new TextKey("body", Language.ENGLISH);
+    private static final EngineOptions UNSEALED = Store.options(10_000, Store.NEVER, 500);
     private static final int DIMENSION = 20;
     private static final String POLICY = "{\"Version\":\"1\",\"Statement\":[{\"Effect\":\"Allow\","
             + "\"Action\":[\"oss:ListVectors\"],\"Principal\":[\"*\"],\"Resource\":[\"acs:ossvector:*:*:bucket/*\"]}]}";
@@ -42,14 +51,54 @@ class FormatFixtureTest {
         delete.accept(workload.keys(100));
     }
 
+    /** What format 1 could not hold: nested metadata and dates in one index, and searchable text in another. */
+    private static void additions(BiConsumer<String, List<VectorRecord>> put, Runnable settle) {
+        var nested = new Workload(4, DIMENSION, 400).withDates().withNesting();
+        var words = new TextWorkload(5, 400);
+        put.accept("nested", nested.batch(200));
+        put.accept("words", words.batch(300));
+        settle.run();
+        put.accept("nested", nested.batch(30));
+        put.accept("words", words.batch(30));
+    }
+
+    private static Path fixture(int format) {
+        return Path.of("src/test/resources/format-" + format);
+    }
+
     @Test
-    void opensWholeAndGoesOnWorking(@TempDir Path folder) throws IOException {
+    void format2KeepsItsTermsAndTextPostings(@TempDir Path folder) throws IOException {
+        Map<String, Oracle> oracles =
+                Map.of("nested", new Oracle(Metric.EUCLIDEAN), "words", new Oracle(Metric.EUCLIDEAN));
+        additions((index, rows) -> oracles.get(index).put(rows), () -> {});
+        Store.copy(fixture(2), folder);
+        try (var store = new Store(folder, UNSEALED)) {
+            var filters = new Workload(6, DIMENSION, 1).withDates().withNesting();
+            var queries = new TextWorkload(7, 1);
+            var texts = new TextOracle(oracles.get("words"));
+            Store.await(
+                    "any rebuild for a new analyzer",
+                    () -> store.index("words").textSearch().getFirst().status()
+                            == TextSearchConfiguration.Status.ACTIVE);
+            for (int i = 0; i < 50; i++) {
+                Filter filter = filters.filter();
+                assertThat(describe(store.list("nested", filter, 1_000, 1, 0)))
+                        .isEqualTo(describe(oracles.get("nested").list(filter)));
+                TextQuery query = queries.query(List.of(BODY));
+                texts.check(store.index("words").search(query, Limits.OSS), query, List.of(BODY), "query " + i);
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2})
+    void opensWholeAndGoesOnWorking(int format, @TempDir Path folder) throws IOException {
         var oracle = new Oracle(Metric.COSINE);
         history(oracle::put, oracle::delete, _ -> {});
-        Store.copy(FIXTURE, folder);
+        Store.copy(fixture(format), folder);
         assertThat(Store.faults(folder)).isEmpty();
 
-        try (var store = new Store(folder, Store.options(10_000, Store.NEVER, 500))) {
+        try (var store = new Store(folder, UNSEALED)) {
             assertThat(store.index("index").shape()).isEqualTo(new Shape(DIMENSION, Metric.COSINE, List.of("text")));
             assertThat(store.list("empty")).isEmpty();
             assertAgrees(store, oracle);
@@ -117,9 +166,16 @@ class FormatFixtureTest {
         try (var store = new Store(folder, Store.eager())) {
             store.create("index", DIMENSION, Metric.COSINE, "text");
             store.create("empty", 1, Metric.EUCLIDEAN);
-            history(batch -> store.put("index", batch), keys -> store.delete("index", keys), again -> {
-                store.settle("index");
-                store.restart(again ? Store.eager() : Store.options(10_000, Store.NEVER, 500));
+            store.create("nested", DIMENSION, Metric.EUCLIDEAN);
+            var shape = new Shape(TextWorkload.DIMENSION, Metric.EUCLIDEAN, List.of("body"));
+            store.bucket().createIndex("words", shape, List.of(BODY), Map.of(), Limits.OSS);
+            // A restart seals every log, so all that is to stay in one comes after the last.
+            additions(store::put, () -> {
+                List.of("nested", "words").forEach(store::settle);
+                history(batch -> store.put("index", batch), keys -> store.delete("index", keys), again -> {
+                    store.settle("index");
+                    store.restart(again ? Store.eager() : UNSEALED);
+                });
             });
         }
         for (String local : List.of("lock", "ballast", "auth/server.lock")) {
