@@ -13,6 +13,11 @@ import java.util.TreeMap;
 
 /** Makes the postings of a batch from its rows' metadata. */
 public final class PostingsBuilder {
+    /** Nested names can give a batch a million fields. Past this many, they share a sorter, as each takes 300 bytes. */
+    private static final int MOST_SORTERS = 4_096;
+
+    private static final byte[] ANY_FIELD = {};
+
     private final List<String> nonFilterableKeys;
     private final NavigableMap<byte[], TermSorter> sorters = new TreeMap<>(Arrays::compareUnsigned);
 
@@ -33,7 +38,7 @@ public final class PostingsBuilder {
         for (Metadata.Field field :
                 MetadataFields.read(metadata, nonFilterableKeys).filterable()) {
             var terms = new Terms(field.name());
-            TermSorter sorter = sorters.computeIfAbsent(terms.field(), TermSorter::new);
+            TermSorter sorter = sorterFor(terms.field());
             if (field.isArray() || field.values().isEmpty()) {
                 sorter.add(terms.array(), row);
             }
@@ -46,6 +51,17 @@ public final class PostingsBuilder {
                 }
             });
         }
+    }
+
+    private TermSorter sorterFor(byte[] field) {
+        if (sorters.size() == MOST_SORTERS) {
+            var shared = new TermSorter(ANY_FIELD);
+            while (!sorters.isEmpty()) {
+                sorters.pollFirstEntry().getValue().copyTo(shared);
+            }
+            sorters.put(ANY_FIELD, shared);
+        }
+        return sorters.computeIfAbsent(sorters.containsKey(ANY_FIELD) ? ANY_FIELD : field, TermSorter::new);
     }
 
     public void writeTo(Postings.Writer postings) {

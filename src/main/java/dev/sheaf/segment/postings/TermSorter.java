@@ -2,7 +2,7 @@ package dev.sheaf.segment.postings;
 
 import java.util.Arrays;
 
-/** Sorts one field's (term, row) pairs. They are packed in flat arrays because one batch can hold millions. */
+/** Sorts (term, row) pairs, as a rule one field's. They are packed in flat arrays because one batch can hold millions. */
 final class TermSorter {
     private final byte[] field;
     private byte[] bytes = new byte[64];
@@ -35,11 +35,21 @@ final class TermSorter {
             int pair = order[i];
             postings.addRow(rows[pair]);
             if (i + 1 == count || compare(pair, order[i + 1]) != 0) {
-                byte[] term = Arrays.copyOf(field, field.length + starts[pair + 1] - starts[pair]);
-                System.arraycopy(bytes, starts[pair], term, field.length, term.length - field.length);
-                postings.endTerm(term);
+                postings.endTerm(term(pair));
             }
         }
+    }
+
+    void copyTo(TermSorter other) {
+        for (int pair = 0; pair < count; pair++) {
+            other.add(term(pair), rows[pair]);
+        }
+    }
+
+    private byte[] term(int pair) {
+        byte[] term = Arrays.copyOf(field, field.length + starts[pair + 1] - starts[pair]);
+        System.arraycopy(bytes, starts[pair], term, field.length, term.length - field.length);
+        return term;
     }
 
     int[] rowsInTermOrder() {

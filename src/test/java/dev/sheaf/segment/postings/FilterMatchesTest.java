@@ -62,14 +62,16 @@ class FilterMatchesTest {
 
     @BeforeAll
     static void write() {
-        Batch batch = Batch.put(
-                new Shape(1, Metric.EUCLIDEAN, List.of()),
-                List.of(),
+        segment = segmentOf(
                 IntStream.range(0, ROWS).mapToObj(FilterMatchesTest::vector).toList());
+    }
+
+    private static Segment segmentOf(List<VectorRecord> vectors) {
+        Batch batch = Batch.put(new Shape(1, Metric.EUCLIDEAN, List.of()), List.of(), vectors);
         MemorySegment memory = ARENA.allocate(batch.bytes());
         ByteBuffer bytes = memory.asByteBuffer();
         batch.pieces().forEach(bytes::put);
-        segment = Segment.logged(Path.of("log"), new Extent(memory.address(), bytes.position()));
+        return Segment.logged(Path.of("log"), new Extent(memory.address(), bytes.position()));
     }
 
     @AfterAll
@@ -165,6 +167,21 @@ class FilterMatchesTest {
         assertThat(postings.cache().column(postings, ROWS, from, to, 0)).isNotNull();
         assertThat(rowsWhere(test))
                 .isEqualTo(rowsWhere(row -> Arrays.stream(tags(row)).anyMatch(tag -> tag >= 99)));
+    }
+
+    @Test
+    void aBatchMayHaveThousandsOfFields() {
+        Segment wide = segmentOf(IntStream.range(0, 5_000)
+                .mapToObj(row -> new VectorRecord(
+                        Integer.toString(100_000 + row),
+                        new float[] {row},
+                        Metadata.parse("{\"a\":{\"" + row + "\":1,\"all\":" + row % 2 + "}}")))
+                .toList());
+
+        wide.verify();
+        assertThat(wide.match(Store.filter("{'a.all':1}")).cardinality()).isEqualTo(2_500);
+        assertThat(wide.match(Store.filter("{'$or':[{'a.7':1},{'a.4999':1}]}")).stream())
+                .containsExactly(7, 4_999);
     }
 
     @Test
