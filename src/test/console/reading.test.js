@@ -93,7 +93,7 @@ test("the map draws from the whole index, colours by a field, and opens a vector
   const rows = Array.from({ length: 4500 }, (_, n) => ({
     key: `${TOPICS[n % 3]}#${n}`,
     data: { float32: clustered(n % 3, n, 3) },
-    metadata: { topic: TOPICS[n % 3], even: n % 2 === 0 },
+    metadata: { topic: TOPICS[n % 3], paint: n % 2 ? "red" : "blue" },
   }));
   await world.server.createIndex("mapping", "grains", {}, rows);
   const page = await world.open(t, "#/mapping/grains/map");
@@ -113,7 +113,12 @@ test("the map draws from the whole index, colours by a field, and opens a vector
   assert.equal(await page.locator(".full-key").textContent(), pointedAt);
   await page.keyboard.press("Escape");
 
-  await labelled(page, "Colour by").selectOption("even");
+  await labelled(page, "Colour by").selectOption("paint");
   await page.reload();
-  await eventually(legend, ["false", "true"]);
+  await eventually(legend, ["blue", "red"]);
+  const fills = () =>
+    page.locator(".dots > *").evaluateAll((dots) => [...new Set(dots.map((dot) => getComputedStyle(dot).fill))].sort());
+  assert.deepEqual(await fills(), ["rgb(0, 0, 255)", "rgb(255, 0, 0)"]);
+  await labelled(page, "Colour by").selectOption("topic");
+  assert.equal((await fills()).length, 3);
 });

@@ -66,6 +66,20 @@ function scatter({ xs, ys }, { show, open }) {
 }
 
 /**
+ * Values that name colours get those colours, since a legend that shows "red" as blue misleads.
+ * @type {(groups: Group[], dots: SVGElement[], buttons: HTMLElement[]) => void}
+ */
+function useNamedColours(groups, dots, buttons) {
+  const isColour = groups.map(({ label }) => /^(#[\da-f]+|[a-z]+)$/i.test(label) && CSS.supports("color", label));
+  const mostAre = isColour.filter(Boolean).length > groups.length / 2;
+  groups.forEach(({ label, members }, n) => {
+    const colour = mostAre ? (isColour[n] ? label : "var(--muted)") : null;
+    for (const each of [buttons[n], ...members.map((position) => dots[position])])
+      each.style.setProperty("--dot", colour);
+  });
+}
+
+/**
  * Colours the dots, and returns a button for each group that fades the others.
  * @type {(groups: Group[], dots: SVGElement[]) => HTMLElement[]}
  */
@@ -92,6 +106,7 @@ function legend(groups, dots) {
     ),
   );
   paint();
+  useNamedColours(groups, dots, buttons);
   return buttons;
 }
 
