@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.jdi.Bootstrap;
 import com.sun.jdi.VirtualMachine;
 import com.sun.jdi.connect.ListeningConnector;
+import com.sun.management.OperatingSystemMXBean;
 import dev.sheaf.server.JarServer;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -13,6 +14,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.FutureTask;
 import javax.management.remote.JMXConnectorFactory;
@@ -47,15 +49,19 @@ class LauncherIT {
     }
 
     @Test
-    void aJmxClientReachesTheServersOwnJvm() throws Exception {
+    void aJmxClientReachesTheServerAndAHeapPastTheMachinesMemoryGetsAWarning() throws Exception {
         int port = freePort();
+        // The heap is only reserved, and one start serves for its warning too.
+        var options = new ArrayList<>(jmx(port));
+        options.add("-Xmx" + (machineBytes() + (1L << 30)));
         var url = new JMXServiceURL("service:jmx:rmi:///jndi/rmi://127.0.0.1:" + port + "/jmxrmi");
-        try (var server = JarServer.start(jmx(port), folder);
+        try (var server = JarServer.start(options, folder);
                 var client = JMXConnectorFactory.connect(url)) {
             var jvm = ManagementFactory.getPlatformMXBean(client.getMBeanServerConnection(), RuntimeMXBean.class);
 
             assertThat(jvm.getPid()).isEqualTo(server.process().pid());
             assertThat(jvm.getInputArguments()).contains("--add-modules=jdk.incubator.vector");
+            assertThat(server.output()).contains("WARN The heap may grow to", "lower -Xmx");
         }
     }
 
@@ -110,6 +116,16 @@ class LauncherIT {
         assertThat(folder).isEmptyDirectory();
     }
 
+    @Test
+    void aHeapThatCannotWorkIsRefusedBeforeAnythingIsWritten() throws Exception {
+        Finished refused =
+                Finished.run(JarServer.command(List.of("-Xmx24m"), "serve").directory(folder.toFile()));
+
+        assertThat(refused.output()).contains("sheaf: The heap is 24 MB, and the server needs at least 32 MB");
+        assertThat(refused.status()).isEqualTo(1);
+        assertThat(folder).isEmptyDirectory();
+    }
+
     private static List<String> jmx(int port) {
         return List.of(
                 "-Dcom.sun.management.jmxremote.port=" + port,
@@ -117,6 +133,10 @@ class LauncherIT {
                 "-Djava.rmi.server.hostname=127.0.0.1",
                 "-Dcom.sun.management.jmxremote.authenticate=false",
                 "-Dcom.sun.management.jmxremote.ssl=false");
+    }
+
+    private static long machineBytes() {
+        return ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
     }
 
     private static int freePort() throws IOException {
