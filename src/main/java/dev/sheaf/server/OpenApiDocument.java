@@ -33,6 +33,7 @@ import org.snakeyaml.engine.v2.api.LoadSettings;
 final class OpenApiDocument {
     private static final Pattern PATH_VARIABLE = Pattern.compile("\\{(\\w+)}");
     private static final Pattern LOCAL_REFERENCE = Pattern.compile("#/\\$defs/(\\w+)");
+    private static final Pattern UNICODE_PATTERN = Pattern.compile("\"pattern\"(?=:\"[^\"]*\\\\p\\{)");
     private static final List<Integer> WITH_RETRY_AFTER = List.of(429, 503);
 
     /** The ways in which the two APIs' descriptions differ. */
@@ -103,7 +104,7 @@ final class OpenApiDocument {
                                 JsonObject.of(api.name() + "Signature", new JsonArray())));
         BodySchema schema = route.schema();
         if (schema != null && List.of(HttpMethod.POST, HttpMethod.PUT).contains(route.method())) {
-            JsonObject body = schema.json();
+            JsonObject body = portable(schema.json());
             body.remove("$schema");
             body.remove("title");
             if (body.containsKey("description")) {
@@ -115,6 +116,11 @@ final class OpenApiDocument {
                             "required", true, "content", json(api.component(route.operation() + "Request"), body)));
         }
         return operation;
+    }
+
+    /** Python's tools refuse a whole description for one Unicode class, so such a pattern becomes a note. */
+    private static JsonObject portable(JsonObject schema) {
+        return new JsonObject(UNICODE_PATTERN.matcher(schema.encode()).replaceAll("\"x-unicode-pattern\""));
     }
 
     private JsonObject success(Api api, Route route, JsonObject replies) {
