@@ -74,12 +74,15 @@ def _parse() -> tuple[Run, list[str]]:
     parser.add_argument(
         "--jar", type=Path, default=HOME.parent / "target" / "sheaf.jar", help="default: target/sheaf.jar"
     )
+    parser.add_argument("--baseline-jar", type=Path, metavar="FILE", help="another Sheaf, which `search` also times")
     parser.add_argument("--results", type=Path, metavar="DIR", help="default: a folder under load-tests/results")
     options = parser.parse_intermixed_args()
     if unknown := [name for name in options.stages if name not in STAGES and name not in GROUPS]:
         parser.error(f"there is no stage {unknown[0]}; --help lists them")
     if not 0.01 <= options.scale <= 1 or options.repeats < 1:
         parser.error("--scale goes from 0.01 to 1, and --repeats from 1")
+    if options.baseline_jar and not options.baseline_jar.is_file():
+        parser.error(f"there is no file {options.baseline_jar}")
 
     march = options.hnswlib_march or ("haswell" if "-XX:UseAVX=2" in options.jvm_option else "native")
     variant = [
@@ -98,6 +101,7 @@ def _parse() -> tuple[Run, list[str]]:
         jvm_options=options.jvm_option,
         hnswlib_march=march,
         reuse_any_jar=options.reuse,
+        baseline_jar=options.baseline_jar and options.baseline_jar.resolve(),
     )
     return run, [stage for name in options.stages or ["all"] for stage in GROUPS.get(name, [name])]
 

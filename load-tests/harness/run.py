@@ -4,7 +4,7 @@ import functools
 import hashlib
 import os
 import shutil
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from harness.data.dataset import Dataset
@@ -22,12 +22,22 @@ class Run:
     jvm_options: list[str]
     hnswlib_march: str
     reuse_any_jar: bool
+    baseline_jar: Path | None = None
+    jar_name: str = "sheaf"
+    """Keeps the copy, the data folders and the logs of this jar apart from a baseline's."""
     _datasets: dict[str, Dataset] = field(default_factory=dict)
 
     def dataset(self, name: str) -> Dataset:
         if name not in self._datasets:
             self._datasets[name] = Dataset(name, self.cache, self.scale)
         return self._datasets[name]
+
+    @functools.cached_property
+    def baseline(self) -> "Run | None":
+        """The same run with the other jar, which loads folders of its own: it may not read this one's."""
+        if self.baseline_jar is None:
+            return None
+        return replace(self, built_jar=self.baseline_jar, baseline_jar=None, jar_name="baseline", reuse_any_jar=False)
 
     def real_sets(self) -> list[Dataset]:
         return [self.dataset(name) for name in self.set_names]
@@ -55,7 +65,7 @@ class Run:
         """A private copy, so that a rebuild during the run changes nothing."""
         if not self.built_jar.exists():
             raise HarnessError(f"{self.built_jar} is missing. Build it with: mvn -DskipTests package")
-        return Path(shutil.copyfile(self.built_jar, self.cache / "sheaf.jar"))
+        return Path(shutil.copyfile(self.built_jar, self.cache / f"{self.jar_name}.jar"))
 
     @functools.cached_property
     def jar_digest(self) -> str:

@@ -1,6 +1,7 @@
 """Query speed at equal recall, in process and over HTTP, and recall as a setting."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import partial
 
 from harness.data.dataset import Dataset
@@ -60,13 +61,16 @@ def _trace(
 
 
 def search(run: Run) -> Outcome:
-    """One thread in process: Sheaf, hnswlib and Lucene."""
+    """One thread in process: Sheaf, hnswlib, Lucene and any --baseline-jar."""
     outcome = Outcome()
     for data in run.real_sets():
         hnswlib = Hnswlib(run, data)
-        with jvm.lucene(run, data) as lucene, jvm.sheaf_in_process(run, data) as ours:
-            rate, hnswlib_rate, lucene_rate = compare(
-                run, outcome, [(ours, data), (hnswlib, data), (lucene, data)], 0.5
+        with jvm.lucene(run, data) as lucene, jvm.sheaf_in_process(run, data) as ours, ExitStack() as more:
+            entrants: list[Searcher] = [ours, hnswlib, lucene]
+            if run.baseline:
+                entrants.append(more.enter_context(jvm.sheaf_in_process(run, data, run.baseline)))
+            rate, hnswlib_rate, lucene_rate, *baseline_rates = compare(
+                run, outcome, [(entrant, data) for entrant in entrants], 0.5
             )
             _trace(
                 outcome,
@@ -79,6 +83,10 @@ def search(run: Run) -> Outcome:
             Target.SEARCH, f"{data.title}, hnswlib", (rate, hnswlib_rate), "queries/s", OVER_HNSWLIB[data.name]
         )
         outcome.at_least(Target.SEARCH, f"{data.title}, Lucene", (rate, lucene_rate), "queries/s", 1.4)
+        for baseline_rate in baseline_rates:
+            outcome.at_least(Target.SEARCH, f"{data.title}, the baseline jar", (rate, baseline_rate), "queries/s", 1)
+    if run.baseline:
+        outcome.details.append(f"The baseline is jar {run.baseline.jar_digest}, on a folder that it loaded itself.")
     outcome.details.append(f"Each system runs at its lowest setting whose measured recall@10 is at least {RECALL}.")
     return outcome
 

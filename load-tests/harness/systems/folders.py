@@ -10,7 +10,7 @@ from harness.tools import say
 
 
 def _folder(run: Run, data: Dataset) -> Path:
-    return run.cache / "sheaf" / data.label
+    return run.cache / run.jar_name / data.label
 
 
 def _stamp(run: Run, data: Dataset) -> Path:
@@ -24,7 +24,7 @@ def _loader(run: Run) -> str:
 
 def timed_load(run: Run, data: Dataset) -> Loading:
     """Loads a new folder through HTTP with the cap off."""
-    say(f"loading {data.label} into Sheaf")
+    say(f"loading {data.label} with {run.jar.name}")
     _stamp(run, data).unlink(missing_ok=True)
     shutil.rmtree(_folder(run, data), ignore_errors=True)
     with serve(run, _folder(run, data)) as server:

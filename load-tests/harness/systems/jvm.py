@@ -1,8 +1,8 @@
 """The Java half of the harness: Sheaf and Lucene in process, each in a JVM of its own."""
 
+import functools
 import hashlib
 import os
-import re
 import subprocess
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -19,17 +19,6 @@ from harness.tools import HOME, HarnessError, call, java, maven, say
 
 _TARGET = HOME / "target"
 _REPLY_SECONDS = 300
-# What the jar's manifest and launcher would set.
-_COLLECTOR_OPTIONS = ["-XX:+UseG1GC", "-XX:MaxGCPauseMillis=10", "-XX:G1HeapRegionSize=8m", "-XX:NewSize=320m"]
-_RUNTIME_OPTIONS = [
-    "-XX:-DontCompileHugeMethods",
-    "--add-modules=jdk.incubator.vector",
-    "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
-    "--enable-native-access=ALL-UNNAMED",
-    "--sun-misc-unsafe-memory-access=allow",
-    "--add-opens=java.base/java.nio=ALL-UNNAMED",
-    "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
-]
 
 
 def libraries(run: Run) -> list[Path]:
@@ -48,10 +37,16 @@ def _lucene_jar(run: Run) -> Path:
     return next(path for path in libraries(run) if path.name.startswith("lucene-core"))
 
 
+@functools.cache
+def _launchers_options(jar: Path, *own: str) -> list[str]:
+    """What the jar's launcher would add to these JVM options."""
+    lines = call(java(), *own, "-cp", str(jar), "dev.sheaf.launcher.JvmOptions").splitlines()
+    return [line for line in lines if line.startswith("-")]
+
+
 def _command(run: Run, library: Path, heap: str, main: str, *arguments: object) -> list[str]:
     class_path = os.pathsep.join(map(str, [libraries(run)[0], library]))
-    names_collector = any(re.fullmatch(r"-XX:[+-]Use(Serial|Parallel|G1|Z|Shenandoah)GC", o) for o in run.jvm_options)
-    options = [*([] if names_collector else _COLLECTOR_OPTIONS), *_RUNTIME_OPTIONS, heap, *run.jvm_options]
+    options = [*_launchers_options(run.jar, heap, *run.jvm_options), heap, *run.jvm_options]
     return [java(), *options, "-cp", class_path, f"dev.sheaf.bench.{main}", *map(str, arguments)]
 
 
@@ -104,13 +99,16 @@ def _conversation(command: list[str], log: Path) -> Iterator[Callable[[str], str
 
 
 @contextmanager
-def sheaf_in_process(run: Run, data: Dataset) -> Iterator[JvmSearcher]:
-    folder = folders.settled(run, data)
+def sheaf_in_process(run: Run, data: Dataset, baseline: Run | None = None) -> Iterator[JvmSearcher]:
+    """A baseline's jar runs the same search loop, with the same JVM options."""
+    timed = baseline or run
+    folder = folders.settled(timed, data)
     command = _command(
-        run, run.jar, HEAP, "SheafSearch", data.queries_file, len(data.queries), folder, BUCKET, data.name
+        run, timed.jar, HEAP, "SheafSearch", data.queries_file, len(data.queries), folder, BUCKET, data.name
     )
-    with _conversation(command, run.log(f"sheaf-in-process-{data.name}")) as ask:
-        yield JvmSearcher("Sheaf", "targetRecall", TARGET_RECALLS, ask, lambda key: data.row_of_key[key])
+    with _conversation(command, run.log(f"{timed.jar_name}-in-process-{data.name}")) as ask:
+        name = "Baseline" if baseline else "Sheaf"
+        yield JvmSearcher(name, "targetRecall", TARGET_RECALLS, ask, lambda key: data.row_of_key[key])
 
 
 @contextmanager

@@ -145,7 +145,7 @@ def serve(
         *([] if capped else ["--write-qps", "0"]),
     ]
     settings = {} if target_recall is None else {"SHEAF_TARGET_RECALL": str(target_recall)}
-    daemon = Daemon(command, identity | settings, run.log(f"sheaf-{folder.name}"))
+    daemon = Daemon(command, identity | settings, run.log(f"{run.jar_name}-{folder.name}"))
     try:
         ready = wire.request("GET", api.port, "/-/ready", {}, b"")
         daemon.wait_until_ready(lambda: wire.send_each(api.port, [ready])[0].status == 200)
