@@ -23,6 +23,7 @@ BENCHMARKS: dict[str, Stage] = {
     "peers": prepare.peers,
     "hardness": prepare.hardness,
     "load": writing.load,
+    "writers": writing.writers,
     "search": search.search,
     "searcher": search.searcher,
     "recall": search.recall,
