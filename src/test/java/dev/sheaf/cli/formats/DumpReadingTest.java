@@ -25,6 +25,7 @@ class DumpReadingTest {
                 "{'id':'a','vector':[0.5,2],'payload':{'g':{'n':null}},'shard_key':null}",
                 "{'result':{'points':[{'id':'a','vector':{'text':[0.5,2]},'payload':{'g':{'n':null}}}]},'time':0.1}",
                 "{'result':[{'id':'a','version':3,'score':0.9,'vector':[0.5,2],'payload':{'g':{'n':null}}}]}",
+                "[[{'id':'a','vector':[0.5,2],'payload':{'g':{'n':null}}}],17]",
                 "{'batch':{'ids':['a'],'vectors':[[0.5,2]],'payloads':[{'g':{'n':null}}]}}",
                 "{'vectors':{'a':{'id':'a','values':[0.5,2],'metadata':{'g':{'n':null}}}},'namespace':''}",
                 "{'matches':[{'id':'a','score':1,'values':[0.5,2],'metadata':{'g':{'n':null}}}],'results':[]}",

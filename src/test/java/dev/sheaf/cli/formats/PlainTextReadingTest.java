@@ -24,6 +24,8 @@ class PlainTextReadingTest {
                 "sep=,\n\"0.5\",\"-2\"\n,\n\"3\",\"0.25\"\n",
                 "0,5;-2\n3;0,25\n",
                 "0,1\n0.5,-2\n3,0.25\n",
+                "0\n\"[0.5, -2]\"\n\"[3, 0.25]\"\n",
+                "\"[0.5, -2]\"\n\"[3, 0.25]\"\n",
                 "v0,v1\n0.5,-2\n3,0.25\n",
                 ",0,1\n0,0.5,-2\n1,3,0.25\n",
                 "[{\"0\":0.5,\"1\":-2},{\"0\":3,\"1\":0.25}]"
@@ -45,6 +47,14 @@ class PlainTextReadingTest {
                 .hasSize(3)
                 .filteredOn(row -> row.contains("a key and 2 numbers"))
                 .hasSize(2);
+    }
+
+    @Test
+    void theFirstNumberNeverEndsUpInTheKey() throws IOException {
+        assertThat(Reading.of("cat\t0.5,1.5,2.5\n").rows()).containsExactly(row("cat", "0.5,1.5,2.5"));
+        assertThatThrownBy(() -> Reading.of("cat 0.5,1.5,2.5\n")).isInstanceOf(BadFileException.class);
+        assertThatThrownBy(() -> Reading.of("text,embedding\ncat,0.5 1.5\n"))
+                .hasMessageContaining("names no key column");
     }
 
     @Test

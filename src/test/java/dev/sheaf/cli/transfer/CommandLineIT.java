@@ -72,16 +72,15 @@ class CommandLineIT {
         Process relaxed =
                 start("exec \"$java\" -jar \"$jar\" serve --data relaxed --port 0 --config conf/relaxed.yaml");
         try {
-            relaxed.inputReader()
-                    .lines()
-                    .filter(line -> line.contains("http://"))
-                    .findFirst()
-                    .orElseThrow();
-            assertThat(
-                            run(
-                                    "sheaf vectors-api put-vector-bucket --data relaxed --bucket wide\n"
-                                            + "sheaf vectors-api put-vector-index --data relaxed --bucket wide --index-name i --dimension 9000"))
-                    .isEmpty();
+            assertThat(relaxed.inputReader()
+                            .lines()
+                            .filter(line -> line.contains("http://"))
+                            .findFirst())
+                    .isPresent();
+            assertThat(run("""
+                    sheaf vectors-api put-vector-bucket --data relaxed --bucket wide
+                    sheaf vectors-api put-vector-index --data relaxed --bucket wide --index-name i --dimension 9000
+                    """)).isEmpty();
         } finally {
             relaxed.destroy();
             relaxed.waitFor();

@@ -37,7 +37,8 @@ public record CsvHeader(long line, char separator, List<String> names, int keyCo
         for (int i = 0; i < lines.size(); i++) {
             for (char separator : SEPARATORS) {
                 List<String> names = firstRecord(lines.get(i), separator, 0);
-                List<String> cells = names.size() > 1 ? firstRecord(startOfFile, separator, i + 1) : List.of();
+                List<String> cells =
+                        names.size() > 1 || i == 0 ? firstRecord(startOfFile, separator, i + 1) : List.of();
                 CsvHeader header = new Candidate(i + 1, separator, names, cells, options).match();
                 if (header != null) {
                     return header;
@@ -47,7 +48,16 @@ public record CsvHeader(long line, char separator, List<String> names, int keyCo
         return keyAndVector(startOfFile, options);
     }
 
-    public static BadFileException notFound(String startOfFile, ReadOptions options) {
+    public static BadFileException notFound(String startOfFile, ReadOptions options) throws IOException {
+        for (char separator : SEPARATORS) {
+            List<String> names = firstRecord(startOfFile, separator, 0);
+            if (!options.numberRows()
+                    && names.stream().anyMatch(name -> ReadOptions.contains(options.vectorNames(), name))) {
+                return new BadFileException("its header, " + Quote.text(String.join(", ", names))
+                        + ", names no key column (" + String.join(", ", options.keyNames())
+                        + "). Name one with --key-field, or use --number-rows.");
+            }
+        }
         return new BadFileException("no line near the top names both a key column ("
                 + (options.numberRows() ? "not needed" : String.join(", ", options.keyNames()))
                 + ") and a vector column ("
@@ -73,12 +83,13 @@ public record CsvHeader(long line, char separator, List<String> names, int keyCo
                 + Quote.text(startOfFile.strip()) + ", has another number of cells. Name every column.");
     }
 
-    /** Two cells, of which the second is a vector, need no header. */
+    /** A vector alone, or after one other cell, needs no header. */
     private static @Nullable CsvHeader keyAndVector(String startOfFile, ReadOptions options) throws IOException {
         for (char separator : SEPARATORS) {
             List<String> cells = firstRecord(startOfFile, separator, 0);
-            if (cells.size() == 2 && VectorText.evidentLength(cells.getLast()) > 0) {
-                return new Candidate(0, separator, List.of("key", "vector"), cells, options).match();
+            if ((cells.size() == 1 || cells.size() == 2) && VectorText.evidentLength(cells.getLast()) > 0) {
+                List<String> names = cells.size() == 1 ? List.of("vector") : List.of("key", "vector");
+                return new Candidate(0, separator, names, cells, options).match();
             }
         }
         return null;
@@ -113,7 +124,7 @@ public record CsvHeader(long line, char separator, List<String> names, int keyCo
         }
 
         private boolean isBareMatrix(List<Integer> vector) {
-            return vector.size() == names.size() && (vector.size() > 1 ? cells.size() == names.size() : line == 1);
+            return vector.size() == names.size() && (vector.size() > 1 ? cells.size() == names.size() : line <= 1);
         }
 
         private boolean isPathIntoACell(@Nullable String path) {

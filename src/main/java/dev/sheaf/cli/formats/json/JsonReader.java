@@ -26,6 +26,7 @@ public final class JsonReader implements RowReader {
     private final JsonRows rows;
     private final @Nullable String fixedPlace;
     private @Nullable LargeObject document;
+    private boolean rowsAreNested;
     private RowReader rowsOfDocument = () -> null;
 
     /** @param fixedPlace names every row, when the parser reads only one line of the file */
@@ -58,11 +59,22 @@ public final class JsonReader implements RowReader {
         }
     }
 
-    /** Returns null when the value is an empty list of rows. */
+    /** Returns null when the value holds no row. */
     private @Nullable Row readValue() throws IOException {
         String place = place();
         JsonToken token = parser.currentToken();
-        if (!token.isStructStart() || parser.getParsingContext().getNestingDepth() > 1) {
+        int depth = parser.getParsingContext().getNestingDepth();
+        // Qdrant's client answers a scroll with a pair: the points, and where to go on.
+        if (token == JsonToken.START_ARRAY
+                && depth == 2
+                && rows.mapper().options().columns().isEmpty()) {
+            rowsAreNested = parser.nextToken() == JsonToken.START_OBJECT;
+            return rowsAreNested ? readValue() : rows.row(place, JsonValues.readItems(parser), null);
+        }
+        if (token.isScalarValue() && depth == 1 && rowsAreNested) {
+            return null;
+        }
+        if (!token.isStructStart() || depth > 1) {
             Value value = JsonValues.read(parser);
             RowReader replies =
                     value instanceof Value.Fields(var fields) ? new OpenAiReplies(rows).read(place, fields) : null;

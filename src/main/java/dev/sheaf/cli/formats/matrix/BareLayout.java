@@ -79,6 +79,9 @@ public record BareLayout(char separator, int dimension, boolean keyed, int heade
                 && !first.getFirst().startsWith("\"")) {
             return null; // Several columns of text, which need names.
         }
+        if (keyed && first.getFirst().matches(".* -?\\d*[.,]\\d+(e.*)?")) {
+            return null; // "cat 0.1,0.2", whose first number would end up in the key.
+        }
         return new BareLayout(separator, dimension, keyed, above + (numbersColumns ? 1 : 0), OptionalLong.empty());
     }
 
@@ -142,13 +145,13 @@ public record BareLayout(char separator, int dimension, boolean keyed, int heade
         return !cells.isEmpty() && (cells.size() < 3 || trailingNumbers(cells) < cells.size() - 1);
     }
 
-    /** Only spaces and tabs part words: a no-break space is a word in fastText's files. */
+    /** A tab may follow the key, whatever the separator. A no-break space is a word in fastText's files. */
     static List<String> split(String line, char separator) {
         var cells = new ArrayList<String>();
         int start = 0;
         for (int i = 0; i <= line.length() && cells.size() <= 2 * Limits.MOST_DIMENSIONS; i++) {
             char c = i < line.length() ? line.charAt(i) : separator;
-            if (c == separator || (separator == ' ' && c == '\t')) {
+            if (c == separator || (c == '\t' && (separator == ' ' || cells.isEmpty()))) {
                 if (separator != ' ') {
                     cells.add(trimmed(line.substring(start, i), cells));
                 } else if (i > start) {
