@@ -31,7 +31,7 @@ public final class BeamLoops {
 
     public BeamLoops(LmdbFile file) {
         Sections sections = Sections.inFile(file);
-        sections.checkAll();
+        sections.verify(_ -> {});
         records = new Records(sections);
         metric = sections.header().metric();
         codes = Objects.requireNonNull(Codes.read(sections));
