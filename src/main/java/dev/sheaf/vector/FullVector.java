@@ -63,6 +63,10 @@ public final class FullVector {
         return values[index] * scale;
     }
 
+    public Metric metric() {
+        return metric;
+    }
+
     public int dimension() {
         return values.length;
     }

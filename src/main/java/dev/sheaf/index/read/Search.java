@@ -64,7 +64,7 @@ public final class Search {
         if (query.targetRecall() == Query.EXACT) {
             search.exact();
             scans++;
-        } else if (search.approximate(query.targetRecall())) {
+        } else if (search.approximate(query.targetRecall(), 1)) {
             graphWalks++;
         } else {
             scans++;

@@ -1,5 +1,6 @@
 package dev.sheaf.segment.build;
 
+import dev.sheaf.segment.build.WalkTraces.Trace;
 import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.graph.RecallCurve;
 import dev.sheaf.segment.search.GraphWalk;
@@ -19,8 +20,8 @@ final class Calibration {
     private static final int QUERIES_PER_PASS = 8;
     private static final int WORDS_PER_STRETCH = 64;
 
-    /** The curve keeps the mean less this many standard errors, so that sampling luck seldom makes it promise too much. */
-    private static final double STANDARD_ERRORS = 3;
+    /** Stands for the slack of a beam that nothing could make longer. */
+    private static final float ENDLESS = 100;
 
     private static final int DEEPEST = RecallCurve.DEPTHS.getLast();
 
@@ -28,7 +29,7 @@ final class Calibration {
 
     static RecallCurve measure(Graph graph, int[] heldOut, IntFunction<QueryScorer> scorers, BuildExecutor executor) {
         if (heldOut.length == 0) {
-            return new RecallCurve(new int[0], new float[RecallCurve.DEPTHS.size()][0]);
+            return new RecallCurve(new int[0], new float[RecallCurve.DEPTHS.size()][0], null);
         }
         var present = new BitSet();
         present.set(0, graph.nodeCount());
@@ -36,7 +37,7 @@ final class Calibration {
         // No query walks further than a scan would cost.
         int widest = Scan.cost(graph.nodeCount(), graph.nodeCount());
         int[] widths = RecallCurve.widthsUpTo(Math.clamp(widest, RecallCurve.NARROWEST, WIDEST));
-        float[][][] byQuery = new float[heldOut.length][][];
+        Trace[][] byQuery = new Trace[heldOut.length][];
         long[] words = present.toLongArray();
         executor.forEach(Math.ceilDiv(heldOut.length, QUERIES_PER_PASS), pass -> {
             int first = pass * QUERIES_PER_PASS;
@@ -46,18 +47,27 @@ final class Calibration {
                     .toList();
             List<TopK> truths = trueNeighbours(graph, queries, words, executor);
             for (int i = 0; i < queries.size(); i++) {
-                byQuery[first + i] =
-                        recalls(graph, queries.get(i), truths.get(i).nearestFirst(), widths);
+                byQuery[first + i] = traces(graph, queries.get(i), truths.get(i).nearestFirst(), widths);
             }
         });
 
-        float[][] curves = new float[RecallCurve.DEPTHS.size()][widths.length];
-        for (int depth = 0; depth < curves.length; depth++) {
+        return curve(widths, byQuery, executor);
+    }
+
+    private static RecallCurve curve(int[] widths, Trace[][] byQuery, BuildExecutor executor) {
+        float[][] recalls = new float[RecallCurve.DEPTHS.size()][widths.length];
+        float[][] slacks = new float[RecallCurve.DEPTHS.size()][widths.length];
+        executor.forEach(recalls.length, depth -> {
+            var traces = new WalkTraces(
+                    RecallCurve.DEPTHS.get(depth),
+                    widths,
+                    Arrays.stream(byQuery).map(query -> query[depth]).toList());
             for (int point = 0; point < widths.length; point++) {
-                curves[depth][point] = cautiousMean(byQuery, depth, point);
+                recalls[depth][point] = traces.recall(point);
+                slacks[depth][point] = traces.slack(point);
             }
-        }
-        return new RecallCurve(widths, curves);
+        });
+        return new RecallCurve(widths, recalls, slacks);
     }
 
     /** Scans a stretch of codes for all the queries while it is in the cache. */
@@ -91,15 +101,16 @@ final class Calibration {
                 .orElseThrow();
     }
 
-    /** One query's recall at each depth and width, from a single widening walk. */
-    private static float[][] recalls(Graph graph, QueryScorer scorer, List<TopK.Candidate> truth, int[] widths) {
+    /** One query's trace for each depth, from a single widening walk. */
+    private static Trace[] traces(Graph graph, QueryScorer scorer, List<TopK.Candidate> truth, int[] widths) {
         int[] trueNodes = truth.stream().mapToInt(TopK.Candidate::row).sorted().toArray();
         int[] trueRanks = new int[trueNodes.length];
         for (int rank = 0; rank < truth.size(); rank++) {
             trueRanks[Arrays.binarySearch(trueNodes, truth.get(rank).row())] = rank;
         }
 
-        float[][] recalls = new float[RecallCurve.DEPTHS.size()][widths.length];
+        Trace[] traces = new Trace[RecallCurve.DEPTHS.size()];
+        Arrays.setAll(traces, _ -> new Trace(new float[widths.length], new float[widths.length]));
         GraphWalk walk =
                 GraphWalk.enter(graph, scorer, widths[widths.length - 1]).descendTo(0);
         int[] found = new int[RecallCurve.DEPTHS.size()];
@@ -109,10 +120,21 @@ final class Calibration {
                 found = countFound(walk, widths[point], trueNodes, trueRanks);
             }
             for (int depth = 0; depth < found.length; depth++) {
-                recalls[depth][point] = (float) found[depth] / Math.min(RecallCurve.DEPTHS.get(depth), truth.size());
+                int topK = RecallCurve.DEPTHS.get(depth);
+                traces[depth].recalls()[point] = (float) found[depth] / Math.min(topK, truth.size());
+                traces[depth].slacks()[point] = slack(walk, topK, widths[point]);
             }
         }
-        return recalls;
+        return traces;
+    }
+
+    private static float slack(GraphWalk walk, int topK, int width) {
+        if (walk.size() < Math.max(topK, width) || !(walk.gap(topK - 1) > 0 && Float.isFinite(walk.gap(topK - 1)))) {
+            return ENDLESS;
+        }
+        return width < topK
+                ? 0
+                : (float) Math.min(Math.log((double) walk.gap(width - 1) / walk.gap(topK - 1)), ENDLESS);
     }
 
     private static int[] countFound(GraphWalk walk, int width, int[] trueNodes, int[] trueRanks) {
@@ -125,17 +147,5 @@ final class Calibration {
             }
         }
         return found;
-    }
-
-    private static float cautiousMean(float[][][] byQuery, int depth, int point) {
-        double sum = 0;
-        double squares = 0;
-        for (float[][] query : byQuery) {
-            sum += query[depth][point];
-            squares += (double) query[depth][point] * query[depth][point];
-        }
-        double mean = sum / byQuery.length;
-        double variance = Math.max(0, squares / byQuery.length - mean * mean);
-        return (float) (mean - STANDARD_ERRORS * Math.sqrt(variance / byQuery.length));
     }
 }

@@ -2,6 +2,7 @@ package dev.sheaf.segment.search;
 
 import dev.sheaf.segment.graph.Beam;
 import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.graph.StoppingRule;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * A best-first search of one graph. Each thread reuses one, so a result holds until that thread starts another.
  *
  * <p>The beam is one sorted array. Nodes that a filter refuses stay in it, since the way to a match leads through
- * them. The {@link Beam} says when it is full.
+ * them. The {@link Beam} says when it is full, and a {@link StoppingRule} may end it sooner.
  */
 public final class GraphWalk {
     private static final ThreadLocal<GraphWalk> PER_THREAD = new ThreadLocal<>();
@@ -39,7 +40,12 @@ public final class GraphWalk {
     private int size;
     private int accepted;
     private Beam bounds = Beam.of(0);
+    private @Nullable StoppingRule rule;
     private boolean full;
+
+    /** The last gap of the beam when it last met its rule. No farther node can matter after that. */
+    private float ceiling;
+
     private int firstUnexpanded;
     private Graph graph;
     private QueryScorer scorer;
@@ -53,6 +59,13 @@ public final class GraphWalk {
 
     public static GraphWalk enter(Graph graph, QueryScorer scorer, int width) {
         return enter(graph, scorer, Beam.of(width), null);
+    }
+
+    /** The beam stays as short as the rule allows. */
+    static GraphWalk enter(Graph graph, QueryScorer scorer, StoppingRule rule, @Nullable IntPredicate accepts) {
+        GraphWalk walk = enter(graph, scorer, rule.most(), accepts);
+        walk.rule = rule.most().equals(rule.fewest()) ? null : rule;
+        return walk;
     }
 
     /** Starts at the entry, on the top level. */
@@ -118,7 +131,7 @@ public final class GraphWalk {
     }
 
     boolean isFull() {
-        return full;
+        return full || ceiling < Float.POSITIVE_INFINITY;
     }
 
     /** The nearest accepted node, or failing that the nearest. */
@@ -157,6 +170,8 @@ public final class GraphWalk {
         accepted = 0;
         firstUnexpanded = 0;
         full = false;
+        ceiling = Float.POSITIVE_INFINITY;
+        rule = null;
         this.bounds = bounds;
         this.graph = graph;
         this.scorer = scorer;
@@ -181,10 +196,14 @@ public final class GraphWalk {
         }
         remember(count);
         scorer.steeringGaps(fresh, count, gaps);
+        int sizeBefore = size;
         for (int i = 0; i < count; i++) {
-            if (!full || gaps[i] < gap(size - 1)) {
+            if (gaps[i] <= ceiling && (!full || gaps[i] < gap(size - 1))) {
                 insert(gaps[i], fresh[i]);
             }
+        }
+        if (rule != null && (full || size != sizeBefore)) {
+            cutTo(rule);
         }
     }
 
@@ -265,6 +284,35 @@ public final class GraphWalk {
             accepted = acceptedBeforeLast;
             size--;
         }
+    }
+
+    /** Drops the last entries while the rule stays met. Nearer nodes that come later can only keep it so. */
+    private void cutTo(StoppingRule rule) {
+        if (accepted < rule.fewest().fewestMatches()) {
+            return;
+        }
+        float gapOfTopK = gap(positionOfMatch(rule.topK()));
+        int length = size;
+        int matches = accepted;
+        while (length > 0 && rule.isMet(length, matches, gap(length - 1), gapOfTopK)) {
+            size = length--;
+            accepted = matches;
+            ceiling = gap(length);
+            matches -= isAccepted(length) ? 1 : 0;
+        }
+        full = bounds.isFull(size, accepted);
+        firstUnexpanded = Math.min(firstUnexpanded, size);
+    }
+
+    private int positionOfMatch(int rank) {
+        if (accepts == null) {
+            return rank - 1;
+        }
+        int position = 0;
+        for (int matches = 0; matches < rank; position++) {
+            matches += isAccepted(position) ? 1 : 0;
+        }
+        return position - 1;
     }
 
     /**

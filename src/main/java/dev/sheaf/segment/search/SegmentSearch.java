@@ -1,11 +1,11 @@
 package dev.sheaf.segment.search;
 
 import dev.sheaf.segment.codes.Codes;
-import dev.sheaf.segment.graph.Beam;
 import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.vector.FullVector;
+import java.util.Objects;
 import java.util.function.IntPredicate;
 
 /** One query in one segment: it chooses between a walk of the graph and a scan, and offers what it finds. */
@@ -41,38 +41,47 @@ public final class SegmentSearch {
      * Offers the nearest of the rows. It walks the graph if that promises to cost less than a scan, and
      * scans otherwise, or when the walk meets too few of the rows in time.
      *
+     * @param effort about how many times as wide a walk must be as the graph's calibration says
      * @return whether the walk gave the answer
      */
-    public boolean approximate(double recall) {
-        int count = rows.count();
-        Codes codes = segment.codes();
-        if (codes == null || count < Codes.FEWEST_ROWS / 2) {
-            exact();
-            return false;
-        }
-        var scorer = new QueryScorer(target, codes, segment.records().vectors()::address);
+    public boolean approximate(double recall, double effort) {
         Graph graph = segment.graph();
-        if (graph == null) {
-            scan(0, scorer);
+        WalkPlanner.Plan plan = graph == null || !isWorthEstimating()
+                ? null
+                : new WalkPlanner(segment, target.metric(), recall).plan(nearest.wanted(), rows.count(), effort);
+        if (graph == null || plan == null) {
+            scan();
             return false;
         }
-        int rowCount = segment.rowCount();
-        Beam beam = segment.recallCurve().beam(nearest.wanted(), recall, (double) count / rowCount);
-        int affordable = Scan.cost(count, rowCount);
-        // To fill its beam with matches, a walk passes the other rows in between as well.
-        double expected = (double) beam.fewestMatches() * rowCount / count;
-        if (expected > affordable) {
-            scan(0, scorer);
-            return false;
-        }
+        QueryScorer scorer = scorer();
         IntPredicate accepts = rows.isEverything() ? null : node -> rows.contains(node) || hasDuplicate(graph, node);
-        GraphWalk walk = GraphWalk.enter(graph, scorer, beam, accepts).descendTo(0);
-        if (!walk.finish(Math.clamp((long) (3 * expected), affordable, 2 * affordable)) || !walk.isFull()) {
+        GraphWalk walk = GraphWalk.enter(graph, scorer, plan.rule(), accepts).descendTo(0);
+        if (!walk.finish(plan.mostExpansions()) || !walk.isFull()) {
             scan(walk.bestLead(), scorer);
             return false;
         }
         rerank(graph, walk, scorer);
         return true;
+    }
+
+    /** Offers the rows that their codes do not rule out. */
+    public void scan() {
+        if (isWorthEstimating()) {
+            scan(0, scorer());
+        } else {
+            exact();
+        }
+    }
+
+    private boolean isWorthEstimating() {
+        return segment.codes() != null && rows.count() >= Codes.FEWEST_ROWS / 2;
+    }
+
+    private QueryScorer scorer() {
+        return new QueryScorer(
+                target,
+                Objects.requireNonNull(segment.codes()),
+                segment.records().vectors()::address);
     }
 
     /** Rows are in graph order, so a start near the query brings the bound down early. */
