@@ -28,6 +28,7 @@ class LayeringTest {
             "dev.sheaf.catalog",
             "dev.sheaf.index.engine",
             "dev.sheaf.index.tools",
+            "dev.sheaf.index.recall",
             "dev.sheaf.index.shared",
             "dev.sheaf.index.write",
             "dev.sheaf.index.plan",

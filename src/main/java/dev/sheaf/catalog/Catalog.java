@@ -6,6 +6,7 @@ import dev.sheaf.error.SheafException;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.EngineStats;
 import dev.sheaf.index.Page;
+import dev.sheaf.index.RecallStats;
 import dev.sheaf.index.engine.Engine;
 import dev.sheaf.storage.AppendableLog;
 import dev.sheaf.storage.DurableFiles;
@@ -145,6 +146,10 @@ public final class Catalog implements AutoCloseable {
 
     public EngineStats stats() {
         return engine.stats();
+    }
+
+    public RecallStats recallStats() {
+        return engine.recallStats();
     }
 
     /** Verifies all files in the background until {@link #close}, at this rate and with this pause between passes. */

@@ -6,6 +6,7 @@ import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.IndexStats;
 import dev.sheaf.index.Listing;
+import dev.sheaf.index.MeasuredRecall;
 import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
@@ -239,6 +240,11 @@ public final class VectorIndex extends Resource {
 
     public IndexStats stats() {
         return engineIndex().stats();
+    }
+
+    /** What background checks have found for each kind of query that has had any, the most checked first. */
+    public List<MeasuredRecall> measuredRecall() {
+        return engineIndex().measuredRecall();
     }
 
     @Override

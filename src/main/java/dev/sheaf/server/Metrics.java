@@ -83,6 +83,30 @@ final class Metrics implements AutoCloseable {
                 "sheaf.scrub.passes",
                 "Times that the scrub has been through all files",
                 _ -> catalog.scrubStats().passes());
+        watchRecall();
+    }
+
+    private void watchRecall() {
+        counter(
+                "sheaf.recall.checks",
+                "Queries compared with their exact answers",
+                _ -> catalog.recallStats().checks());
+        counter(
+                "sheaf.recall.check.seconds",
+                "Processor time charged to those checks",
+                _ -> catalog.recallStats().seconds());
+        gauge(
+                "sheaf.recall.measured",
+                "The recall of recently checked queries",
+                () -> catalog.recallStats().recall());
+        gauge(
+                "sheaf.recall.target",
+                "The recall that they asked for",
+                () -> catalog.recallStats().targetRecall());
+        gauge(
+                "sheaf.recall.effort",
+                "How many times as wide their walks are as calibrated",
+                () -> catalog.recallStats().effort());
     }
 
     void watch(Pipeline pipeline, Connections connections) {

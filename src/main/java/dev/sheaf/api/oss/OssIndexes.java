@@ -8,6 +8,7 @@ import dev.sheaf.api.pipeline.Task;
 import dev.sheaf.catalog.Bucket;
 import dev.sheaf.catalog.VectorIndex;
 import dev.sheaf.index.IndexStats;
+import dev.sheaf.index.MeasuredRecall;
 import dev.sheaf.index.Page;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.text.TextKey;
@@ -46,6 +47,7 @@ final class OssIndexes {
         VectorIndex index = request.index();
         return new Task.Read(index.id(), () -> {
             IndexStats stats = index.stats();
+            List<MeasuredRecall> recall = index.measuredRecall();
             return Reply.json(json -> {
                 json.writeObjectFieldStart("index");
                 writeFields(json, request, index);
@@ -55,10 +57,33 @@ final class OssIndexes {
                 json.writeNumberField("segmentCount", stats.segmentCount());
                 json.writeNumberField("bytesOnDisk", stats.bytesOnDisk());
                 json.writeBooleanField("settled", stats.settled());
+                writeRecall(json, recall);
                 json.writeEndObject();
                 json.writeEndObject();
             });
         });
+    }
+
+    private static void writeRecall(JsonGenerator json, List<MeasuredRecall> kinds) throws IOException {
+        if (kinds.isEmpty()) {
+            return;
+        }
+        json.writeArrayFieldStart("recall");
+        for (MeasuredRecall kind : kinds) {
+            json.writeStartObject();
+            json.writeNumberField("topK", kind.topK());
+            json.writeNumberField("targetRecall", toFourPlaces(kind.targetRecall()));
+            json.writeBooleanField("filtered", kind.filtered());
+            json.writeNumberField("checkedQueries", kind.checkedQueries());
+            json.writeNumberField("measuredRecall", toFourPlaces(kind.recall()));
+            json.writeNumberField("effort", toFourPlaces(kind.effort()));
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+    }
+
+    private static double toFourPlaces(double value) {
+        return Math.rint(value * 10_000) / 10_000;
     }
 
     static Task list(OssRequest request) {

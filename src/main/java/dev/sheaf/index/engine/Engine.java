@@ -2,9 +2,11 @@ package dev.sheaf.index.engine;
 
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.EngineStats;
+import dev.sheaf.index.RecallStats;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.plan.JobPlanner;
 import dev.sheaf.index.plan.MergePolicy;
+import dev.sheaf.index.recall.RecallChecker;
 import dev.sheaf.index.shared.BuildPool;
 import dev.sheaf.index.shared.DiskSpace;
 import dev.sheaf.index.shared.DiskUsage;
@@ -32,6 +34,7 @@ public final class Engine implements AutoCloseable {
     private static final Duration HOUSEKEEPING_PERIOD = Duration.ofSeconds(1);
 
     private final SharedResources shared;
+    private final RecallChecker recallChecker;
     private volatile long lastFreeBytes;
 
     /** The folder is the one whose disk holds the indexes' files. */
@@ -51,6 +54,7 @@ public final class Engine implements AutoCloseable {
                 new OpenIndexes(options.openIndexes(), FileLimit.forIndexes()),
                 new DamagedFiles(),
                 new JobCounters());
+        recallChecker = new RecallChecker(scheduler);
         lastFreeBytes = shared.disk().freeBytes();
 
         shared.scheduler().runLong(Kernels::warmUp);
@@ -59,7 +63,7 @@ public final class Engine implements AutoCloseable {
 
     /** Returns a handle, which opens the files when they are first needed. Make only one for a folder. */
     public Index index(IndexFolder indexFolder, Shape shape) {
-        return new Index(shared, indexFolder, shape, planner(shape));
+        return new Index(shared, indexFolder, shape, planner(shape), recallChecker);
     }
 
     /** In the background, one at a time: upgrades each, removes what a crash left, and resumes any work that is due. */
@@ -82,6 +86,10 @@ public final class Engine implements AutoCloseable {
         OpenIndexes open = shared.openIndexes();
         return shared.counters()
                 .stats(open.count(), open.unindexedRows(), shared.usage().bytes(), lastFreeBytes);
+    }
+
+    public RecallStats recallStats() {
+        return recallChecker.stats();
     }
 
     private JobPlanner planner(Shape shape) {
@@ -107,6 +115,7 @@ public final class Engine implements AutoCloseable {
     /** Abandons background work, which the next start takes up again, and closes all files. */
     @Override
     public void close() {
+        recallChecker.saveAll();
         shared.scheduler().stop();
         shared.builds().close();
         shared.openIndexes().closeAll();

@@ -6,6 +6,7 @@ import dev.sheaf.error.SheafException;
 import dev.sheaf.filter.Filter;
 import dev.sheaf.index.IndexStats;
 import dev.sheaf.index.Listing;
+import dev.sheaf.index.MeasuredRecall;
 import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
@@ -19,7 +20,8 @@ import dev.sheaf.index.plan.MergePolicy;
 import dev.sheaf.index.read.HybridSearch;
 import dev.sheaf.index.read.Lookups;
 import dev.sheaf.index.read.Matches;
-import dev.sheaf.index.read.Search;
+import dev.sheaf.index.recall.RecallChecker;
+import dev.sheaf.index.recall.RecallMonitor;
 import dev.sheaf.index.shared.SharedResources;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
@@ -61,14 +63,20 @@ public final class Index {
     private final IndexHandle handle;
     private final Compactor compactor;
     private final GroupCommit puts = new GroupCommit(this::put);
+    private final RecallMonitor recall;
     private final TextKeys textKeys = new TextKeys();
 
-    Index(SharedResources shared, IndexFolder folder, Shape shape, JobPlanner planner) {
+    Index(SharedResources shared, IndexFolder folder, Shape shape, JobPlanner planner, RecallChecker checker) {
         this.shared = shared;
         this.shape = shape;
         this.planner = planner;
         handle = new IndexHandle(folder, shape, planner.policy(), shared, this::opened);
         compactor = new Compactor(handle, shared, planner, textKeys);
+        recall = new RecallMonitor(
+                checker,
+                folder,
+                shape.metric(),
+                action -> handle.updateIfOpen(writer -> action.accept(writer::holdCurrent)));
     }
 
     /** The batch will be applied wholly or not at all. */
@@ -166,7 +174,7 @@ public final class Index {
     public QueryResult query(Query query, Consumer<VectorRecord> onRead) {
         compactor.queried();
         try (Snapshot snapshot = handle.snapshot()) {
-            return Search.run(snapshot, query, shape.metric(), onRead);
+            return recall.rank(snapshot, query).result(onRead);
         }
     }
 
@@ -174,7 +182,7 @@ public final class Index {
         compactor.queried();
         try (Snapshot snapshot = handle.snapshot()) {
             List<TextKey> keys = textKeys.toSearch(query.texts(), snapshot);
-            return new HybridSearch(snapshot, query, keys, onRead).run(shape.metric());
+            return new HybridSearch(snapshot, query, keys, onRead).run(byVector -> recall.rank(snapshot, byVector));
         }
     }
 
@@ -205,6 +213,10 @@ public final class Index {
     /** The keys that cannot be searched yet. It never blocks. */
     public List<TextKey> buildingTextKeys() {
         return textKeys.building();
+    }
+
+    public List<MeasuredRecall> measuredRecall() {
+        return recall.measured();
     }
 
     public IndexStats stats() {

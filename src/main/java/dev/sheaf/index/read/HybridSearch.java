@@ -16,13 +16,13 @@ import dev.sheaf.text.Highlight;
 import dev.sheaf.text.Highlighter;
 import dev.sheaf.text.RankFusion;
 import dev.sheaf.text.TextKey;
-import dev.sheaf.vector.Metric;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One query by words, and perhaps by a vector too, over one snapshot. Only the final hits' records are read. */
@@ -33,7 +33,6 @@ public final class HybridSearch {
         }
     }
 
-    private final Snapshot snapshot;
     private final List<LiveSegment> parts;
     private final TextQuery query;
     private final Consumer<VectorRecord> onRead;
@@ -42,7 +41,6 @@ public final class HybridSearch {
 
     /** Takes the key of each of the query's texts. Every part with a live row must have indexed them. */
     public HybridSearch(Snapshot snapshot, TextQuery query, List<TextKey> keys, Consumer<VectorRecord> onRead) {
-        this.snapshot = snapshot;
         this.query = query;
         this.onRead = onRead;
         parts = snapshot.parts();
@@ -58,11 +56,11 @@ public final class HybridSearch {
         }
     }
 
-    /** The hits, best first with ties in key order. */
-    public List<TextHit> run(Metric metric) {
+    /** The hits, best first with ties in key order. The function searches the same snapshot by a vector. */
+    public List<TextHit> run(Function<Query, Search> vectorSearch) {
         float[] vector = query.vector();
         if (vector != null) {
-            return fuse(vector, metric);
+            return fuse(vector, vectorSearch);
         }
         var hits = new ArrayList<TextHit>();
         for (TopK.Candidate best : rankByWords(query.topK())) {
@@ -71,10 +69,9 @@ public final class HybridSearch {
         return hits;
     }
 
-    private List<TextHit> fuse(float[] vector, Metric metric) {
+    private List<TextHit> fuse(float[] vector, Function<Query, Search> vectorSearch) {
         int depth = RankFusion.depth(query.topK());
-        Search near =
-                Search.rank(snapshot, new Query(vector, depth, query.filter(), query.targetRecall(), false), metric);
+        Search near = vectorSearch.apply(new Query(vector, depth, query.filter(), query.targetRecall(), false));
         List<TopK.Candidate> byVector = near.nearestFirst();
         List<TopK.Candidate> byWords = rankByWords(depth);
         var hits = new ArrayList<TextHit>();

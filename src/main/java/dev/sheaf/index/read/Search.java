@@ -19,52 +19,74 @@ import java.util.function.Consumer;
 
 /** One query over one snapshot. In each part it searches the live rows that pass the filter. */
 public final class Search {
+    /** Gaps within this ratio are equal. One gap can come out so differently, as the order of its sum may change. */
+    public static final double TIE = 1 + 1e-5;
+
     private final List<LiveSegment> parts;
     private final Query query;
     private final FullVector target;
     private final TopK nearest;
+    private List<TopK.Candidate> nearestFirst = List.of();
     private int graphWalks;
     private int scans;
 
-    private Search(List<LiveSegment> parts, Query query, Metric metric) {
+    private Search(List<LiveSegment> parts, Query query, FullVector target, double bound) {
         this.parts = parts;
         this.query = query;
-        target = new FullVector(query.vector(), metric);
-        nearest = new TopK(query.topK(), (first, second) -> Arrays.compareUnsigned(key(first), key(second)));
+        this.target = target;
+        nearest = new TopK(query.topK(), (first, second) -> Arrays.compareUnsigned(key(first), key(second)), bound);
     }
 
-    public static QueryResult run(Snapshot snapshot, Query query, Metric metric, Consumer<VectorRecord> onRead) {
-        return rank(snapshot, query, metric).result(onRead);
-    }
-
-    /** Finds the nearest rows, and reads no record. */
-    static Search rank(Snapshot snapshot, Query query, Metric metric) {
-        var search = new Search(snapshot.parts(), query, metric);
-        for (int source = 0; source < search.parts.size(); source++) {
-            search.searchPart(source);
-        }
+    /**
+     * Finds the nearest rows, and reads no record.
+     *
+     * @param effort about how many times as wide walks must be as their graphs' calibration says
+     */
+    public static Search rank(Snapshot snapshot, Query query, Metric metric, double effort) {
+        var search =
+                new Search(snapshot.parts(), query, new FullVector(query.vector(), metric), Double.POSITIVE_INFINITY);
+        search.inEachPart(part -> search.offerNearest(part, effort));
         return search;
     }
 
-    List<TopK.Candidate> nearestFirst() {
-        return nearest.nearestFirst();
+    public List<TopK.Candidate> nearestFirst() {
+        return nearestFirst;
+    }
+
+    /** Whether it may have missed any. */
+    public boolean walked() {
+        return graphWalks > 0;
+    }
+
+    /** What it should have found, by a scan that its own hits spare most of the work. */
+    public List<TopK.Candidate> trueNearest() {
+        double bound =
+                nearestFirst.size() == query.topK() ? nearestFirst.getLast().gap() * TIE : Double.POSITIVE_INFINITY;
+        var complete = new Search(parts, query, target, bound);
+        complete.inEachPart(SegmentSearch::scan);
+        return complete.nearestFirst;
     }
 
     double distance(TopK.Candidate candidate) {
         return target.distance(candidate.gap());
     }
 
-    private void searchPart(int source) {
-        LiveSegment part = parts.get(source);
-        var rows = new RowSelection(part.segment(), part.live(), part.liveCount(), query.filter());
-        if (rows.isEmpty()) {
-            return;
+    private void inEachPart(Consumer<SegmentSearch> action) {
+        for (int source = 0; source < parts.size(); source++) {
+            LiveSegment part = parts.get(source);
+            var rows = new RowSelection(part.segment(), part.live(), part.liveCount(), query.filter());
+            if (!rows.isEmpty()) {
+                action.accept(new SegmentSearch(part.segment(), target, rows, source, nearest));
+            }
         }
-        var search = new SegmentSearch(part.segment(), target, rows, source, nearest);
+        nearestFirst = nearest.nearestFirst();
+    }
+
+    private void offerNearest(SegmentSearch part, double effort) {
         if (query.targetRecall() == Query.EXACT) {
-            search.exact();
+            part.exact();
             scans++;
-        } else if (search.approximate(query.targetRecall(), 1)) {
+        } else if (part.approximate(query.targetRecall(), effort)) {
             graphWalks++;
         } else {
             scans++;
@@ -80,10 +102,11 @@ public final class Search {
         return parts.get(candidate.source()).segment().records();
     }
 
-    private QueryResult result(Consumer<VectorRecord> onRead) {
+    /** Reads the hits' records, so the snapshot must still be held. */
+    public QueryResult result(Consumer<VectorRecord> onRead) {
         var projection = new Projection(false, query.returnMetadata());
         var hits = new ArrayList<QueryResult.Hit>();
-        for (TopK.Candidate candidate : nearest.nearestFirst()) {
+        for (TopK.Candidate candidate : nearestFirst) {
             VectorRecord vector = records(candidate).read(candidate.row(), projection);
             onRead.accept(vector);
             hits.add(new QueryResult.Hit(vector.key(), distance(candidate), vector.metadata()));

@@ -53,7 +53,9 @@ class SnapshotTest {
             var query = new Query(new float[] {2}, 5, wanted, Query.DEFAULT_RECALL, false);
 
             assertThat(snapshot.vectorCount()).isEqualTo(2_150_000_001L);
-            assertThat(Search.run(snapshot, query, SHAPE.metric(), _ -> {}).hits())
+            assertThat(Search.rank(snapshot, query, SHAPE.metric(), 1)
+                            .result(_ -> {})
+                            .hits())
                     .containsExactly(new QueryResult.Hit("last", 3, Metadata.EMPTY));
             assertThat(Lookups.get(snapshot, List.of("last"), Projection.KEYS, _ -> {}))
                     .extracting(VectorRecord::key)

@@ -1,0 +1,163 @@
+package dev.sheaf.index.recall;
+
+import dev.sheaf.index.MeasuredRecall;
+import dev.sheaf.index.Query;
+import dev.sheaf.index.commit.IndexFolder;
+import dev.sheaf.index.read.Search;
+import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.segment.search.TopK;
+import dev.sheaf.vector.Metric;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Runs one index's searches with the effort that their kind has been found to need, and has a sample checked. */
+public final class RecallMonitor {
+    private static final Duration SAVE_NEW_EFFORT_AFTER = Duration.ofSeconds(2);
+    private static final Duration SAVE_AFTER = Duration.ofMinutes(1);
+
+    /** The index, for work that must neither open it nor keep it open. */
+    public interface OpenIndex {
+        /** If it is open, runs the action under its lock. The action may take a snapshot, which it must close. */
+        void ifOpen(Consumer<Supplier<Snapshot>> action);
+    }
+
+    private final RecallChecker checker;
+    private final RecallFile file;
+    private final Metric metric;
+    private final OpenIndex index;
+    private volatile @Nullable Map<Integer, Steering> kinds;
+
+    /** The shortest delay of the saves that are due. */
+    private @Nullable Duration saveDue;
+
+    public RecallMonitor(RecallChecker checker, IndexFolder folder, Metric metric, OpenIndex index) {
+        this.checker = checker;
+        this.metric = metric;
+        this.index = index;
+        file = new RecallFile(folder);
+    }
+
+    public Search rank(Snapshot snapshot, Query query) {
+        if (query.targetRecall() == Query.EXACT) {
+            return Search.rank(snapshot, query, metric, 1);
+        }
+        QueryKind kind = QueryKind.of(query);
+        Steering steering = kinds().get(kind.number());
+        double effort = steering == null ? 1 : steering.effort();
+        Search search = Search.rank(snapshot, query, metric, effort);
+        // Scans miss nothing, but one that only the effort brought about must be able to bring it down again.
+        if ((search.walked() || effort > 1) && !search.nearestFirst().isEmpty()) {
+            sample(
+                    steering != null ? steering : kinds().computeIfAbsent(kind.number(), _ -> new Steering(kind)),
+                    query,
+                    search.nearestFirst());
+        }
+        return search;
+    }
+
+    /** Each kind that has been checked, the most checked first. */
+    public List<MeasuredRecall> measured() {
+        return kinds().values().stream()
+                .filter(steering -> steering.checks() > 0)
+                .map(Steering::measured)
+                .sorted((first, second) -> Long.compare(second.checkedQueries(), first.checkedQueries()))
+                .toList();
+    }
+
+    private void sample(Steering steering, Query query, List<TopK.Candidate> hits) {
+        Steering.Need need =
+                steering.served(hits.getFirst().gap() + hits.getLast().gap());
+        if (need == Steering.Need.URGENT || (need == Steering.Need.ROUTINE && checker.hasTimeToSpare())) {
+            var copy = new Query(query.vector().clone(), query.topK(), query.filter(), query.targetRecall(), false);
+            int drifts = steering.drifts();
+            checker.offer(() -> {
+                boolean wanted =
+                        drifts == steering.drifts() && (need == Steering.Need.ROUTINE || steering.isLearning());
+                return wanted && steering.takeIfNew(copy.vector()) ? check(steering, copy) : Optional.empty();
+            });
+        }
+    }
+
+    private Optional<MeasuredRecall> check(Steering steering, Query query) {
+        var held = new AtomicReference<Snapshot>();
+        index.ifOpen(snapshots -> held.set(snapshots.get()));
+        try (Snapshot snapshot = held.get()) {
+            if (snapshot == null) {
+                return Optional.empty();
+            }
+            Search calibrated = Search.rank(snapshot, query, metric, 1);
+            if (!calibrated.walked() && steering.effort() == 1) {
+                return Optional.empty();
+            }
+            double before = steering.effort();
+            steering.record(query, recallAtEachEffort(snapshot, query, calibrated));
+            if (steering.checks() >= EffortCurve.FEWEST) {
+                saveWithin(steering.effort() == before ? SAVE_AFTER : SAVE_NEW_EFFORT_AFTER);
+            }
+            return Optional.of(steering.measured());
+        }
+    }
+
+    /** Once an effort has found all, the greater ones are taken to. A hit that ties with the last true one counts. */
+    private double[] recallAtEachEffort(Snapshot snapshot, Query query, Search calibrated) {
+        List<TopK.Candidate> truth = calibrated.trueNearest();
+        double[] recalls = new double[EffortCurve.EFFORTS.size()];
+        Arrays.fill(recalls, 1);
+        for (int i = 0; i < recalls.length && !truth.isEmpty() && (i == 0 || recalls[i - 1] < 1); i++) {
+            Search search = i == 0 ? calibrated : Search.rank(snapshot, query, metric, EffortCurve.EFFORTS.get(i));
+            long found = search.nearestFirst().stream()
+                    .filter(hit -> hit.gap() <= truth.getLast().gap() * Search.TIE)
+                    .count();
+            recalls[i] = Math.min(1, (double) found / truth.size());
+        }
+        return recalls;
+    }
+
+    private synchronized void saveWithin(Duration delay) {
+        if (saveDue == null || delay.compareTo(saveDue) < 0) {
+            saveDue = delay;
+            checker.saveLater(this, delay);
+        }
+    }
+
+    /** Tells the caller at the moment after which a change needs another save. */
+    void save(Runnable onTaken) {
+        synchronized (this) {
+            saveDue = null;
+            onTaken.run();
+        }
+        var numbers = new HashMap<Integer, double[]>();
+        kinds().forEach((kind, steering) -> numbers.put(kind, steering.numbers()));
+        index.ifOpen(_ -> file.write(numbers));
+    }
+
+    private Map<Integer, Steering> kinds() {
+        Map<Integer, Steering> known = kinds;
+        return known != null ? known : load();
+    }
+
+    private synchronized Map<Integer, Steering> load() {
+        Map<Integer, Steering> known = kinds;
+        if (known != null) {
+            return known;
+        }
+        var loaded = new ConcurrentHashMap<Integer, Steering>();
+        file.read().forEach((number, numbers) -> {
+            if (number >= 0 && number < QueryKind.COUNT) {
+                loaded.computeIfAbsent(number, _ -> new Steering(QueryKind.numbered(number)))
+                        .restore(numbers);
+            }
+        });
+        kinds = loaded;
+        return loaded;
+    }
+}
