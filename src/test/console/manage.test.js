@@ -86,6 +86,23 @@ test("indexing progress follows the server without a reload", async (t) => {
   await eventually(() => figure(page, "Indexing"), "Up to date");
 });
 
+test("the settings show the recall that the server has measured", async (t) => {
+  await world.server.createIndex("measured", "points", {}, line(10));
+  const page = await world.open(t, "#/measured/points/settings");
+  await sees(page, "No query has been checked yet");
+  // So small an index is scanned, and never checked.
+  const recall = [
+    { topK: 10, targetRecall: 0.97, filtered: true, checkedQueries: 1512, measuredRecall: 0.9741, effort: 1.84 },
+  ];
+  await page.route(/getVectorIndex/, async (route) => {
+    const { index } = await (await route.fetch()).json();
+    await route.fulfill({ json: { index: { ...index, stats: { ...index.stats, recall } } } });
+  });
+  await page.reload();
+  const cells = page.getByRole("table", { name: "Recall of live queries" }).locator("td");
+  await eventually(() => cells.allTextContents(), ["Top 10, with a filter", "0.970", "0.974", "1,512", "1.8×"]);
+});
+
 test("pages and filters survive a reload and Back", async (t) => {
   const vectors = line(60);
   await world.server.createIndex("paging", "points", {}, vectors);

@@ -4,7 +4,24 @@ import { parse, stringify } from "./json.js";
 
 /** @import { JsonObject, Verbatim } from "./json.js" */
 
-/** @typedef {{vectorCount: number, unindexedCount: number, segmentCount: number, bytesOnDisk: number, settled: boolean}} Stats */
+/**
+ * @typedef {object} MeasuredRecall
+ * @property {number} topK
+ * @property {number} targetRecall
+ * @property {boolean} filtered
+ * @property {number} checkedQueries
+ * @property {number} measuredRecall
+ * @property {number} effort
+ */
+/**
+ * @typedef {object} Stats
+ * @property {number} vectorCount
+ * @property {number} unindexedCount
+ * @property {number} segmentCount
+ * @property {number} bytesOnDisk
+ * @property {boolean} settled
+ * @property {MeasuredRecall[]} [recall]
+ */
 /**
  * @typedef {object} Index
  * @property {string} bucket

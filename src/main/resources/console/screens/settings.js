@@ -4,6 +4,7 @@ import { bucketLink, go } from "../lib/router.js";
 import { button } from "../ui/buttons.js";
 import { h, userText } from "../ui/dom.js";
 import { openDeleteIndex } from "./index-dialogs.js";
+import { measuredRecall } from "./measured-recall.js";
 import { textKeysCard } from "./text-keys.js";
 
 /** @param {import("./index.js").TabContext} context */
@@ -29,6 +30,7 @@ export function settingsTab(context) {
       h("p", { class: "message" }, t("settings.note")),
     ),
     textKeysCard(context),
+    measuredRecall(index.stats.recall ?? []),
     h(
       "section",
       { class: "card padded row between" },
