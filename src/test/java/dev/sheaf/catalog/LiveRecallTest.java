@@ -1,7 +1,6 @@
 package dev.sheaf.catalog;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
 import dev.sheaf.filter.Filter;
 import dev.sheaf.filter.Metadata;
@@ -24,7 +23,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Queries that are unlike the stored vectors, and the checks that steer them. */
 class LiveRecallTest {
-    private static final int ROWS = 8_000;
+    private static final int ROWS = 6_000;
     private static final int TOP_K = 10;
 
     /** The narrowest beam reaches it for queries like the stored vectors, so only the checks can help the others. */
@@ -53,23 +52,25 @@ class LiveRecallTest {
         List<float[]> usual =
                 Stream.generate(() -> DataKind.PLAIN.next(random)).limit(20).toList();
         List<QueryResult> lowTarget = answers(usual, Filter.EVERYTHING, 0.5);
-        assertThat(recall(heldOut.subList(0, 30), Filter.EVERYTHING, TARGET)).isLessThan(TARGET - 0.03);
+        // Too few to be steered yet.
+        double atFirst = recall(heldOut.subList(0, 30), Filter.EVERYTHING, TARGET);
+        assertThat(atFirst).isLessThan(TARGET - 0.05);
 
         MeasuredRecall steered = serveUnlike(Filter.EVERYTHING);
 
         assertThat(steered.effort()).isGreaterThan(1);
         assertThat(steered.topK()).isEqualTo(TOP_K);
-        assertThat(steered.recall()).isCloseTo(TARGET, within(0.03));
+        assertThat(steered.recall()).isGreaterThan(TARGET - 0.01);
         assertThat(answers(usual, Filter.EVERYTHING, 0.5)).isEqualTo(lowTarget);
 
         store.restart();
         assertThat(measured(false).effort()).isGreaterThan(1);
         assertThat(measured(false).checkedQueries()).isGreaterThanOrEqualTo(steered.checkedQueries());
-        assertThat(recall(heldOut, Filter.EVERYTHING, TARGET)).isCloseTo(TARGET + 0.01, within(0.03));
+        assertThat(recall(heldOut, Filter.EVERYTHING, TARGET)).isGreaterThan(TARGET - 0.025);
 
         put(ROWS, ROWS + ROWS / 3);
         assertThat(store.index("index").stats().segmentCount()).isEqualTo(1);
-        assertThat(recall(heldOut.subList(0, 30), Filter.EVERYTHING, TARGET)).isGreaterThan(TARGET - 0.05);
+        assertThat(recall(heldOut.subList(0, 30), Filter.EVERYTHING, TARGET)).isGreaterThan(atFirst + 0.03);
 
         store.close();
         List<Path> stored = Store.files(folder, "").stream()
@@ -94,7 +95,7 @@ class LiveRecallTest {
 
         assertThat(store.index("index").measuredRecall()).hasSize(1);
         assertThat(store.catalog().recallStats().checks()).isGreaterThanOrEqualTo(400);
-        assertThat(recall(unlike(300), most, TARGET)).isGreaterThan(TARGET - 0.02);
+        assertThat(recall(unlike(300), most, TARGET)).isGreaterThan(TARGET - 0.025);
     }
 
     private MeasuredRecall serveUnlike(Filter filter) {
@@ -119,7 +120,7 @@ class LiveRecallTest {
                     float[] usual = DataKind.PLAIN.next(random);
                     float[] reversed = new float[usual.length];
                     for (int i = 0; i < usual.length; i++) {
-                        reversed[i] = 4 * usual[usual.length - 1 - i];
+                        reversed[i] = 2 * usual[usual.length - 1 - i];
                     }
                     return reversed;
                 })

@@ -38,8 +38,10 @@ record RecallFile(IndexFolder folder) {
                                         .mapToDouble(Double::parseDouble)
                                         .toArray()));
             }
-        } catch (SheafException | NumberFormatException e) {
-            LOG.warn("The recall of {} will be measured afresh. {}", folder.path(), e.getMessage());
+        } catch (SheafException | NumberFormatException _) {
+            LOG.warn(
+                    "The recall file in {} cannot be read. Nothing is lost: it will be measured afresh.",
+                    folder.path());
         }
         return kinds;
     }

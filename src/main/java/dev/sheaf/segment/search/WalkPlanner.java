@@ -18,6 +18,9 @@ final class WalkPlanner {
      */
     private static final double SLACK_MARGIN = 1.25;
 
+    /** Effort brings some slack even where the calibration needed none. Gaps mostly grow faster, and then it costs nothing. */
+    private static final double LEAST_GAP_GROWTH = 0.05;
+
     /** How a walk ends, and after how many expansions it gives way to a scan. */
     record Plan(StoppingRule rule, int mostExpansions) {}
 
@@ -63,16 +66,18 @@ final class WalkPlanner {
             fewest = deep == null ? Beam.of(near.shortest) : Beam.filtered(topK, near.shortest, deep.shortest, share);
         }
         fewest = fewest.times(effort);
+        float ratio = ratio(near, effort);
+        float deepRatio = deep == null ? ratio : ratio(deep, effort);
         // Effort goes most to the queries that reach the longest beam, which are the hardest.
-        Beam most = near.slack == 0 && (deep == null || deep.slack == 0)
+        Beam most = ratio == 1 && deepRatio == 1
                 ? fewest
                 : plain.times(Math.min(room, StoppingRule.MOST_GROWTH * effort * effort));
-        var rule = new StoppingRule(topK, fewest, most, ratio(near, effort), ratio(deep == null ? near : deep, effort));
+        var rule = new StoppingRule(topK, fewest, most, ratio, deepRatio);
         return new Plan(rule, Math.clamp((long) (3 * expected * effort), affordable, 2 * affordable));
     }
 
     private static float ratio(Reach reach, double effort) {
-        return (float) Math.exp(reach.slack * Math.sqrt(effort));
+        return (float) Math.exp(Math.max(reach.slack * Math.sqrt(effort), LEAST_GAP_GROWTH * Math.log(effort)));
     }
 
     private @Nullable Reach reach(int topK) {
