@@ -1,5 +1,6 @@
 """A prepared data set at some scale, with its exact answers."""
 
+import copy
 import functools
 import itertools
 import zlib
@@ -66,6 +67,15 @@ class Dataset:
     @functools.cached_property
     def row_of_key(self) -> dict[str, int]:
         return {row["key"]: position for position, row in enumerate(self.rows)}
+
+    def asked(self, queries: Vectors) -> "Dataset":
+        """The same rows with other queries."""
+        _ = self.row_of_key, self._squared_norms  # Worked out once, for all copies.
+        other = copy.copy(self)
+        other.queries = queries
+        other.label = f"{self.label}-{zlib.crc32(queries.tobytes()):08x}"
+        vars(other).pop("truth", None)
+        return other
 
     def raw_bytes(self) -> int:
         """Float32 vectors, UTF-8 keys and metadata as compact JSON."""

@@ -41,7 +41,7 @@ def _synsets() -> list[Synset]:
     return list(by_definition.values())
 
 
-def _embed(texts: list[str], folder: Path) -> Vectors:
+def embed(texts: list[str], folder: Path) -> Vectors:
     """Mean-pools and normalises, as sentence-transformers does. A batch has one length, so needs no padding."""
     import onnxruntime
     from tokenizers import Tokenizer
@@ -89,7 +89,7 @@ def definitions() -> tuple[list[str], list[str]]:
 
 def prepare(folder: Path) -> None:
     chosen, random = _sample()
-    vectors = _embed([synset.definition for synset in chosen], folder)
+    vectors = embed([synset.definition for synset in chosen], folder)
     lots = random.permutation(BASE) % 1000
     rows = (
         Row(
