@@ -49,6 +49,7 @@ class LauncherIT {
     }
 
     @Test
+    @SuppressWarnings("BanJNDI") // The only peer is the server that the test starts.
     void aJmxClientReachesTheServerAndAHeapPastTheMachinesMemoryGetsAWarning() throws Exception {
         int port = freePort();
         // The heap is only reserved, and one start serves for its warning too.
