@@ -8,6 +8,7 @@ import dev.sheaf.index.EngineStats;
 import dev.sheaf.index.Page;
 import dev.sheaf.index.RecallStats;
 import dev.sheaf.index.engine.Engine;
+import dev.sheaf.index.shared.DiskSpace;
 import dev.sheaf.storage.AppendableLog;
 import dev.sheaf.storage.DurableFiles;
 import dev.sheaf.storage.NativeLibraries;
@@ -50,7 +51,9 @@ public final class Catalog implements AutoCloseable {
     /** Creates or upgrades the folder if need be, and keeps other servers out of it until {@link #close}. */
     public static Catalog open(Path dataFolder, EngineOptions options) {
         NativeLibraries.load(dataFolder);
-        DataFolder folder = DataFolder.take(dataFolder, Disk.LOCAL);
+        // An upgrade must not keep a server from starting on a full disk, where only it can delete vectors.
+        DataFolder folder = DataFolder.take(
+                dataFolder, Disk.LOCAL, writes -> new DiskSpace(dataFolder, 0, () -> 0).toFreeFiles(writes));
         return open(folder.storage(), new Engine(dataFolder, options), folder::close);
     }
 

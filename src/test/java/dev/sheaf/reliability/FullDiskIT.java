@@ -7,6 +7,7 @@ import dev.sheaf.catalog.Store;
 import dev.sheaf.server.JarServer;
 import dev.sheaf.server.TestClient;
 import dev.sheaf.storage.DurableFiles;
+import dev.sheaf.storage.Format;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -193,6 +194,24 @@ class FullDiskIT {
         index.create(DIMENSION, "euclidean");
 
         assertRecoversWithNoRestart();
+    }
+
+    @Test
+    void aFolderOfFormat1IsUpgradedOnADiskWithNoRoom() throws IOException {
+        putBatches(1);
+        server.stop();
+        DurableFiles.deleteTree(data.resolve("buckets"));
+        Files.delete(data.resolve("format"));
+        Path released = Path.of("src/test/resources/format-1");
+        Store.copy(released.resolve("buckets"), data.resolve("buckets"));
+        Files.copy(released.resolve("format"), data.resolve("format"));
+        fill();
+
+        launch();
+
+        index.delete(Remote.keys(index.list(1_000).subList(0, 10)));
+        assertThat(Files.readString(data.resolve("format"))).startsWith("sheaf " + Format.VERSION);
+        assertThat(Store.faults(data)).isEmpty();
     }
 
     private Path fill() throws IOException {

@@ -54,7 +54,7 @@ class SurroundingsTest {
                     }
                     return method.invoke(Disk.LOCAL, arguments);
                 });
-        DataFolder data = DataFolder.take(folder, neverDeletes);
+        DataFolder data = DataFolder.take(folder, neverDeletes, Runnable::run);
         try (Catalog catalog = Catalogs.open(data.storage(), new Engine(folder, Store.eager()), data::close)) {
             VectorIndex index = catalog.bucket("bucket").index("index");
             assertThat(index.get(List.of("a"), Projection.KEYS, Limits.OSS)).hasSize(1);

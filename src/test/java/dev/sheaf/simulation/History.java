@@ -137,7 +137,7 @@ final class History {
         var options = new EngineOptions(60, Store.SOON, 70, 1 << 20, 1 << 20, 1, 1 << 28, 0, 128, idleClose, 0);
         DataFolder data;
         try {
-            data = DataFolder.take(folder, disk);
+            data = DataFolder.take(folder, disk, Runnable::run);
         } catch (SheafException e) {
             assertThat(e.problem()).as(e.getMessage()).isIn(Problem.STORAGE_FAILURE, Problem.DISK_FULL);
             return false;

@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /** One server's hold on a data folder. The lock is the operating system's, so it ends with the process. */
@@ -43,11 +44,15 @@ public final class DataFolder implements AutoCloseable {
         this.storage = storage;
     }
 
-    /** Creates the folder if need be, locks it, marks it as of today's format, and removes what a crash left half made. */
-    public static DataFolder take(Path data, Disk disk) {
+    /**
+     * Creates the folder if need be, locks it, marks it as of today's format, and removes what a crash left half made.
+     *
+     * @param makingRoom runs those few writes, and may free some space if the disk is full
+     */
+    public static DataFolder take(Path data, Disk disk, Consumer<Runnable> makingRoom) {
         DataFolder held = lock(data, disk);
         try {
-            held.prepare();
+            makingRoom.accept(held::prepare);
             return held;
         } catch (RuntimeException e) {
             held.close();

@@ -35,7 +35,7 @@ class SnapshotTest {
     /** One stored batch stands for most of the parts, so the rows are counted and searched but take no disk. */
     @Test
     void aRowPastTwoToTheThirtyFirstIsCountedAndFound(@TempDir Path folder) {
-        DataFolder data = DataFolder.take(folder, Disk.LOCAL);
+        DataFolder data = DataFolder.take(folder, Disk.LOCAL, Runnable::run);
         var log = new WriteAheadLog(
                 new IndexFolder(data.storage(), Path.of("buckets")), new FileName(FileName.Kind.LOG, 1, 1));
         LiveSegment filler = log.append(Batch.put(

@@ -49,7 +49,7 @@ class TakeoverTest {
 
     @BeforeEach
     void createIndex(@TempDir Path root) {
-        data = DataFolder.take(root, Disk.LOCAL);
+        data = DataFolder.take(root, Disk.LOCAL, Runnable::run);
         folder = new IndexFolder(data.storage(), Path.of("buckets/index"));
         assertThat(data.storage().createFolder(folder.path(), IndexFolder.firstFiles()))
                 .isTrue();
