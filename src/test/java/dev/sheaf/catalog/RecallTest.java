@@ -163,7 +163,8 @@ class RecallTest {
                     found);
         }
         assertThat(churned.walkShare).isGreaterThan(0.9);
-        assertThat(churned.recall).isGreaterThan(fresh.recall - 0.01);
+        // Each graph is calibrated on a sample of its own, so either may overshoot the target by chance.
+        assertThat(churned.recall).isGreaterThan(Math.min(fresh.recall, Query.DEFAULT_RECALL) - 0.01);
         assertThat(found).isGreaterThanOrEqualTo(0.999);
     }
 
