@@ -30,6 +30,7 @@ class LazyFilterTest {
     private final Oracle oracle = new Oracle(Metric.EUCLIDEAN);
     private final float[][] data = new float[ROWS][];
 
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Case(float[] query, Filter filter, IntPredicate holds) {}
 
     private float[] vector() {

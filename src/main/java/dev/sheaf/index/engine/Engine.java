@@ -31,7 +31,7 @@ import org.slf4j.LoggerFactory;
 public final class Engine implements AutoCloseable {
 
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
-    private static final Duration HOUSEKEEPING_PERIOD = Duration.ofSeconds(1);
+    private static final Duration CHECK_PERIOD = Duration.ofSeconds(1);
 
     private final SharedResources shared;
     private final RecallChecker recallChecker;
@@ -58,7 +58,7 @@ public final class Engine implements AutoCloseable {
         lastFreeBytes = shared.disk().freeBytes();
 
         shared.scheduler().runLong(Kernels::warmUp);
-        shared.scheduler().runShort(this::keepHouse, HOUSEKEEPING_PERIOD.toNanos());
+        shared.scheduler().runShort(this::periodicCheck, CHECK_PERIOD.toNanos());
     }
 
     /** Returns a handle, which opens the files when they are first needed. Make only one for a folder. */
@@ -102,14 +102,14 @@ public final class Engine implements AutoCloseable {
                 buildBytesPerRow);
     }
 
-    private void keepHouse() {
+    private void periodicCheck() {
         try {
             lastFreeBytes = shared.disk().freeBytes();
             shared.openIndexes().closeIdle(shared.options().idleClose());
         } catch (RuntimeException | Error e) {
             LOG.error("Closing unused indexes failed, and will be tried again.", e);
         }
-        shared.scheduler().runShort(this::keepHouse, HOUSEKEEPING_PERIOD.toNanos());
+        shared.scheduler().runShort(this::periodicCheck, CHECK_PERIOD.toNanos());
     }
 
     /** Abandons background work, which the next start takes up again, and closes all files. */

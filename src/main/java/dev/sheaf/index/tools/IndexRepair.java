@@ -34,6 +34,8 @@ public final class IndexRepair {
     }
 
     /**
+     * Saves the rows, and commits the index anew.
+     *
      * @param keepsSoundSegments false if their terms may not suit the shape
      * @param beforeCommit runs once the listener has heard all, and before any of it is final
      */

@@ -75,7 +75,7 @@ public final class RowSelection {
         IntPredicate selected = allLive ? passes : row -> live.get(row) && passes.test(row);
         int found = 0;
         for (int i = 0; i < SAMPLE; i++) {
-            long withinStretch = (i * i * 0x9E3779B9) >>> 16;
+            int withinStretch = (i * i * 0x9E3779B9) >>> 16;
             found += selected.test((int) ((((long) i << 16) + withinStretch) * rowCount / (SAMPLE << 16))) ? 1 : 0;
         }
         count = Math.toIntExact(Math.ceilDiv((long) found * rowCount, SAMPLE));

@@ -10,6 +10,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.OptionalInt;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -20,7 +21,7 @@ import java.util.TreeMap;
  * @param values for each LMDB key or entry number, where its bytes may be, the likeliest first
  * @param countedEntries how many entries a log says that it has, if it says so
  */
-public record SalvagedFile(Arena map, SortedMap<Long, List<Extent>> values, OptionalInt countedEntries)
+public record SalvagedFile(Arena map, NavigableMap<Long, List<Extent>> values, OptionalInt countedEntries)
         implements AutoCloseable {
     /** A file that is missing has no values. */
     static SalvagedFile open(Path path, boolean isLmdb) throws IOException {

@@ -147,7 +147,7 @@ class TextApiTest {
                 .replace("$KEYS", "'textSearchConfigurations'")
                 .replace(
                         "$NINE",
-                        "123456789".replaceAll(".", ",{'metadataKey':'$0'}").substring(1));
+                        "123456789".replaceAll("\\d", ",{'metadataKey':'$0'}").substring(1));
         boolean query = kind.equals("Query");
         oss(server.client(), query ? "queryVectors" : "updateMetadataConfiguration", fields)
                 .refused(400, "InvalidArgument", cause);

@@ -237,14 +237,14 @@ class VectorsApiTest {
     }
 
     @Test
-    void allNineteenOperationsHaveAnExampleAndCompletion() {
+    void allOperationsHaveAnExampleAndCompletion() {
         var operations = Main.commandLine("vectors-api")
                 .getSubcommands()
                 .get("vectors-api")
                 .getSubcommands()
                 .keySet();
         String completion = shell.run("completion").ok().out();
-        assertThat(operations).hasSize(21).allSatisfy(operation -> {
+        assertThat(operations).hasSize(22).allSatisfy(operation -> {
             assertThat(api(operation + " --help").ok().out()).contains("Examples:\n  sheaf vectors-api " + operation);
             assertThat(completion).contains(operation);
         });
