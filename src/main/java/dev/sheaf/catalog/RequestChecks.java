@@ -16,9 +16,15 @@ import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.vector.Metric;
 import java.util.HashSet;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** Holds requests against an index's shape and an API's limits. Every refusal names limit, finding and remedy. */
-record RequestChecks(Shape shape, Limits limits) {
+record RequestChecks(Shape shape, Limits limits, Predicate<String> indexHasField) {
+
+    /** For an index that is yet to be made. */
+    RequestChecks(Shape shape, Limits limits) {
+        this(shape, limits, _ -> false);
+    }
 
     void checkDefinition() {
         try {
@@ -241,14 +247,24 @@ record RequestChecks(Shape shape, Limits limits) {
         if (shape.nonFilterableKeys().isEmpty()) {
             return;
         }
-        Filter.fieldsOf(filter)
-                .filter(shape.nonFilterableKeys()::contains)
-                .findFirst()
-                .ifPresent(field -> {
+        Filter.fieldsOf(filter).distinct().forEach(field -> {
+            for (String key : shape.nonFilterableKeys()) {
+                if (field.equals(key) || isHiddenUnder(key, field)) {
                     throw SheafException.invalid(
-                            "Invalid filter: the index declares " + Quote.text(field)
-                                    + " non-filterable. Filter on another field, or create an index that leaves it filterable.");
-                });
+                            "Invalid filter: the index declares " + Quote.text(key) + " non-filterable"
+                                    + (field.equals(key) ? "" : ", and with it " + Quote.text(field))
+                                    + ". Filter on another field, or create an index that leaves it filterable.");
+                }
+            }
+        });
+    }
+
+    /**
+     * A field that is really named {@code key.name} is filterable, so only the stored data tells the two apart. An index
+     * has a non-filterable key as a field only where it holds an object.
+     */
+    private boolean isHiddenUnder(String key, String field) {
+        return field.startsWith(key + '.') && indexHasField.test(key) && !indexHasField.test(field);
     }
 
     private static String batchRemedy(List<?> items) {

@@ -265,6 +265,6 @@ public final class VectorIndex extends Resource {
     }
 
     private RequestChecks checks(Limits limits) {
-        return new RequestChecks(shape(), limits);
+        return new RequestChecks(shape(), limits, field -> engineIndex().hasField(field));
     }
 }

@@ -124,6 +124,7 @@ class MetadataFiltersTest {
             assertRefused(query(api, "{'at':{'$gte':'03/01/2024'}}"), "2024-03-01T09:30:15+02:00");
             assertRefused(query(api, "{'owner':null}"), "$exists");
             assertRefused(query(api, "{'doc':{'$gte':'2024-03-01'}}"), "non-filterable");
+            assertRefused(query(api, "{'doc.page.text':{'$ne':'x'}}"), "and with it 'doc.page.text'");
         }
     }
 

@@ -159,6 +159,14 @@ public final class Index {
         }
     }
 
+    /** Whether the postings name the field. A deleted row counts until its segment is rewritten. */
+    public boolean hasField(String path) {
+        try (Snapshot snapshot = handle.snapshot()) {
+            return snapshot.parts().stream()
+                    .anyMatch(part -> part.segment().postings().hasField(path));
+        }
+    }
+
     public List<VectorRecord> get(List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
         try (Snapshot snapshot = handle.snapshot()) {
             return Lookups.get(snapshot, keys, projection, onRead);
