@@ -49,7 +49,7 @@ record RequestChecks(Shape shape, Limits limits, Predicate<String> indexHasField
             try {
                 checkKey(vector.key());
                 checkValues("its data", vector.data());
-                checkMetadata(vector.metadata());
+                checkMetadata(vector.metadata(), limits.metadata());
             } catch (SheafException e) {
                 throw SheafException.invalid("Invalid record for key " + Quote.text(vector.key()) + " (vectors[" + i
                         + "]): " + e.getMessage());
@@ -86,7 +86,7 @@ record RequestChecks(Shape shape, Limits limits, Predicate<String> indexHasField
             throw SheafException.invalid(opening + "its metadata is refused because " + e.getMessage());
         }
         try {
-            checkMetadata(result);
+            checkMetadata(result, limitsThatAdmit(stored));
         } catch (SheafException e) {
             throw SheafException.invalid(opening + e.getMessage());
         }
@@ -210,8 +210,29 @@ record RequestChecks(Shape shape, Limits limits, Predicate<String> indexHasField
         }
     }
 
-    private void checkMetadata(Metadata metadata) {
+    /** A row that came through an API with other limits may stay as far past these as it is. */
+    private MetadataLimits limitsThatAdmit(Metadata stored) {
         MetadataLimits bounds = limits.metadata();
+        MetadataFields fields = MetadataFields.read(stored, shape.nonFilterableKeys());
+        return new MetadataLimits(
+                Math.max(bounds.bytes(), stored.json().length),
+                Math.max(bounds.fields(), fields.topLevelCount()),
+                Math.max(bounds.filterableBytes(), filterableBytes(fields)),
+                fields.filterable().stream()
+                        .mapToInt(Metadata.Field::valueBytes)
+                        .reduce(bounds.filterableFieldBytes(), Math::max),
+                bounds.strictArrays() && fields.irregularArray().isEmpty());
+    }
+
+    private static int filterableBytes(MetadataFields fields) {
+        // An object's bytes are counted at its leaves.
+        return fields.filterable().stream()
+                .filter(field -> !field.values().isEmpty() || field.isArray())
+                .mapToInt(field -> Utf8.length(field.name()) + field.valueBytes())
+                .sum();
+    }
+
+    private void checkMetadata(Metadata metadata, MetadataLimits bounds) {
         requireAtMost(
                 "its metadata",
                 metadata.json().length,
@@ -231,16 +252,13 @@ record RequestChecks(Shape shape, Limits limits, Predicate<String> indexHasField
                     + " is empty, mixes types or holds booleans. Send only strings or only numbers.");
         }
         String remedy = "Declare long text non-filterable (nonFilterableMetadataKeys) when you create the index.";
-        int filterableBytes = 0;
         for (Metadata.Field field : fields.filterable()) {
             if (field.valueBytes() > bounds.filterableFieldBytes()) {
                 String subject = "the filterable metadata field " + Quote.text(field.name());
                 throw overLimit(subject, field.valueBytes(), " bytes", bounds.filterableFieldBytes(), remedy);
             }
-            boolean isObject = field.values().isEmpty() && !field.isArray();
-            filterableBytes += isObject ? 0 : Utf8.length(field.name()) + field.valueBytes();
         }
-        requireAtMost("its filterable metadata", filterableBytes, " bytes", bounds.filterableBytes(), remedy);
+        requireAtMost("its filterable metadata", filterableBytes(fields), " bytes", bounds.filterableBytes(), remedy);
     }
 
     private void checkFilter(Filter filter) {

@@ -131,7 +131,7 @@ public final class VectorIndex extends Resource {
 
     public void delete(List<String> keys, Limits limits) {
         checks(limits).checkDelete(keys);
-        engineIndex().delete(keys);
+        engineIndex().delete(Selection.ofKeys(keys));
     }
 
     /** Returns the vectors that exist, in the order asked for, each once. */
