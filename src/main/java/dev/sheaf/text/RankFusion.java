@@ -1,5 +1,6 @@
 package dev.sheaf.text;
 
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -22,28 +23,27 @@ public final class RankFusion {
 
     /** The best of two rankings, best first. */
     public static <T> List<Fused<T>> fuse(List<T> first, List<T> second, int topK, Comparator<T> tieBreak) {
-        Map<T, Fused<T>> fused = HashMap.newHashMap(first.size() + second.size());
+        Map<T, Integer> onlyInFirst = HashMap.newHashMap(first.size());
         for (int rank = 0; rank < first.size(); rank++) {
-            fused.put(first.get(rank), fused(first.get(rank), rank, -1));
+            onlyInFirst.put(first.get(rank), rank);
         }
+        // An item that is in one ranking only, and past topK there, has topK better ones before it.
+        var contenders = new ArrayList<Fused<T>>();
         for (int rank = 0; rank < second.size(); rank++) {
-            Fused<T> known = fused.get(second.get(rank));
-            fused.put(second.get(rank), fused(second.get(rank), known == null ? -1 : known.firstRank(), rank));
+            Integer firstRank = onlyInFirst.remove(second.get(rank));
+            if (firstRank != null || rank < topK) {
+                contenders.add(fused(second.get(rank), firstRank == null ? -1 : firstRank, rank));
+            }
         }
-        // Most items tie with the other ranking's item of the same rank, and breaking a tie may read the disk.
-        List<Fused<T>> byScore = fused.values().stream()
-                .sorted((one, other) -> Double.compare(other.score(), one.score()))
-                .toList();
-        int contenders = Math.min(topK, byScore.size());
-        while (contenders < byScore.size()
-                && byScore.get(contenders).score() == byScore.get(topK - 1).score()) {
-            contenders++;
+        for (int rank = 0; rank < Math.min(topK, first.size()); rank++) {
+            if (onlyInFirst.containsKey(first.get(rank))) {
+                contenders.add(fused(first.get(rank), rank, -1));
+            }
         }
-        return byScore.subList(0, contenders).stream()
-                .sorted(Comparator.<Fused<T>>comparingDouble(each -> -each.score())
-                        .thenComparing(Fused::item, tieBreak))
-                .limit(topK)
-                .toList();
+        contenders.sort((one, other) -> one.score() == other.score()
+                ? tieBreak.compare(one.item(), other.item())
+                : Double.compare(other.score(), one.score()));
+        return contenders.subList(0, Math.min(topK, contenders.size()));
     }
 
     private static <T> Fused<T> fused(T item, int firstRank, int secondRank) {
