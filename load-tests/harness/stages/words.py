@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -67,12 +67,15 @@ def _agree(ours: Hits, theirs: Hits, rounded: set[int]) -> bool:
     )
 
 
+def _warm_up(ask: Ask, commands: Iterable[str]) -> None:
+    for command in commands:
+        ask(f"rate {command} {WARM_UP_SECONDS}")
+
+
 def _rates(run: Run, commands: Mapping[str, tuple[Ask, str]]) -> dict[str, Sample]:
     def rate(ask: Ask, command: str, seconds: float) -> float:
         return float(ask(f"rate {command} {seconds}"))
 
-    for ask, command in commands.values():
-        rate(ask, command, WARM_UP_SECONDS)
     return in_turns({name: partial(rate, *each, SECONDS) for name, each in commands.items()}, min(5, run.repeats))
 
 
@@ -88,6 +91,7 @@ def _hybrid(run: Run, outcome: Outcome, ours: Ask) -> None:
         "Words, top 10": "words 10",
         "Vector, top 10": "vector 10",
     }
+    _warm_up(ours, (f"sentences english {case}" for case in cases.values()))
     rates = _rates(run, {name: (ours, f"sentences english {case}") for name, case in cases.items()})
     hybrid, by_words, by_vector, _, _ = map(_micros, rates.values())
     what = f"Hybrid against the two rankings of {FUSED_DEPTH} that it fuses"
@@ -115,6 +119,8 @@ def words(run: Run) -> Outcome:
         systems = {f"Sheaf, {size:,}, no graph": ask for size, ask in sizes.items()} | {f"Sheaf, {count:,}": ours}
         segments = ", ".join(ask("segments").strip() for ask in systems.values())
         systems[f"Lucene, {count:,}"] = lucene
+        for ask in systems.values():
+            _warm_up(ask, (f"{queries} {key} words 10" for key in KEYS for queries in QUERY_SETS))
         rows = []
         for key, language in KEYS.items():
             for queries in QUERY_SETS:

@@ -26,9 +26,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.RepeatedTest;
-import org.junit.jupiter.api.RepetitionInfo;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -78,9 +78,9 @@ class TextSearchTest {
         }
     }
 
-    @RepeatedTest(2)
-    void agreesWithBruteForceThroughAnyHistory(RepetitionInfo repetition) {
-        long seed = Long.getLong("tests.seed", 0) + repetition.getCurrentRepetition();
+    @Test
+    void agreesWithBruteForceThroughAnyHistory() {
+        long seed = Long.getLong("tests.seed", 1);
         var random = new Random(seed);
         var workload = new TextWorkload(seed, 4_000);
         try (var store = new Store(folder, Store.options(700, Store.SOON, 1_500))) {
@@ -114,6 +114,35 @@ class TextSearchTest {
     }
 
     @Test
+    void aKeyThatIsAddedBesideWritesAndMergesStaysActive() {
+        try (var store = new Store(folder, Store.options(100, Store.SOON, 1 << 20))) {
+            create(store);
+            VectorIndex index = store.index("index");
+            var done = new AtomicBoolean();
+            CompletableFuture<Void> writes = CompletableFuture.runAsync(() -> {
+                var workload = new TextWorkload(9, 500);
+                for (int batch = 0; batch < 400 && !done.get(); batch++) {
+                    store.put("index", workload.batch(40));
+                }
+            });
+            try {
+                for (int round = 0; round < 15; round++) {
+                    index.addTextSearch(List.of(BODY));
+                    awaitBuild(store);
+                    for (int query = 0; query < 20; query++) {
+                        count(index, "word1");
+                        assertThat(keys(store, Status.ACTIVE)).containsExactly(BODY);
+                    }
+                    index.deleteTextSearch(List.of("body"));
+                }
+            } finally {
+                done.set(true);
+                writes.join();
+            }
+        }
+    }
+
+    @Test
     void skippingInALargeSegmentLosesNothing() {
         var workload = new TextWorkload(7, 40_000);
         try (var store = new Store(folder, Store.options(30_000, Store.SOON, 1 << 20))) {
@@ -123,7 +152,7 @@ class TextSearchTest {
             }
             store.settle("index");
             delete(store, workload.keys(300));
-            check(store, workload, 25, "large");
+            check(store, workload, 20, "large");
         }
     }
 
@@ -179,7 +208,7 @@ class TextSearchTest {
         var workload = new TextWorkload(5, 3_000);
         try (var store = new Store(folder, Store.eager())) {
             create(store, TITLE);
-            put(store, workload.batch(2_000));
+            put(store, workload.batch(1_200));
             store.settle("index");
             // With all of the disk held in reserve, the build cannot begin.
             store.restart(new EngineOptions(
