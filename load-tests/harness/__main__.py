@@ -14,7 +14,7 @@ from pathlib import Path
 from harness import report, wrk
 from harness.outcome import Outcome
 from harness.run import Run
-from harness.stages import acceptance, gatling, prepare, search, serving, size, words, writing
+from harness.stages import acceptance, gatling, prepare, real_queries, search, serving, size, words, writing
 from harness.tools import HOME, HarnessError, say, stolen_seconds
 
 Stage = Callable[[Run], Outcome]
@@ -27,6 +27,7 @@ BENCHMARKS: dict[str, Stage] = {
     "search": search.search,
     "searcher": search.searcher,
     "recall": search.recall,
+    "real-queries": real_queries.real,
     "text": words.words,
     "footprint": size.footprint,
     "http": search.http,
@@ -36,6 +37,7 @@ BENCHMARKS: dict[str, Stage] = {
     "million-load": size.million_load,
     "million": size.million,
     "million-footprint": size.million_footprint,
+    "million-real-queries": real_queries.million,
     "cold": size.cold,
 }
 # A benchmark reports its misses. A check also fails on them.
@@ -50,7 +52,7 @@ GROUPS = {"all": list(BENCHMARKS), "gatling": [name for name in CHECKS if name.s
 
 
 def _parse() -> tuple[Run, list[str]]:
-    stages = [f"  {name:<18} {stage.__doc__}" for name, stage in STAGES.items()]
+    stages = [f"  {name:<20} {stage.__doc__}" for name, stage in STAGES.items()]
     groups = "`all` is peers to cold, `gatling` the three simulations, and `report` only rewrites the report."
     parser = argparse.ArgumentParser(
         prog="load-tests/run",

@@ -16,7 +16,8 @@ QUESTIONS = ("what is {}?", "what does {} mean?", "how would you explain {}?", "
 
 
 def _wordnet_lines() -> list[str]:
-    files = (require_file(text.SOURCE / f"data.{part}", package="wordnet-base") for part in ("noun", "verb", "adj", "adv"))
+    parts = ("noun", "verb", "adj", "adv")
+    files = (require_file(text.SOURCE / f"data.{part}", package="wordnet-base") for part in parts)
     return [line for file in files for line in file.read_text("latin-1").splitlines() if not line.startswith(" ")]
 
 

@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness import wire
 from harness.data import real_queries
@@ -21,7 +22,7 @@ PAUSE_SECONDS = 2
 HALF_THE_LOTS = 500
 
 
-def _recall(server: sheaf.Server, data: Dataset, options: dict[str, object], rows: np.ndarray) -> float:
+def _recall(server: sheaf.Server, data: Dataset, options: dict[str, object], rows: NDArray[np.intp]) -> float:
     answers = server.answers(data, server.api.queries(data, **options))
     truth = [
         data.nearest_among(query, squared, rows, TOP_K)
