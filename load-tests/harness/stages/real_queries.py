@@ -53,7 +53,7 @@ def _measure(run: Run, outcome: Outcome, data: Dataset, folder: Path, kind: str,
         outcome.recall(Target.RECALL, what, f"the first {FIRST}", first, LEAST_FIRST_RECALL)
     outcome.recall(Target.RECALL, what, f"after {SERVED:,}", later, sheaf.LEAST_DEFAULT_RECALL)
     # Small indexes are scanned, and scans are not checked.
-    own = next(iter(stats.get("recall", [])), {})
+    own: dict[str, object] = next(iter(stats.get("recall", [])), {})
     reported = [own.get(name, "") for name in ("measuredRecall", "checkedQueries", "effort")]
     return [what, f"{first:.4f}", f"{later:.4f}", *reported]
 
