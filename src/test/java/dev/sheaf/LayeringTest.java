@@ -50,6 +50,10 @@ class LayeringTest {
             "dev.sheaf.text",
             "dev.sheaf.filter",
             "dev.sheaf.vector",
+            "dev.sheaf.storage.remote",
+            "dev.sheaf.storage.cache",
+            "dev.sheaf.storage.s3",
+            "dev.sheaf.storage.objects",
             "dev.sheaf.storage.local",
             "dev.sheaf.storage",
             "dev.sheaf.error");

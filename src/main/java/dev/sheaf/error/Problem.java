@@ -21,4 +21,6 @@ public enum Problem {
     UNREADABLE_FILE,
     /** The operating system refused a read or write for a reason other than space. */
     STORAGE_FAILURE,
+    /** The object store is slow, absent or another server's. A write may or may not have been stored; repeat it. */
+    STORE_UNAVAILABLE,
 }

@@ -39,7 +39,7 @@ final class OssErrors {
             case TOO_MANY_BUCKETS -> new ErrorCode(400, "TooManyBuckets");
             case TOO_MANY_INDEXES -> new ErrorCode(400, "VectorBucketIndexExceedLimit");
             case TOO_MANY_VECTORS -> new ErrorCode(400, "TooManyVectors");
-            case OVERLOADED -> UNAVAILABLE;
+            case OVERLOADED, STORE_UNAVAILABLE -> UNAVAILABLE;
             case DISK_FULL -> new ErrorCode(507, "InsufficientStorage");
             case UNREADABLE_FILE, STORAGE_FAILURE -> INTERNAL;
         };

@@ -42,6 +42,7 @@ final class S3Errors {
             case TOO_MANY_BUCKETS, TOO_MANY_INDEXES, TOO_MANY_VECTORS, DISK_FULL ->
                 new ErrorCode(402, "ServiceQuotaExceededException");
             case OVERLOADED -> THROTTLED;
+            case STORE_UNAVAILABLE -> new ErrorCode(503, "ServiceUnavailableException");
             case UNREADABLE_FILE, STORAGE_FAILURE -> INTERNAL;
         };
     }
