@@ -8,7 +8,7 @@ data: ./data                  # everything that the server stores
 host: 127.0.0.1               # 0.0.0.0 for every network
 port: 9400                    # 0 takes a free one
 demo: false                   # load two small indexes, demo/colors and demo/notes
-write-qps: 5                  # PutVectors a second for each index, over both APIs; 0 for no cap
+write-qps: 5                  # puts and updates a second for each index, over both APIs; 0 for no cap
 write-wait: 2s                # how long a put over the cap waits before a 429; 0 refuses at once
 target-recall: 0.97           # 0.5 to 0.999, for queries that do not name their own
 basic-auth: secure            # secure (over TLS or from loopback), always or never

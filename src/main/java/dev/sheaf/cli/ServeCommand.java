@@ -83,7 +83,7 @@ final class ServeCommand implements Callable<Integer> {
         flags.put("write-qps", value);
     }
 
-    @Option(names = "--demo", order = 5, description = "Load an index of named colours, demo/colors.")
+    @Option(names = "--demo", order = 5, description = "Load two small indexes, demo/colors and demo/notes.")
     void demo(boolean value) {
         flags.put("demo", String.valueOf(value));
     }
