@@ -95,9 +95,22 @@ class LayeringTest {
         noClasses()
                 .that()
                 .resideInAnyPackage(layers(LAYERS.indexOf("dev.sheaf.catalog"), LAYERS.size()))
+                .and()
+                .resideOutsideOfPackage("dev.sheaf.storage.s3")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("io.vertx..", "io.netty..", "java.net..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void onlyOnePackageKnowsTheAwsSdk() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("dev.sheaf.storage.s3")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("software.amazon..")
                 .check(CLASSES);
     }
 }
