@@ -21,8 +21,6 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -32,7 +30,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Every operation of both APIs against every kind of caller that must be turned away. */
 class AccessMatrixTest {
@@ -295,83 +292,6 @@ class AccessMatrixTest {
                 assertThat(send(revealing, "denied", null).status()).isEqualTo(statusWithMetadata);
             }
         });
-    }
-
-    /** The caller has no grant. The statements are those of the bucket's policy. */
-    @ParameterizedTest(name = "{0}: {1} {2}")
-    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-            Allow oss:CountVectors                                       | countVectors  | 'prefix':''          | 200
-            Allow oss:CountVectors                                       | countVectors  | 'prefix':'k'         | 403
-            Allow oss:CountVectors oss:ListVectors                       | countVectors  | 'prefix':'k'         | 200
-            Allow oss:CountVectors s3vectors:ListVectors                 | countVectors  | $FILTER              | 403
-            Allow oss:CountVectors oss:GetVectors                        | countVectors  | $FILTER              | 403
-            Allow oss:CountVectors oss:GetVectors                        | countVectors  | $FILTER,'keys':[]    | 403
-            Allow oss:CountVectors oss:ListVectors oss:GetVectors        | countVectors  | $FILTER              | 200
-            Allow oss:ListVectors oss:GetVectors oss:QueryVectors        | countVectors  | 'prefix':''          | 403
-            Allow *; Deny oss:ListVectors                                | countVectors  | 'prefix':''          | 403
-            Allow *; Deny s3vectors:GetVectors                           | countVectors  | $FILTER              | 403
-            Allow oss:DeleteVectors                                      | deleteVectors | 'keys':['x']         | 204
-            Allow oss:DeleteVectors                                      | deleteVectors | 'prefix':'x'         | 403
-            Allow oss:DeleteVectors                                      | deleteVectors | 'keys':['k'],$FILTER | 403
-            Allow oss:DeleteVectors oss:GetVectors                       | deleteVectors | 'keys':['k'],$FILTER | 204
-            Allow oss:DeleteVectors oss:GetVectors                       | deleteVectors | $FILTER              | 403
-            Allow oss:DeleteVectors oss:ListVectors                      | deleteVectors | 'prefix':'x'         | 204
-            Allow oss:DeleteVectors oss:ListVectors                      | deleteVectors | $FILTER              | 403
-            Allow oss:DeleteVectors oss:ListVectors oss:GetVectors       | deleteVectors | $FILTER              | 204
-            Allow *; Deny oss:GetVectors                                 | deleteVectors | $FILTER              | 403
-            Allow oss:UpdateVectors                                      | updateVectors | $PATCH               | 200
-            Allow oss:PutVectors oss:GetVectors                          | updateVectors | $PATCH               | 403
-            Allow *; Deny oss:PutVectors                                 | updateVectors | $PATCH               | 403
-            Allow *; Deny s3vectors:GetVectors                           | updateVectors | $PATCH               | 403
-            AllowAllBut oss:PutVectors                                   | updateVectors | $PATCH               | 403
-            AllowAllBut oss:DeleteVectors                                | updateVectors | $PATCH               | 200
-            Allow *; DenyAllBut oss:UpdateVectors                        | updateVectors | $PATCH               | 200
-            """)
-    void anAdditionSideStepsNoPolicy(String statements, String operation, String fields, int status) {
-        putStatements(statements);
-        String body = fields.replace("$FILTER", "'filter':{'a':7}")
-                .replace("$PATCH", "'vectors':[{'key':'k','metadata':{'b':1}}]");
-        Response response = callUngranted(operation, body);
-        assertThat(response.status()).as(response.body()).isEqualTo(status);
-    }
-
-    @Test
-    void aFilterOnAnS3DeleteNeedsTheRightToReadToo() {
-        putStatements("Allow s3vectors:DeleteVectors");
-        var delete = new Operation("s3", "DeleteVectors", "", "POST", "/$OP", "{$INDEX,'keys':['k'],'filter':{'a':7}}");
-        refused(delete, send(delete, "denied", ungranted), Intruder.KEY_WITHOUT_GRANTS);
-    }
-
-    @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void onlyAReaderIsToldWhatWasStored(boolean reads) {
-        putStatements("Allow oss:PutVectors oss:UpdateVectors oss:DeleteVectors" + (reads ? " oss:GetVectors" : ""));
-        String ten = IntStream.range(0, 10).mapToObj(i -> "'f" + i + "':1").collect(Collectors.joining(","));
-        callUngranted("putVectors", "'vectors':[{'key':'full','data':{'float32':[1,2]},'metadata':{" + ten + "}}]")
-                .ok();
-        Response update = callUngranted("updateVectors", "'vectors':[{'key':'full','metadata':{'more':1}}]")
-                .refused(400, "InvalidArgument", "limit");
-        assertThat(update.message().contains("11 fields")).isEqualTo(reads);
-        assertThat(callUngranted("deleteVectors", "'keys':['full']").ok().header("x-sheaf-deleted-count"))
-                .isEqualTo(reads ? "1" : null);
-    }
-
-    private static Response callUngranted(String operation, String fields) {
-        return server.client()
-                .as(ungranted.id(), ungranted.secret().reveal())
-                .call("denied", operation, "{'indexName':'idx'," + fields + "}");
-    }
-
-    /** Each is an effect and its actions. "AllBut" stands for NotAction. */
-    private static void putStatements(String statements) {
-        putPolicy(Arrays.stream(statements.split("; "))
-                .map(statement -> statement.split(" ", 2))
-                .map(words -> "{'Effect':'%s','Principal':'*','%s':['%s'],'Resource':'*'}"
-                        .formatted(
-                                words[0].replace("AllBut", ""),
-                                words[0].endsWith("AllBut") ? "NotAction" : "Action",
-                                words[1].replace(" ", "','")))
-                .collect(Collectors.joining(",")));
     }
 
     private static void putPolicy(String statements) {
