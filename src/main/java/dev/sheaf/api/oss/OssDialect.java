@@ -151,6 +151,11 @@ public final class OssDialect implements Dialect {
             }
         }
         if (subresource.isEmpty() && unknown != null) {
+            if (unknown.endsWith("Fusion")) {
+                throw OssErrors.INVALID_REQUEST.because(
+                        "There is no operation " + Quote.text(unknown) + ": Sheaf has no Fusion"
+                                + " indexes. To search by words, give putVectorIndex metadata.textSearchConfigurations, and queryVectors queryTexts.");
+            }
             String known = ROUTES_BY_SUBRESOURCE.keySet().stream()
                     .filter(name -> !name.isEmpty())
                     .sorted()
