@@ -91,7 +91,8 @@ final class ArrayTable implements RowReader {
         }
         throw new BadFileException("it holds " + (arrays.isEmpty() ? "no arrays" : describe(arrays)) + ". "
                 + (matrices.isEmpty() && wanted == null
-                        ? "Save the vectors as one array of numbers with the shape (rows, dimension)."
+                        ? "Save the vectors as one array of numbers with the shape (rows, dimension). If each array is a"
+                                + " vector: numpy.savez('out.npz', ids=list(f), vectors=[f[name][:] for name in f]), where f is the open file."
                         : "Name the one with the vectors with --vector-field."));
     }
 

@@ -7,6 +7,7 @@ import dev.sheaf.cli.formats.matrix.Matrix;
 import dev.sheaf.error.Quote;
 import io.jhdf.api.Dataset;
 import io.jhdf.api.dataset.ChunkedDataset;
+import io.jhdf.dataset.chunked.ChunkedDatasetV4;
 import io.jhdf.object.datatype.EnumDataType;
 import io.jhdf.object.message.DataLayout;
 import java.io.IOException;
@@ -23,6 +24,7 @@ record Hdf5Array(Dataset dataset) implements NamedArray {
     static final int MOST_BLOCK_BYTES = 256 << 20;
 
     private static final int BLOCK_BYTES = 1 << 20;
+    private static final long UNLIMITED = -1;
 
     /** Strings are stored apart from their array, so their size is not known beforehand. */
     private static final int MOST_STRINGS_AT_ONCE = 256;
@@ -49,6 +51,11 @@ record Hdf5Array(Dataset dataset) implements NamedArray {
             throw new BadFileException("the array " + describe() + " is not a matrix of numbers. Save one of the shape"
                     + " (rows, dimension), with a dimension from 1 to " + Quote.number(Limits.MOST_DIMENSIONS) + ".");
         }
+        if (hasRoomForMoreColumns()) {
+            throw new BadFileException(
+                    "the array " + describe() + " has room for more columns (its maxshape), and Sheaf cannot"
+                            + " read such chunks. Convert it: " + Hdf5File.CONVERSION);
+        }
         var rows = new Blocks(dataset, describe());
         return new Matrix() {
             @Override
@@ -61,6 +68,17 @@ record Hdf5Array(Dataset dataset) implements NamedArray {
                 return rows.position == shape.getFirst() ? null : floats(rows.next());
             }
         };
+    }
+
+    /**
+     * The newer indexes number chunks by the largest shape, and jHDF by the present one, so it would mix up the rows.
+     * With both axes unlimited, the index holds each chunk's place instead.
+     */
+    private boolean hasRoomForMoreColumns() {
+        long[] most = dataset.getMaxSize();
+        return dataset instanceof ChunkedDatasetV4
+                && most[1] != shape().getLast()
+                && (most[0] != UNLIMITED || most[1] != UNLIMITED);
     }
 
     private static float[] floats(Object row) {

@@ -12,6 +12,7 @@ import io.jhdf.api.Group;
 import io.jhdf.api.Node;
 import io.jhdf.filter.DeflatePipelineFilter;
 import io.jhdf.filter.FilterManager;
+import io.jhdf.nio.FileChannelFromSeekableByteChannel;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -24,6 +25,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads HDF5, such as the files of ann-benchmarks, whose vectors are in "train". Links are never followed. */
 public final class Hdf5File {
+    static final String CONVERSION = "numpy.save('out.npy', h5py.File(FILE)['NAME'][:])";
+
     private static final int MOST_NODES = 10_000;
     private static final int MOST_DEPTH = 16;
 
@@ -39,7 +42,7 @@ public final class Hdf5File {
 
     /** The file stays the caller's to close. */
     public Hdf5File(FileChannel file) throws IOException {
-        hdf = guarded(() -> new HdfFile(file));
+        hdf = guarded(() -> new HdfFile(new FileChannelFromSeekableByteChannel(new Hdf5Layout4Channel(file))));
     }
 
     public RowReader rows(@Nullable Path file, RowMapper mapper) throws IOException {
@@ -79,7 +82,7 @@ public final class Hdf5File {
     }
 
     static <T> T guarded(LibraryCall<T> call) throws IOException {
-        return LibraryCall.guard("HDF5", "numpy.save('out.npy', h5py.File(FILE)['NAME'][:])", call);
+        return LibraryCall.guard("HDF5", CONVERSION, call);
     }
 
     private static final class BoundedDeflate extends DeflatePipelineFilter {
