@@ -116,4 +116,17 @@ class CsvReadingTest {
                 .containsExactly(row("p0", "5.0,6.0"));
         assertThatThrownBy(() -> Reading.of("key,vector,a,a\n")).hasMessageContaining("two columns are named 'a'");
     }
+
+    @Test
+    void twoColumnsOfVectorsAreNamed() {
+        assertThatThrownBy(() -> Reading.of("id,title_vector,body_vector\na,[0.5 1],[0.5 2]"))
+                .hasMessageContainingAll("'title_vector' or 'body_vector'", "--vector-field");
+    }
+
+    @Test
+    void listsWithoutQuotesStayTextAndThatIsSaid() throws IOException {
+        Reading reading = Reading.of("id,vector,tags\na,[1],\"[x y, z]\"");
+        assertThat(reading.rows()).containsExactly(row("a", "1.0", "\"tags\":\"[x y, z]\""));
+        assertThat(reading.notes()).anyMatch(note -> note.contains("'tags'") && note.contains("stay text"));
+    }
 }

@@ -32,6 +32,7 @@ class DumpReadingTest {
                 "[['a',[0.5,2],{'g':{'n':null}}]]",
                 "{'ids':['a'],'embeddings':[[0.5,2]],'metadatas':[{'g':{'n':null}}],'uris':null,'included':['x','y']}",
                 "{'ids':[['a']],'embeddings':[[[0.5,2]]],'metadatas':[[{'g':{'n':null}}]],'distances':[[0.1]]}",
+                "{'ids':'a','embeddings':[0.5,2],'documents':null,'metadatas':{'g':{'n':null}}}",
                 "{'_id':'a','ada':[0.5,2],'gone':null,'nan':NaN,'g':{'n':null,'nan':NaN}}",
                 "{'id':'a','embedding':'AAAAPwAAAEA=','metadata':'{\\'g\\':{\\'n\\':null}}'}",
                 "{'a':{'emb':[0.5,2],'g':{'n':null}}}"
@@ -91,6 +92,7 @@ class DumpReadingTest {
             {'id':1,'vector':[1],'size':Infinity}               | 'size' holds an infinite number
             {'id':{'0':null},'embedding':{'0':[1]}}             | no key
             {'doc_id':{'0':'x'},'embedding':{'0':[1]}}          | perhaps 'doc_id'
+            {'ids':{'0':'x'},'vector':{'0':[1]}}                | perhaps 'ids'
             [[1,'text',[0.5,1]]]                                | --columns
             """)
     void aRowIsNeverGuessedAt(String json, String cause) throws IOException {
@@ -100,6 +102,7 @@ class DumpReadingTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '~', textBlock = """
             {'ids':['a'],'embeddings':null}                     | include=
+            {'ids':['a'],'embeddings':'[[0.5 2. ]]'}            | tolist()
             {'ids':['a','b'],'embeddings':[[1]]}                | has 1 entries, but 'id' has 2
             {'t':{'1':'x'},'embedding':{'0':[1],'1':[2]}}       | list the same rows
             {'0':{'0':1,'1':2},'1':{'0':3,'1':4}}               | orient='split'

@@ -157,11 +157,28 @@ class FrameReadingTest {
             long-row.parquet   | expands to more than 2,000,000 values
             large-page.parquet | the limit is 256 MB
             large-chunk.h5     | expand to more than 256 MB
+            widening.h5        | room for more columns
             """)
     void whatIsAmbiguousUnsafeOrTooLargeIsRefused(String name, String cause) {
         assertThatThrownBy(() -> rows(name))
                 .isInstanceOf(BadFileException.class)
                 .hasMessageContaining(cause);
+    }
+
+    /** One array for each kind of chunk index, and one whose attributes have moved its layout to a continuation. */
+    @ParameterizedTest
+    @ValueSource(strings = {"single", "fixed", "extensible", "tree", "ordered"})
+    void compressedChunksOfHdf5Version2AreRead(String array) throws Exception {
+        assertThat(rows("latest.h5", "--vector-field=" + array)).containsExactly(row("0", A), row("1", B), row("2", C));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"chroma.csv", "chroma.parquet"})
+    void aFrameOfChromasAnswerReadsAsTheAnswerDoes(String name) throws Exception {
+        assertThat(rows(name))
+                .containsExactly(row("a", A, json("'document':'x','n':1")), row("b", B, json("'document':'y'")));
+        assertThat(rows(name, "--key-field=documents", "--ignore-fields=metadatas"))
+                .startsWith(row("x", A, json("'ids':'a'")));
     }
 
     @Test
@@ -170,7 +187,8 @@ class FrameReadingTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"pages-v2.parquet", "zstd.parquet", "columns.npz", "chunked.h5", "table.csv.zst"})
+    @ValueSource(
+            strings = {"pages-v2.parquet", "zstd.parquet", "columns.npz", "chunked.h5", "latest.h5", "table.csv.zst"})
     void damageAnywhereIsExplainedAndNeverACrash(String name) throws Exception {
         byte[] whole = Files.readAllBytes(sample("frames/" + name));
         var random = new Random(17);

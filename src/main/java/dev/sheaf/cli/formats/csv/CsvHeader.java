@@ -5,6 +5,7 @@ import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.cli.formats.ReadOptions;
 import dev.sheaf.cli.formats.fields.FieldPath;
 import dev.sheaf.cli.formats.fields.NumberedColumns;
+import dev.sheaf.cli.formats.fields.PluralNames;
 import dev.sheaf.cli.formats.fields.VectorText;
 import dev.sheaf.error.Quote;
 import java.io.IOException;
@@ -36,7 +37,7 @@ public record CsvHeader(long line, char separator, List<String> names, int keyCo
         List<String> lines = startOfFile.lines().limit(MOST_LINES_ABOVE + 1).toList();
         for (int i = 0; i < lines.size(); i++) {
             for (char separator : SEPARATORS) {
-                List<String> names = firstRecord(lines.get(i), separator, 0);
+                List<String> names = PluralNames.ofTable(firstRecord(lines.get(i), separator, 0), options);
                 List<String> cells =
                         names.size() > 1 || i == 0 ? firstRecord(startOfFile, separator, i + 1) : List.of();
                 CsvHeader header = new Candidate(i + 1, separator, names, cells, options).match();
@@ -56,6 +57,17 @@ public record CsvHeader(long line, char separator, List<String> names, int keyCo
                 return new BadFileException("its header, " + Quote.text(String.join(", ", names))
                         + ", names no key column (" + String.join(", ", options.keyNames())
                         + "). Name one with --key-field, or use --number-rows.");
+            }
+            List<String> cells = firstRecord(startOfFile, separator, 1);
+            List<String> vectors = IntStream.range(0, cells.size() == names.size() ? cells.size() : 0)
+                    .filter(column -> VectorText.evidentLength(cells.get(column)) > 0
+                            && VectorText.evidentLength(names.get(column)) == 0)
+                    .mapToObj(column -> Quote.text(names.get(column)))
+                    .limit(5)
+                    .toList();
+            if (vectors.size() > 1 && options.vectorField() == null) {
+                return new BadFileException("the vector could be " + String.join(" or ", vectors)
+                        + ". Name the right one with --vector-field, and leave out the others with --ignore-fields.");
             }
         }
         return new BadFileException("no line near the top names both a key column ("

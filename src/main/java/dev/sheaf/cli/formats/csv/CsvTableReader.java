@@ -148,6 +148,13 @@ public final class CsvTableReader implements RowReader {
                 notes.accept(Quote.text(column.name()) + " holds amounts such as " + Quote.text(cells.getFirst())
                         + ", which stay text. To filter on their size, remove the unit.");
             }
+            if (column.type() == CsvColumn.Type.TEXT
+                    && !cells.isEmpty()
+                    && cells.stream().allMatch(cell -> cell.startsWith("[") && cell.endsWith("]"))) {
+                notes.accept(
+                        Quote.text(column.name()) + " holds cells such as " + Quote.text(cells.getFirst())
+                                + ", which stay text, since their items have no quotes. To keep DuckDB's lists, write Parquet.");
+            }
         }
     }
 

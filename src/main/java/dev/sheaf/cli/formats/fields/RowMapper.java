@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public final class RowMapper {
     private static final Pattern WHOLE_NUMBER = Pattern.compile("-?\\d+");
     private static final Pattern LIKE_A_KEY =
-            Pattern.compile("(?i:.*[_ .-](id|key|uuid)|guid|pk|sku|(doc|p|u)id)|.*[a-z](Id|ID)");
+            Pattern.compile("(?i:.*[_ .-](id|key|uuid)|ids|guid|pk|sku|(doc|p|u)id)|.*[a-z](Id|ID)");
     private static final List<String> SPARSE_VECTORS = List.of("sparseValues", "sparse_values");
 
     private final ReadOptions options;
@@ -88,7 +88,7 @@ public final class RowMapper {
      * @param vector null if it is among the fields
      */
     public Row map(String place, Map<String, Value> fields, float @Nullable [] vector, @Nullable String label) {
-        var rest = new LinkedHashMap<>(fields);
+        Map<String, Value> rest = PluralNames.ofRow(fields, options);
         try {
             leaveOut(rest);
             float[] values = vector == null ? vectorField.take(rest) : vector;

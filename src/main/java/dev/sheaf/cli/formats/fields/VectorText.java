@@ -197,7 +197,9 @@ public final class VectorText {
     }
 
     private static BadValueException empty() {
-        return new BadValueException("the vector is empty. Fill it in, or remove the row.");
+        return new BadValueException(
+                "the vector is empty. Fill it in, or remove the row. Pinecone leaves vectors out of a"
+                        + " query's answer without include_values=True.");
     }
 
     /** Writes the shortest decimals that read back as the same float32 values. */

@@ -4,6 +4,7 @@ import dev.sheaf.cli.formats.BadFileException;
 import dev.sheaf.cli.formats.ReadOptions;
 import dev.sheaf.cli.formats.RowReader;
 import dev.sheaf.cli.formats.fields.FieldPath;
+import dev.sheaf.cli.formats.fields.PluralNames;
 import dev.sheaf.cli.formats.fields.Value;
 import dev.sheaf.error.Quote;
 import java.util.Iterator;
@@ -13,20 +14,10 @@ import java.util.Map;
 import java.util.SequencedMap;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads an object with a list for each column, as Chroma's answers and Qdrant's batches are. */
 record ColumnLists(JsonRows rows) {
-    private static final Map<String, String> SINGULARS = Map.of(
-            "ids", "id",
-            "keys", "key",
-            "vectors", "vector",
-            "documents", "document",
-            "metadatas", "metadata",
-            "payloads", "payload",
-            "uris", "uri");
-
     /** Returns null if the object is not in this layout. */
     @Nullable
     RowReader read(String place, Map<String, Value> document) throws BadFileException {
@@ -37,12 +28,13 @@ record ColumnLists(JsonRows rows) {
             boolean left = ReadOptions.contains(options.ignoredFields(), name)
                     || (chroma && Set.of("included", "distances").contains(name));
             if (value instanceof Value.Items(var cells) && !left) {
-                columns.put(isNamedByUser(name) ? name : SINGULARS.getOrDefault(name, name), cells);
+                columns.put(PluralNames.singular(name, options), cells);
             }
         });
         if (chroma && !columns.containsKey("embeddings")) {
-            throw new BadFileException("this answer from Chroma has no vectors. Ask for them with"
-                    + " get(include=['embeddings', 'documents', 'metadatas']).");
+            throw new BadFileException("this answer from Chroma has no list of vectors. Save it so:"
+                    + " json.dump(collection.get(include=['embeddings', 'documents', 'metadatas']), file,"
+                    + " default=lambda array: array.tolist())");
         }
         if (columns.keySet().stream().noneMatch(name -> ReadOptions.contains(options.keyNames(), name))
                 && columns.values().stream()
@@ -58,12 +50,6 @@ record ColumnLists(JsonRows rows) {
             columns.replaceAll((_, answers) -> answers.getFirst() instanceof Value.Items(var hits) ? hits : List.of());
         }
         return zip(place, columns);
-    }
-
-    private boolean isNamedByUser(String name) {
-        ReadOptions options = rows.mapper().options();
-        return Stream.of(options.keyField(), options.vectorField())
-                .anyMatch(path -> path != null && FieldPath.root(path).equalsIgnoreCase(name));
     }
 
     private RowReader zip(String place, SequencedMap<String, List<Value>> columns) throws BadFileException {

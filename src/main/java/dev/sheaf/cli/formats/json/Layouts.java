@@ -34,8 +34,9 @@ record Layouts(JsonRows rows) {
                 && document.values().stream()
                         .allMatch(member -> member instanceof Value.Fields(var other) && other.size() == column.size());
         return (!frame && rows.mapper().hasVector(document))
-                || rows.mapper().options().vectorNames().stream()
-                        .anyMatch(name -> document.get(name) instanceof Value.Text);
+                || (!(document.get("ids") instanceof Value.Items)
+                        && rows.mapper().options().vectorNames().stream()
+                                .anyMatch(name -> document.get(name) instanceof Value.Text));
     }
 
     private boolean isVocabulary(Map<String, Value> document) {
