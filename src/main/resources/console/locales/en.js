@@ -237,7 +237,8 @@ export default {
   "measured.queries": "Queries",
   "measured.recall": "Measured",
   "measured.target": "Target",
-  "measured.text": "The server compares a sample of queries with their exact answers, and searches harder where they fall short.",
+  "measured.text":
+    "The server compares a sample of queries with their exact answers, and searches harder where they fall short.",
   "measured.title": "Recall of live queries",
   "measured.unfiltered": "Top {topK}",
   "metric.cosine": "Cosine",

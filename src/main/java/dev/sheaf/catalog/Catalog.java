@@ -9,22 +9,18 @@ import dev.sheaf.index.Page;
 import dev.sheaf.index.RecallStats;
 import dev.sheaf.index.engine.Engine;
 import dev.sheaf.index.shared.DiskSpace;
-import dev.sheaf.storage.AppendableLog;
-import dev.sheaf.storage.DurableFiles;
 import dev.sheaf.storage.NativeLibraries;
 import dev.sheaf.storage.Storage;
 import dev.sheaf.storage.local.DataFolder;
 import dev.sheaf.storage.local.Disk;
 import dev.sheaf.storage.local.FolderStorage;
-import java.nio.ByteBuffer;
+import dev.sheaf.storage.remote.RemoteStorage;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.concurrent.ConcurrentSkipListMap;
 
 /**
@@ -55,6 +51,11 @@ public final class Catalog implements AutoCloseable {
         DataFolder folder = DataFolder.take(
                 dataFolder, Disk.LOCAL, writes -> new DiskSpace(dataFolder, 0, () -> 0).toFreeFiles(writes));
         return open(folder.storage(), new Engine(dataFolder, options), folder::close);
+    }
+
+    /** Serves what an object store holds. The folder is the one on whose disk the cache lies. Close the storage after it. */
+    public static Catalog open(RemoteStorage storage, Path dataFolder, EngineOptions options) {
+        return open(storage, new Engine(dataFolder, options), () -> {});
     }
 
     /** The catalog owns the engine and the storage from here on, even if it fails to open. */
@@ -167,14 +168,7 @@ public final class Catalog implements AutoCloseable {
     /** Stores a little as a put would, and deletes it. It throws what a put would be refused with. */
     public void requireWritable() {
         engine.requireRoom(FOLDER_BYTES);
-        // A scratch name, so that the next start removes it after a crash.
-        Path trial = DurableFiles.scratchFor(
-                Folders.BUCKETS.resolve(UUID.randomUUID().toString()));
-        try (AppendableLog log = storage.createLog(trial)) {
-            log.append(List.of(ByteBuffer.allocate(1)));
-        } finally {
-            storage.delete(trial);
-        }
+        storage.requireWritable(Folders.BUCKETS);
     }
 
     @Override

@@ -67,6 +67,9 @@ final class Descriptor {
         try {
             descriptor.load();
         } catch (SheafException e) {
+            if (e.problem() == Problem.STORE_UNAVAILABLE) {
+                throw e;
+            }
             descriptor.damage = e;
         }
         return descriptor;

@@ -30,7 +30,7 @@ import org.lmdbjava.Txn;
  * no longer written. There is no lock file and there are no reader slots. One thread writes, with {@code write} calls
  * and not through the map, so a full disk is an error and not a signal.
  */
-public final class LmdbFile implements AutoCloseable {
+public final class LmdbFile implements SegmentFile {
     /** Room in the map for the tree's own pages, and for the few that LMDB counts but has not written. */
     private static final long MAP_SLACK = 4 << 20;
 
@@ -99,6 +99,7 @@ public final class LmdbFile implements AutoCloseable {
         }
     }
 
+    @Override
     public SortedMap<Long, Extent> entries() {
         var entries = new TreeMap<Long, Extent>();
         try (Txn<ByteBuffer> txn = env.txnRead();
@@ -116,10 +117,12 @@ public final class LmdbFile implements AutoCloseable {
     }
 
     /** The size of the file, for as long as it has its name. */
+    @Override
     public long bytes() {
         return path.toFile().length();
     }
 
+    @Override
     public Path path() {
         return path;
     }

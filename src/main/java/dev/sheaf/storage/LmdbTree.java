@@ -63,7 +63,7 @@ public final class LmdbTree {
         this.channel = channel;
     }
 
-    static LmdbTree verify(Path file, FileChannel channel) throws IOException {
+    public static LmdbTree verify(Path file, FileChannel channel) throws IOException {
         var tree = new LmdbTree(file, channel);
         tree.verify();
         return tree;

@@ -1,8 +1,11 @@
 package dev.sheaf.storage;
 
+import dev.sheaf.error.SheafException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.function.Consumer;
 
 /**
@@ -38,12 +41,48 @@ public interface Storage {
     /** Stores what the writer puts into a new LMDB file, under a name that has never been used. */
     void putSegment(Path name, Consumer<LmdbFile> writer);
 
-    /** The segment stays readable until it is closed, even if it is deleted. */
-    LmdbFile openSegment(Path name);
+    /** The same, for a writer that opens so many bytes of segments and writes about so many. It may wait for room. */
+    default void putSegment(Path name, long inputBytes, long expectedBytes, Consumer<LmdbFile> writer) {
+        putSegment(name, writer);
+    }
+
+    /** All of the segment is on this machine, and stays readable until it is closed, even if it is deleted. */
+    SegmentFile openSegment(Path name);
+
+    /** The same, but it may be read by ranges. The listener is told when it has turned stale. */
+    default SegmentFile openSegment(Path name, Runnable onStale) {
+        return openSegment(name);
+    }
 
     /** A folder that does not exist is empty. */
     Contents list(Path folder);
 
     /** A folder goes at once with all that it holds, and for good. A file may come back after a power cut. */
     void delete(Path name);
+
+    /** Stores a little in the folder as a put would, and throws what a put would be refused with. */
+    default void requireWritable(Path folder) {
+        // A scratch name, so that the next start removes it after a crash.
+        Path trial = DurableFiles.scratchFor(folder.resolve(UUID.randomUUID().toString()));
+        try (AppendableLog log = createLog(trial)) {
+            log.append(List.of(ByteBuffer.allocate(1)));
+        } finally {
+            delete(trial);
+        }
+    }
+
+    /** Whether each call may cost a round trip, and segments are copies. */
+    default boolean isRemote() {
+        return false;
+    }
+
+    /** Whether the file can be read with no round trip. */
+    default boolean isAtHand(Path name) {
+        return true;
+    }
+
+    /** Merges make none larger. */
+    default long largestSegmentBytes() {
+        return Long.MAX_VALUE;
+    }
 }

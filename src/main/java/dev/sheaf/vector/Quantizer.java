@@ -156,6 +156,10 @@ public final class Quantizer {
         return (float) Math.min(gap / (unit * unit), Float.MAX_VALUE);
     }
 
+    public double fromUnits(float gap) {
+        return gap * unit * unit;
+    }
+
     /** Fills in the rotated direction from the centre, and returns the length in units. */
     private float split(FullVector vector, float[] direction) {
         double length = length(vector, centre);

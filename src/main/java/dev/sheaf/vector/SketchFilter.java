@@ -157,6 +157,23 @@ public final class SketchFilter {
                 .toLong();
     }
 
+    /** The estimated gap of the one sketch whose first word is at this address. */
+    public float estimate(long sketch) {
+        int mismatches = 0;
+        for (int word = 0; word < words; word++) {
+            int differing = Memory.getInt(sketch + (long) word * WORD_STRIDE) ^ planes[3 * word];
+            mismatches += Integer.bitCount(differing & planes[3 * word + 1])
+                    + 2 * Integer.bitCount(differing & planes[3 * word + 2]);
+        }
+        float length = length(sketch);
+        float gain = Memory.getFloat(sketch + (words + 1L) * WORD_STRIDE);
+        return length * length + queryLength * queryLength + (2 * mismatches - weightSum) * gain * weightScale;
+    }
+
+    public float length(long sketch) {
+        return Memory.getFloat(sketch + (long) words * WORD_STRIDE);
+    }
+
     /** As {@link Estimator#errorWithin}, for estimates from sketches. */
     public float errorWithin(float gap) {
         return (float) Math.sqrt(signVariance * Math.min(queryLength * queryLength, gap) + weightVariance);

@@ -6,6 +6,7 @@ import dev.sheaf.storage.AppendableLog;
 import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.storage.Log;
+import dev.sheaf.storage.SegmentFile;
 import dev.sheaf.storage.Storage;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -74,7 +75,7 @@ record FaultyStorage(Storage real, BooleanSupplier losesReply, Runnable whileWri
     }
 
     @Override
-    public LmdbFile openSegment(Path name) {
+    public SegmentFile openSegment(Path name) {
         return real.openSegment(name);
     }
 

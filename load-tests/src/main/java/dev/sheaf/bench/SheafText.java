@@ -96,9 +96,11 @@ final class SheafText extends TextLoop {
             var query = new Query(queryVectors.get(queryNumber), topK, Filter.EVERYTHING, Query.DEFAULT_RECALL, false);
             return index.query(query, Limits.OSS).hits().size();
         }
-        float[] vector = mode.equals("hybrid") ? queryVectors.get(queryNumber) : null;
+        
         List<QueryText> texts = List.of(new QueryText(key, words));
-        var query = new TextQuery(texts, vector, topK, Filter.EVERYTHING, Query.DEFAULT_RECALL, false, false);
+        TextQuery query = mode.equals("hybrid")
+                ? new TextQuery(texts, queryVectors.get(queryNumber), topK, Filter.EVERYTHING, Query.DEFAULT_RECALL, false, false)
+                : TextQuery.of(texts, topK, Filter.EVERYTHING);
         return index.search(query, Limits.OSS).size();
     }
 

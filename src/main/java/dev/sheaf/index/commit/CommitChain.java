@@ -27,6 +27,8 @@ public final class CommitChain {
     /** A commit failed but is in storage, so a restart would find it. The next one supersedes it. */
     private boolean inDoubt;
 
+    private boolean behind;
+
     public CommitChain(IndexFolder folder) {
         this.folder = folder;
         newest = folder.newestCommit();
@@ -40,6 +42,11 @@ public final class CommitChain {
     /** Whether the newest commit in storage is {@link #newest}, and this writer's own. */
     public boolean isInCharge() {
         return hasEpoch() && !inDoubt;
+    }
+
+    /** Whether its takeover failed because the index had changed, so that it would succeed after reading it again. */
+    public boolean isBehind() {
+        return behind;
     }
 
     public FileName newName(FileName.Kind kind) {
@@ -73,6 +80,7 @@ public final class CommitChain {
                 return;
             }
             if (!folder.commit(number).writer().equals(id)) {
+                behind = !hasEpoch();
                 throw takenOver();
             }
         }
@@ -123,6 +131,7 @@ public final class CommitChain {
     private SheafException takenOver() {
         return new SheafException(
                 Problem.STORAGE_FAILURE,
-                "Another writer has changed " + folder.path() + ". Run one server on it, and restart this one.");
+                "Another writer has changed " + folder.path()
+                        + (behind ? ". Send the request again." : ". Run one server on it, and restart this one."));
     }
 }

@@ -42,6 +42,11 @@ public record IndexFolder(Storage storage, Path path) {
                 .orElse(-1);
     }
 
+    /** Whether it can be read with no round trip. */
+    public boolean isNewestCommitAtHand() {
+        return storage.isAtHand(pathOf(FileName.commit(Math.max(0, newestNumber(list())))));
+    }
+
     /** Never falls back to an older commit, which would silently undo writes. */
     public Commit newestCommit() {
         return commit(newestNumber(list()));

@@ -1,5 +1,6 @@
 package dev.sheaf.index.engine;
 
+import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.plan.Backoff;
 import dev.sheaf.index.plan.Job;
@@ -7,6 +8,7 @@ import dev.sheaf.index.shared.SharedResources;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.index.write.Reservation;
+import dev.sheaf.storage.StorageErrors;
 import dev.sheaf.text.TextKey;
 import java.util.List;
 import java.util.Optional;
@@ -56,7 +58,7 @@ final class CompactionJob implements AutoCloseable {
             bytes = reservation.sources().isEmpty() ? drop() : rewrite();
         } catch (RuntimeException e) {
             // Damage that came during the job can show as any failure at all.
-            if (Backoff.isDiskFull(e) || !index.isWanted() || !setAsideDamagedInputs()) {
+            if (Backoff.isDiskFull(e) || isStoreAway(e) || !index.isWanted() || !setAsideDamagedInputs()) {
                 throw e;
             }
             shared.counters().failed();
@@ -67,12 +69,17 @@ final class CompactionJob implements AutoCloseable {
         return true;
     }
 
+    private static boolean isStoreAway(RuntimeException failure) {
+        return failure instanceof SheafException e && e.problem() == Problem.STORE_UNAVAILABLE;
+    }
+
     private boolean setAsideDamagedInputs() {
         boolean found = false;
         for (LiveSegment source : reservation.sources()) {
             try {
-                source.segment().verifyChecksums(_ -> {});
+                reservation.verify(source);
             } catch (SheafException e) {
+                StorageErrors.requireUnreadable(e);
                 index.setAside(source.file().name(), e);
                 found = true;
             }

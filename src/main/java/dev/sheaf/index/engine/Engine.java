@@ -20,6 +20,7 @@ import dev.sheaf.index.shared.ThreadScheduler;
 import dev.sheaf.index.write.DamagedFiles;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.writer.SegmentWriter;
+import dev.sheaf.storage.Storage;
 import dev.sheaf.vector.Kernels;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -31,6 +32,7 @@ import org.slf4j.LoggerFactory;
 public final class Engine implements AutoCloseable {
 
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
+    private static final long LARGEST_SEGMENT = 16L << 30;
     private static final Duration CHECK_PERIOD = Duration.ofSeconds(1);
 
     private final SharedResources shared;
@@ -63,7 +65,7 @@ public final class Engine implements AutoCloseable {
 
     /** Returns a handle, which opens the files when they are first needed. Make only one for a folder. */
     public Index index(IndexFolder indexFolder, Shape shape) {
-        return new Index(shared, indexFolder, shape, planner(shape), recallChecker);
+        return new Index(shared, indexFolder, shape, planner(shape, indexFolder.storage()), recallChecker);
     }
 
     /** In the background, one at a time: upgrades each, removes what a crash left, and resumes any work that is due. */
@@ -92,13 +94,17 @@ public final class Engine implements AutoCloseable {
         return recallChecker.stats();
     }
 
-    private JobPlanner planner(Shape shape) {
+    private JobPlanner planner(Shape shape, Storage storage) {
         EngineOptions options = shared.options();
         int buildBytesPerRow = SegmentWriter.buildBytesPerRow(shape.dimension());
         long affordable = shared.builds().largestBuildBytes() / buildBytesPerRow;
         int mostRows = (int) Math.min(Math.min(options.segmentRows(), SegmentWriter.MOST_ROWS), affordable);
         return new JobPlanner(
-                new MergePolicy(options.graphRows(), mostRows, SegmentWriter.indexBytesPerRow(shape.dimension())),
+                new MergePolicy(
+                        options.graphRows(),
+                        mostRows,
+                        SegmentWriter.indexBytesPerRow(shape.dimension()),
+                        Math.min(LARGEST_SEGMENT, storage.largestSegmentBytes())),
                 buildBytesPerRow);
     }
 

@@ -112,7 +112,8 @@ public final class GroupCommit {
         } catch (RuntimeException | Error e) {
             if (group.size() > 1
                     && e instanceof SheafException refusal
-                    && refusal.problem() != Problem.STORAGE_FAILURE) {
+                    && refusal.problem() != Problem.STORAGE_FAILURE
+                    && refusal.problem() != Problem.STORE_UNAVAILABLE) {
                 // The refusal may be meant for only some of them.
                 group.forEach(put -> store(List.of(put)));
                 return;

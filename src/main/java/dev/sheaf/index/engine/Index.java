@@ -20,7 +20,6 @@ import dev.sheaf.index.read.Matches;
 import dev.sheaf.index.recall.RecallChecker;
 import dev.sheaf.index.recall.RecallMonitor;
 import dev.sheaf.index.shared.SharedResources;
-import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
@@ -88,44 +87,34 @@ public final class Index {
     }
 
     public long count(Selection selection) {
-        try (Snapshot snapshot = handle.snapshot()) {
-            return Matches.count(snapshot, selection);
-        }
+        return handle.read(snapshot -> Matches.count(snapshot, selection));
     }
 
     /** Whether the postings name the field. A deleted row counts until its segment is rewritten. */
     public boolean hasField(String path) {
-        try (Snapshot snapshot = handle.snapshot()) {
-            return snapshot.parts().stream()
-                    .anyMatch(part -> part.segment().postings().hasField(path));
-        }
+        return handle.read(snapshot -> snapshot.parts().stream()
+                .anyMatch(part -> part.segment().postings().hasField(path)));
     }
 
     public List<VectorRecord> get(List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
-        try (Snapshot snapshot = handle.snapshot()) {
-            return Lookups.get(snapshot, keys, projection, onRead);
-        }
+        return handle.read(snapshot -> Lookups.get(snapshot, keys, projection, onRead));
     }
 
     public Page<VectorRecord> list(Listing listing, String prefix) {
-        try (Snapshot snapshot = handle.snapshot()) {
-            return Lookups.list(snapshot, listing, prefix);
-        }
+        return handle.read(snapshot -> Lookups.list(snapshot, listing, prefix));
     }
 
     public QueryResult query(Query query, Consumer<VectorRecord> onRead) {
         compactor.queried();
-        try (Snapshot snapshot = handle.snapshot()) {
-            return recall.rank(snapshot, query).result(onRead);
-        }
+        return handle.read(snapshot -> recall.rank(snapshot, query).result(onRead));
     }
 
     public List<TextHit> search(TextQuery query, Consumer<VectorRecord> onRead) {
         compactor.queried();
-        try (Snapshot snapshot = handle.snapshot()) {
+        return handle.read(snapshot -> {
             List<TextKey> keys = textKeys.toSearch(query.texts(), snapshot);
             return new HybridSearch(snapshot, query, keys, onRead).run(byVector -> recall.rank(snapshot, byVector));
-        }
+        });
     }
 
     /**

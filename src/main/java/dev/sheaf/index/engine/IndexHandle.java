@@ -14,23 +14,29 @@ import dev.sheaf.index.write.Footprint;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.segment.Shape;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One index's lock, and the files that it opens on demand. The {@link IndexWriter} is handed out only for the length of
  * a call under the lock, so whatever has one may use it. Reads take no lock: they hold a {@link Snapshot}.
  */
 final class IndexHandle implements OpenIndexes.Member {
+    private static final Logger LOG = LoggerFactory.getLogger(IndexHandle.class);
+
     private final IndexFolder folder;
     private final Shape shape;
     private final MergePolicy policy;
     private final SharedResources shared;
     private final Consumer<IndexWriter> onOpen;
     private final ReentrantLock lock = new ReentrantLock();
+    private final AtomicBoolean reopenDue = new AtomicBoolean();
 
     private volatile @Nullable IndexWriter writer;
     private volatile Footprint footprint = Footprint.NOTHING;
@@ -61,6 +67,26 @@ final class IndexHandle implements OpenIndexes.Member {
         return write(IndexWriter::holdCurrent);
     }
 
+    /** Runs a read on a snapshot. If it meets a bad copy of a segment, it runs once more on a fresh one. */
+    <T> T read(Function<Snapshot, T> action) {
+        try (Snapshot snapshot = snapshot()) {
+            try {
+                return action.apply(snapshot);
+            } catch (SheafException e) {
+                if (e.problem() != Problem.UNREADABLE_FILE || !snapshot.hasStaleFile()) {
+                    throw e;
+                }
+            } finally {
+                // Only now, so that the cache fills behind the read and not beside it.
+                snapshot.markUsed();
+            }
+        }
+        update(IndexWriter::reopenStale);
+        try (Snapshot snapshot = snapshot()) {
+            return action.apply(snapshot);
+        }
+    }
+
     /** Runs the action under the lock, with the index open. */
     <T> T write(Function<IndexWriter, T> action) {
         return locked(() -> {
@@ -69,7 +95,10 @@ final class IndexHandle implements OpenIndexes.Member {
             try {
                 return action.apply(open);
             } finally {
-                if (open.current() != before) {
+                if (open.isBehind()) {
+                    // The last server's final commit arrived late. The request is repeated, and then reads it.
+                    closeFiles(Footprint.closed(footprint.bytes(), footprint.largestSegmentBytes()));
+                } else if (open.current() != before) {
                     account(open.footprint(policy));
                 }
             }
@@ -199,13 +228,28 @@ final class IndexHandle implements OpenIndexes.Member {
         }
         IndexWriter open = writer;
         if (open == null) {
-            open = new IndexWriter(folder, shape, shared.damaged());
+            open = new IndexWriter(folder, shape, shared.damaged(), this::reopenStale);
             writer = open;
             account(open.footprint(policy));
             shared.openIndexes().opened(this);
             onOpen.accept(open);
         }
         return open;
+    }
+
+    private void reopenStale() {
+        // One thread waits for the lock on behalf of all.
+        if (reopenDue.compareAndSet(false, true)) {
+            try {
+                locked(() -> {
+                    reopenDue.set(false);
+                    updateIfOpen(IndexWriter::reopenStale);
+                    return true;
+                });
+            } catch (SheafException e) {
+                LOG.warn("A segment's copy could not be replaced for now. {}", e.getMessage());
+            }
+        }
     }
 
     private void closeFiles(Footprint left) {

@@ -19,7 +19,8 @@ import java.util.function.LongConsumer;
 
 /**
  * Reads one index's files again, since a block is otherwise checked only when it is first used. It opens them by
- * itself, one at a time, so a closed index stays closed and a slow pass holds little space back.
+ * itself, one at a time, so a closed index stays closed and a slow pass holds little space back. Of an index in an object store it
+ * reads only what is cached.
  */
 record IndexScrub(IndexHandle index, DamagedFiles damaged, LongConsumer pace) {
     /** After this much of a file, it looks whether a merge has replaced it. */
@@ -29,8 +30,13 @@ record IndexScrub(IndexHandle index, DamagedFiles damaged, LongConsumer pace) {
         IndexFolder folder = index.folder();
         Commit commit;
         try {
+            if (!folder.isNewestCommitAtHand()) {
+                return;
+            }
             commit = folder.withNewestCommit(newest -> {
-                folder.deadRows(newest);
+                if (!folder.storage().isRemote()) {
+                    folder.deadRows(newest);
+                }
                 return newest;
             });
             damaged.remove(folder.path());
@@ -45,6 +51,10 @@ record IndexScrub(IndexHandle index, DamagedFiles damaged, LongConsumer pace) {
                 LiveSegment whole = SnapshotLoader.openSegment(folder, segment.name());
                 try {
                     whole.segment().verifyChecksums(paced);
+                } catch (SheafException e) {
+                    if (!whole.file().isStale()) {
+                        throw e;
+                    }
                 } finally {
                     whole.file().release();
                 }
@@ -62,6 +72,9 @@ record IndexScrub(IndexHandle index, DamagedFiles damaged, LongConsumer pace) {
     }
 
     private void scrub(FileName name, Consumer<LongConsumer> verify) {
+        if (!index.folder().storage().isAtHand(index.folder().pathOf(name))) {
+            return;
+        }
         var sinceLook = new AtomicLong();
         try {
             verify.accept(bytes -> {

@@ -9,7 +9,6 @@ import dev.sheaf.index.read.Lookups;
 import dev.sheaf.index.read.Matches;
 import dev.sheaf.index.shared.SharedResources;
 import dev.sheaf.index.snapshot.LiveSegment;
-import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.write.Footprint;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.segment.Projection;
@@ -53,10 +52,7 @@ record IndexWrites(SharedResources shared, Shape shape, IndexHandle handle, Comp
     Set<String> update(List<String> keys, UnaryOperator<VectorRecord> change, Consumer<VectorRecord> onRead) {
         requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
         // Memory must be claimed before the lock, as a put claims it, so a trial run tells how much is needed.
-        List<VectorRecord> trial;
-        try (Snapshot snapshot = handle.snapshot()) {
-            trial = Lookups.get(snapshot, keys, Projection.EVERYTHING, onRead);
-        }
+        List<VectorRecord> trial = handle.read(snapshot -> Lookups.get(snapshot, keys, Projection.EVERYTHING, onRead));
         long terms = Batch.mostTerms(textKeys.all(), trial.stream().map(change).toList());
         var found = new HashSet<String>();
         shared.encoding()
@@ -82,13 +78,15 @@ record IndexWrites(SharedResources shared, Shape shape, IndexHandle handle, Comp
     }
 
     long delete(Selection selection) {
-        if (!selection.filter().equals(Filter.EVERYTHING)) {
-            try (Snapshot snapshot = handle.snapshot()) {
+        handle.read(snapshot -> {
+            Matches.prefetch(snapshot, selection);
+            if (!selection.filter().equals(Filter.EVERYTHING)) {
                 snapshot.parts().stream()
                         .filter(part -> part.liveCount() > 0)
                         .forEach(part -> part.segment().verifyPostings());
             }
-        }
+            return true;
+        });
         var deleted = new AtomicLong();
         shared.disk()
                 .toDelete(() -> deleted.set(handle.write(writer -> selection.keys() == null

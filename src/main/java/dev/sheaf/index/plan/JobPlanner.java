@@ -97,9 +97,11 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
     private List<LogInfo> oldestThatMakeASegment(List<LogInfo> frozen) {
         var logs = new ArrayList<LogInfo>();
         long rows = 0;
+        long bytes = 0;
         for (LogInfo log : frozen) {
             rows += log.liveRows();
-            if (logs.isEmpty() || rows <= policy.mostRows()) {
+            bytes += log.liveBytes();
+            if (logs.isEmpty() || (rows <= policy.mostRows() && bytes <= policy.mostBytes())) {
                 logs.add(log);
             }
         }

@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
  * @param graphRows the fewest rows that get a graph
  * @param mostRows the most rows in a segment
  * @param indexBytesPerRow what a graph and codes may add to each row
+ * @param mostBytes the largest segment that is made of several
  */
-public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
+public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, long mostBytes) {
     private static final int SIZE_RATIO = 4;
     private static final int GRAPHS_WHILE_BUSY = 12;
-    private static final long MOST_BYTES = 16L << 30;
 
     private static final double DEAD_WHEN_IDLE = 0.2;
 
@@ -76,7 +76,7 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
     }
 
     MergePolicy withAtMost(long rows) {
-        return new MergePolicy(graphRows, (int) Math.min(mostRows, rows), indexBytesPerRow);
+        return new MergePolicy(graphRows, (int) Math.min(mostRows, rows), indexBytesPerRow, mostBytes);
     }
 
     /** The rows of these segments that wait for a graph. A few rows wait for nothing: scanning them is faster. */
@@ -135,7 +135,7 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
                 .toList();
         Plan plan = dropDead(segments);
         if (plan == null) {
-            plan = new MergePolicy(Integer.MAX_VALUE, mostRows, indexBytesPerRow).grow(small, situation);
+            plan = new MergePolicy(Integer.MAX_VALUE, mostRows, indexBytesPerRow, mostBytes).grow(small, situation);
         }
         return plan == null || plan.isLong() ? null : plan;
     }
@@ -198,7 +198,7 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow) {
                 .sum();
         boolean rebuildable = liveRows(group) <= mostRows
                 || (group.size() == 1 && !group.getFirst().hasGraph());
-        return bytes <= spaceBytes && rebuildable && (bytes <= MOST_BYTES || group.size() == 1);
+        return bytes <= spaceBytes && rebuildable && (bytes <= mostBytes || group.size() == 1);
     }
 
     private static long liveRows(List<SegmentInfo> segments) {

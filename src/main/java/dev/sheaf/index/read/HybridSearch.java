@@ -9,6 +9,7 @@ import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.segment.search.TextSearch;
 import dev.sheaf.segment.search.TopK;
@@ -44,6 +45,8 @@ public final class HybridSearch {
         this.query = query;
         this.onRead = onRead;
         parts = snapshot.parts();
+        snapshot.prefetch(Prefetch.TEXT);
+        snapshot.prefetch(query.filter());
         var sources = new ArrayList<TextSearch.Source>(parts.size());
         parts.forEach(part -> sources.add(new TextSearch.Source(part.segment(), part.live(), part.liveCount())));
         words = new TextSearch(sources);
@@ -63,7 +66,9 @@ public final class HybridSearch {
             return fuse(vector, vectorSearch);
         }
         var hits = new ArrayList<TextHit>();
-        for (TopK.Candidate best : rankByWords(query.topK())) {
+        List<TopK.Candidate> byWords = rankByWords(query.topK());
+        RowsAhead.fetch(parts, byWords, projection());
+        for (TopK.Candidate best : byWords) {
             hits.add(hit(Place.of(best), best, OptionalDouble.empty(), OptionalDouble.empty()));
         }
         return hits;
@@ -75,8 +80,12 @@ public final class HybridSearch {
         List<TopK.Candidate> byVector = near.nearestFirst();
         List<TopK.Candidate> byWords = rankByWords(depth);
         var hits = new ArrayList<TextHit>();
-        for (RankFusion.Fused<Place> fused :
-                RankFusion.fuse(places(byWords), places(byVector), query.topK(), this::compareKeys)) {
+        List<RankFusion.Fused<Place>> best =
+                RankFusion.fuse(places(byWords), places(byVector), query.topK(), this::compareKeys);
+        var ahead = new RowsAhead(parts);
+        best.forEach(fused -> ahead.add(fused.item().source(), fused.item().row()));
+        ahead.fetch(projection());
+        for (RankFusion.Fused<Place> fused : best) {
             hits.add(hit(
                     fused.item(),
                     fused.firstRank() < 0 ? null : byWords.get(fused.firstRank()),
@@ -104,8 +113,7 @@ public final class HybridSearch {
     }
 
     private TextHit hit(Place place, TopK.@Nullable Candidate byWords, OptionalDouble distance, OptionalDouble fused) {
-        var projection = new Projection(false, query.returnMetadata() || query.returnHighlights());
-        VectorRecord record = records(place).read(place.row(), projection);
+        VectorRecord record = records(place).read(place.row(), projection());
         onRead.accept(record);
         var highlights = new ArrayList<Highlight>();
         highlighters.forEach(highlighter -> highlights.addAll(highlighter.mark(record.metadata())));
@@ -134,6 +142,10 @@ public final class HybridSearch {
                 ? Integer.compare(firstRank, secondRank)
                 : Arrays.compareUnsigned(
                         records(first).keyAt(firstRank), records(second).keyAt(secondRank));
+    }
+
+    private Projection projection() {
+        return new Projection(false, query.returnMetadata() || query.returnHighlights());
     }
 
     private Records records(Place place) {

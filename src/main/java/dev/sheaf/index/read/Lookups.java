@@ -10,6 +10,7 @@ import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.layout.SortedMerge;
+import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.records.Records;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -17,6 +18,8 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.function.IntUnaryOperator;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.zip.CRC32;
 
 /** Reads by key, and in key order, from one snapshot. */
@@ -29,22 +32,35 @@ public final class Lookups {
     /** Returns the vectors that exist, in the order asked for, each once. */
     public static List<VectorRecord> get(
             Snapshot snapshot, List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
-        var vectors = new ArrayList<VectorRecord>();
+        snapshot.prefetch(Prefetch.KEYS);
+        List<LiveSegment> parts = snapshot.parts();
+        var found = new ArrayList<Supplier<VectorRecord>>();
+        var ahead = new RowsAhead(parts);
         for (String key : keys.stream().distinct().toList()) {
             byte[] bytes = key.getBytes(UTF_8);
-            for (LiveSegment part : snapshot.parts()) {
+            for (int source = 0; source < parts.size(); source++) {
+                LiveSegment part = parts.get(source);
                 int row = part.find(bytes);
                 if (row >= 0) {
-                    vectors.add(part.segment().records().copy(row, projection));
-                    onRead.accept(vectors.getLast());
+                    ahead.add(source, row);
+                    found.add(() -> part.segment().records().copy(row, projection));
                     break;
                 }
             }
+        }
+        ahead.fetch(projection);
+        var vectors = new ArrayList<VectorRecord>();
+        for (Supplier<VectorRecord> vector : found) {
+            vectors.add(vector.get());
+            onRead.accept(vectors.getLast());
         }
         return vectors;
     }
 
     public static Page<VectorRecord> list(Snapshot snapshot, Listing listing, String prefix) {
+        if (snapshot.isPartial()) {
+            fetchPage(snapshot, listing, prefix);
+        }
         SortedMerge keys = keysAfter(snapshot.parts(), listing.after(), prefix, listing.filter());
         var vectors = new ArrayList<VectorRecord>();
         long bytes = 0;
@@ -62,6 +78,24 @@ public final class Lookups {
             }
         }
         return new Page<>(vectors, false);
+    }
+
+    /** Goes through the page's keys once beforehand, to fetch its records together. */
+    private static void fetchPage(Snapshot snapshot, Listing listing, String prefix) {
+        snapshot.prefetch(Prefetch.KEYS);
+        snapshot.prefetch(listing.filter());
+        var ahead = new RowsAhead(snapshot.parts());
+        SortedMerge keys = keysAfter(snapshot.parts(), listing.after(), prefix, listing.filter());
+        long bytes = 0;
+        for (int count = 0; !keys.isEmpty() && count < listing.maxResults() && bytes <= PAGE_BYTES; keys.advance()) {
+            if (isInSlice(keys.string(), listing)) {
+                Records records = snapshot.parts().get(keys.source()).segment().records();
+                ahead.add(keys.source(), records.rowAt((int) keys.index()));
+                bytes += listing.projection().data() ? records.vectors().stride() : 0;
+                count++;
+            }
+        }
+        ahead.fetch(listing.projection());
     }
 
     /** The live keys after the given one that pass the filter, in order. */
@@ -92,6 +126,10 @@ public final class Lookups {
 
     /** The UTF-8 keys of these rows. There is a set for each part. */
     public static List<byte[]> keysOf(List<LiveSegment> parts, List<BitSet> rows) {
+        var ahead = new RowsAhead(parts);
+        IntStream.range(0, parts.size())
+                .forEach(source -> rows.get(source).stream().forEach(row -> ahead.add(source, row)));
+        ahead.fetch(Projection.KEYS);
         var keys = new ArrayList<byte[]>();
         for (int i = 0; i < parts.size(); i++) {
             Records records = parts.get(i).segment().records();

@@ -6,6 +6,7 @@ import dev.sheaf.filter.Filter;
 import dev.sheaf.index.Selection;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.records.Records;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -46,7 +47,16 @@ public final class Matches {
 
     private Matches() {}
 
+    /** Call it first, for the sake of segments that are read by ranges. */
+    public static void prefetch(Snapshot snapshot, Selection selection) {
+        if (selection.keys() != null || !selection.prefix().isEmpty()) {
+            snapshot.prefetch(Prefetch.KEYS);
+        }
+        snapshot.prefetch(selection.filter());
+    }
+
     public static long count(Snapshot snapshot, Selection selection) {
+        prefetch(snapshot, selection);
         if (selection.keys() != null) {
             return keys(snapshot, selection).size();
         }

@@ -7,15 +7,20 @@ import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.records.Records;
+import dev.sheaf.segment.search.RangedSearch;
+import dev.sheaf.segment.search.RangedSegment;
 import dev.sheaf.segment.search.RowSelection;
 import dev.sheaf.segment.search.SegmentSearch;
 import dev.sheaf.segment.search.TopK;
+import dev.sheaf.storage.objects.Parallel;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Metric;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** One query over one snapshot. In each part it searches the live rows that pass the filter. */
 public final class Search {
@@ -46,6 +51,9 @@ public final class Search {
         var search =
                 new Search(snapshot.parts(), query, new FullVector(query.vector(), metric), Double.POSITIVE_INFINITY);
         search.inEachPart(part -> search.offerNearest(part, effort));
+        if (snapshot.isPartial()) {
+            search.searchByRanges(snapshot);
+        }
         return search;
     }
 
@@ -58,7 +66,7 @@ public final class Search {
         return graphWalks > 0;
     }
 
-    /** What it should have found, by a scan that its own hits spare most of the work. */
+    /** What it should have found, by a scan that its own hits spare most of the work. No segment may be partial. */
     public List<TopK.Candidate> trueNearest() {
         double bound =
                 nearestFirst.size() == query.topK() ? nearestFirst.getLast().gap() * TIE : Double.POSITIVE_INFINITY;
@@ -74,12 +82,46 @@ public final class Search {
     private void inEachPart(Consumer<SegmentSearch> action) {
         for (int source = 0; source < parts.size(); source++) {
             LiveSegment part = parts.get(source);
-            var rows = new RowSelection(part.segment(), part.live(), part.liveCount(), query.filter());
-            if (!rows.isEmpty()) {
+            RowSelection rows = part.segment().isPartial() ? null : rowsOf(part);
+            if (rows != null && !rows.isEmpty()) {
                 action.accept(new SegmentSearch(part.segment(), target, rows, source, nearest));
             }
         }
         nearestFirst = nearest.nearestFirst();
+    }
+
+    private void searchByRanges(Snapshot snapshot) {
+        snapshot.prefetch(query.filter());
+        List<Integer> sources = IntStream.range(0, parts.size())
+                .filter(source -> parts.get(source).segment().isPartial())
+                .boxed()
+                .toList();
+        List<RangedSegment> segments = Parallel.map(sources, this::ranged).stream()
+                .flatMap(Optional::stream)
+                .toList();
+        var search = new RangedSearch(segments, query.targetRecall(), nearest);
+        if (query.targetRecall() == Query.EXACT) {
+            search.exact();
+        } else {
+            search.approximate(likelyHits -> RowsAhead.fetch(parts, likelyHits, projection()));
+        }
+        scans += segments.size();
+        nearestFirst = nearest.nearestFirst();
+    }
+
+    private Optional<RangedSegment> ranged(int source) {
+        RowSelection rows = rowsOf(parts.get(source));
+        return rows.isEmpty()
+                ? Optional.empty()
+                : Optional.of(new RangedSegment(parts.get(source).segment(), target, rows, source));
+    }
+
+    private RowSelection rowsOf(LiveSegment part) {
+        return new RowSelection(part.segment(), part.live(), part.liveCount(), query.filter());
+    }
+
+    private Projection projection() {
+        return new Projection(false, query.returnMetadata());
     }
 
     private void offerNearest(SegmentSearch part, double effort) {
@@ -104,7 +146,8 @@ public final class Search {
 
     /** Reads the hits' records, so the snapshot must still be held. */
     public QueryResult result(Consumer<VectorRecord> onRead) {
-        var projection = new Projection(false, query.returnMetadata());
+        Projection projection = projection();
+        RowsAhead.fetch(parts, nearestFirst, projection);
         var hits = new ArrayList<QueryResult.Hit>();
         for (TopK.Candidate candidate : nearestFirst) {
             VectorRecord vector = records(candidate).read(candidate.row(), projection);

@@ -55,7 +55,9 @@ public final class RecallMonitor {
         double effort = steering == null ? 1 : steering.effort();
         Search search = Search.rank(snapshot, query, metric, effort);
         // Scans miss nothing, but one that only the effort brought about must be able to bring it down again.
-        if ((search.walked() || effort > 1) && !search.nearestFirst().isEmpty()) {
+        if ((search.walked() || effort > 1)
+                && !snapshot.isPartial()
+                && !search.nearestFirst().isEmpty()) {
             sample(
                     steering != null ? steering : kinds().computeIfAbsent(kind.number(), _ -> new Steering(kind)),
                     query,
@@ -91,7 +93,7 @@ public final class RecallMonitor {
         var held = new AtomicReference<Snapshot>();
         index.ifOpen(snapshots -> held.set(snapshots.get()));
         try (Snapshot snapshot = held.get()) {
-            if (snapshot == null) {
+            if (snapshot == null || snapshot.isPartial()) {
                 return Optional.empty();
             }
             Search calibrated = Search.rank(snapshot, query, metric, 1);

@@ -22,6 +22,16 @@ public record LiveSegment(OpenFile file, Segment segment, BitSet live, int liveC
         return new LiveSegment(file, segment, live, segment.rowCount());
     }
 
+    /** The same rows, in another copy of the segment. */
+    public LiveSegment in(LiveSegment copy) {
+        return new LiveSegment(copy.file, copy.segment, live, liveCount);
+    }
+
+    /** Whether both are one segment or batch, perhaps in different copies. */
+    public boolean isSamePart(LiveSegment other) {
+        return file.isLog() ? segment.equals(other.segment) : file.equals(other.file);
+    }
+
     /** The live row that has the key, or -1. */
     public int find(byte[] key) {
         int row = liveCount == 0 ? -1 : segment.records().find(key);

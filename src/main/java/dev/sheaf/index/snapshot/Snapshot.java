@@ -1,6 +1,10 @@
 package dev.sheaf.index.snapshot;
 
+import dev.sheaf.filter.Filter;
 import dev.sheaf.index.commit.SegmentInfo;
+import dev.sheaf.segment.reader.Prefetch;
+import dev.sheaf.segment.reader.Segment;
+import dev.sheaf.storage.objects.Parallel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -14,6 +18,7 @@ public final class Snapshot implements AutoCloseable {
     private final List<LiveSegment> segments;
     private final List<OpenFile> logs;
     private final List<LiveSegment> parts;
+    private final List<Segment> partial;
     private final AtomicInteger holders = new AtomicInteger(1);
 
     /**
@@ -25,6 +30,10 @@ public final class Snapshot implements AutoCloseable {
         this.parts = List.copyOf(parts);
         this.logs = List.copyOf(logs);
         segments = parts.stream().filter(part -> !part.file().isLog()).toList();
+        partial = segments.stream()
+                .map(LiveSegment::segment)
+                .filter(Segment::isPartial)
+                .toList();
         files().forEach(OpenFile::hold);
     }
 
@@ -38,6 +47,33 @@ public final class Snapshot implements AutoCloseable {
 
     public List<LiveSegment> batches() {
         return parts.subList(segments.size(), parts.size());
+    }
+
+    /** Whether some segment is read by ranges from an object store. */
+    public boolean isPartial() {
+        return !partial.isEmpty();
+    }
+
+    public void prefetch(Prefetch what) {
+        if (isPartial()) {
+            Parallel.forEach(partial, what::from);
+        }
+    }
+
+    public void prefetch(Filter filter) {
+        if (isPartial() && !filter.equals(Filter.EVERYTHING)) {
+            prefetch(Prefetch.FILTERS);
+        }
+    }
+
+    public boolean hasStaleFile() {
+        return segments.stream().anyMatch(part -> part.file().isStale());
+    }
+
+    public void markUsed() {
+        for (LiveSegment part : segments) {
+            part.file().markUsed();
+        }
     }
 
     public List<OpenFile> logs() {

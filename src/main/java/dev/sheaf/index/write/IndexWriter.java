@@ -12,6 +12,7 @@ import dev.sheaf.index.snapshot.OpenFile;
 import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.snapshot.SnapshotLoader;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.writer.Batch;
 import dev.sheaf.text.TextKey;
 import java.util.ArrayList;
@@ -36,6 +37,7 @@ public final class IndexWriter {
     private final Shape shape;
     private final DamagedFiles damaged;
     private final CommitChain commits;
+    private final Runnable onStale;
     private final Set<Reservation> reservations = ConcurrentHashMap.newKeySet();
     private volatile Snapshot current;
     private @Nullable WriteAheadLog active;
@@ -43,12 +45,14 @@ public final class IndexWriter {
     /** An append failed, so a restart might still find its batch in the log. The next commit shuts it out. */
     private boolean appendInDoubt;
 
-    public IndexWriter(IndexFolder folder, Shape shape, DamagedFiles damaged) {
+    /** @param onStale should lead to {@link #reopenStale}. It is run on a thread of its own. */
+    public IndexWriter(IndexFolder folder, Shape shape, DamagedFiles damaged, Runnable onStale) {
+        this.onStale = onStale;
         this.damaged = damaged;
         this.folder = folder;
         this.shape = shape;
         commits = new CommitChain(folder);
-        current = SnapshotLoader.load(folder, commits.newest(), shape);
+        current = SnapshotLoader.load(folder, commits.newest(), shape, onStale);
     }
 
     /** Not held. Without the lock, use it only after {@link Snapshot#tryHold}. */
@@ -79,6 +83,7 @@ public final class IndexWriter {
      * @param survivorCheck sees how many earlier vectors would remain, and may throw to refuse the batch
      */
     public void append(Batch batch, int logRows, LongConsumer survivorCheck) {
+        current.prefetch(Prefetch.KEYS);
         var parts = new ArrayList<>(current.parts());
         parts.replaceAll(part -> part.withoutKeys(batch.keys()));
         survivorCheck.accept(Snapshot.liveRows(parts));
@@ -101,6 +106,25 @@ public final class IndexWriter {
                         .mapToObj(i -> parts.get(i).withoutRows(rows.get(i)))
                         .toList(),
                 current.logs()));
+    }
+
+    /** Swaps each stale copy of a segment for the best that there is now. The index's content stays the same. */
+    public void reopenStale() {
+        for (LiveSegment stale : current.segments()) {
+            if (stale.file().isStale()) {
+                LiveSegment fresh =
+                        SnapshotLoader.openSegment(folder, stale.file().name(), onStale);
+                var parts = new ArrayList<>(current.parts());
+                parts.replaceAll(part -> part.isSamePart(stale) ? part.in(fresh) : part);
+                publish(new Snapshot(parts, current.logs()));
+                fresh.file().release();
+            }
+        }
+    }
+
+    /** Whether another writer has committed since this one read the index, and before this one ever did. */
+    public boolean isBehind() {
+        return commits.isBehind();
     }
 
     /** Sends later writes to a new log, so that this one can be sealed. */
@@ -148,7 +172,8 @@ public final class IndexWriter {
     public Reservation reserve(List<FileName> names, List<TextKey> textKeys) {
         confirm();
         FileName output = commits.newName(FileName.Kind.SEGMENT);
-        var reservation = new Reservation(folder, shape, textKeys, output, current, names, reservations::remove);
+        var reservation =
+                new Reservation(folder, shape, textKeys, output, current, names, onStale, reservations::remove);
         reservations.add(reservation);
         return reservation;
     }

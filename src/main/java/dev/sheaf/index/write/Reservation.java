@@ -1,5 +1,6 @@
 package dev.sheaf.index.write;
 
+import dev.sheaf.error.SheafException;
 import dev.sheaf.index.commit.FileName;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.snapshot.LiveSegment;
@@ -12,6 +13,7 @@ import dev.sheaf.segment.build.GraphEffort;
 import dev.sheaf.segment.build.MergeSource;
 import dev.sheaf.segment.writer.SegmentWriter;
 import dev.sheaf.text.TextKey;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
@@ -35,6 +37,7 @@ public final class Reservation implements AutoCloseable {
     private final List<OpenFile> files;
     private final List<LiveSegment> sources;
     private final long liveBytes;
+    private final Runnable onStale;
     private final Consumer<Reservation> onClose;
 
     Reservation(
@@ -44,7 +47,9 @@ public final class Reservation implements AutoCloseable {
             FileName outputName,
             Snapshot snapshot,
             List<FileName> names,
+            Runnable onStale,
             Consumer<Reservation> onClose) {
+        this.onStale = onStale;
         this.folder = folder;
         this.shape = shape;
         this.textKeys = textKeys;
@@ -84,20 +89,58 @@ public final class Reservation implements AutoCloseable {
 
     /** Writes those rows as one segment. It takes no lock. */
     public Output write(GraphEffort effort, BuildExecutor build) {
-        List<MergeSource> rows = sources.stream()
-                .map(part -> new MergeSource(part.segment(), part.live()))
-                .toList();
         var newRows = new IntBinaryOperator[1];
         folder.storage()
                 .putSegment(
                         folder.pathOf(outputName),
-                        file -> newRows[0] = SegmentWriter.write(file, shape, textKeys, rows, effort, build));
+                        Snapshot.bytes(
+                                files.stream().filter(file -> !file.isLog()).toList()),
+                        liveBytes,
+                        file -> withWhole(sources, parts -> {
+                            List<MergeSource> rows = parts.stream()
+                                    .map(part -> new MergeSource(part.segment(), part.live()))
+                                    .toList();
+                            newRows[0] = SegmentWriter.write(file, shape, textKeys, rows, effort, build);
+                        }));
         build.checkWanted();
-        LiveSegment whole = SnapshotLoader.openSegment(folder, outputName);
+        LiveSegment whole = SnapshotLoader.openSegment(folder, outputName, onStale);
         if (effort == GraphEffort.KEEP) {
             whole = whole.withoutRows(sources.getFirst().deadRows().stream());
         }
         return new Output(whole, newRows[0]);
+    }
+
+    /** Throws if the source is damaged in storage, and not only in the copy that was read. */
+    public void verify(LiveSegment source) {
+        withWhole(List.of(source), parts -> {
+            try {
+                parts.getFirst().segment().verifyChecksums(_ -> {});
+            } catch (SheafException e) {
+                if (!parts.getFirst().file().isStale()) {
+                    throw e;
+                }
+            }
+        });
+    }
+
+    /** Segments in an object store are fetched whole, and stay in the cache until the action ends. */
+    private void withWhole(List<LiveSegment> parts, Consumer<List<LiveSegment>> action) {
+        var opened = new ArrayList<OpenFile>();
+        try {
+            var whole = new ArrayList<LiveSegment>();
+            for (LiveSegment part : parts) {
+                if (folder.storage().isRemote() && !part.file().isLog()) {
+                    whole.add(part.in(
+                            SnapshotLoader.openSegment(folder, part.file().name())));
+                    opened.add(whole.getLast().file());
+                } else {
+                    whole.add(part);
+                }
+            }
+            action.accept(whole);
+        } finally {
+            opened.forEach(OpenFile::release);
+        }
     }
 
     /** The new segment, less the rows whose originals were deleted or overwritten while it was being written. */
@@ -105,9 +148,7 @@ public final class Reservation implements AutoCloseable {
         IntStream died = IntStream.range(0, sources.size()).flatMap(source -> {
             LiveSegment before = sources.get(source);
             var rows = (BitSet) before.live().clone();
-            now.parts().stream()
-                    .filter(part -> part.segment().equals(before.segment()))
-                    .forEach(part -> rows.andNot(part.live()));
+            now.parts().stream().filter(before::isSamePart).forEach(part -> rows.andNot(part.live()));
             return rows.stream().map(row -> output.newRows().applyAsInt(source, row));
         });
         return output.whole().withoutRows(died);

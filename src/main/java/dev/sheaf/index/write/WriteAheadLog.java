@@ -20,12 +20,14 @@ public final class WriteAheadLog {
     private final Path path;
     private final AppendableLog log;
     private final OpenFile file;
+    private final long mostBytes;
     private int batches;
     private long keys;
 
     /** The caller holds its {@link #file}, and must release it. */
     public WriteAheadLog(IndexFolder folder, FileName name) {
         path = folder.pathOf(name);
+        mostBytes = Math.min(MOST_BYTES, folder.storage().largestSegmentBytes() / 4);
         log = folder.storage().createLog(path);
         file = OpenFile.of(name, log);
     }
@@ -43,6 +45,6 @@ public final class WriteAheadLog {
     }
 
     public boolean isFull(int mostKeys) {
-        return keys >= mostKeys || batches >= MOST_BATCHES || file.bytes() >= MOST_BYTES;
+        return keys >= mostKeys || batches >= MOST_BATCHES || file.bytes() >= mostBytes;
     }
 }

@@ -25,7 +25,19 @@ public record ByteStrings(Section ends, Section bytes) {
         return bytes.getBytes(start(index), ends.getLong(index));
     }
 
-    /** The same, checked as by {@link Section#copy}. */
+    /** Fetches the strings from an object store, in two round trips at most. */
+    public void load(int[] indexes) {
+        ends.remote()
+                .load(Arrays.stream(indexes)
+                        .mapToObj(index -> new ItemRange(Math.max(0, index - 1), index + 1L))
+                        .toList());
+        bytes.remote()
+                .load(Arrays.stream(indexes)
+                        .mapToObj(index -> new ItemRange(start(index), ends.getLong(index)))
+                        .toList());
+    }
+
+    /** As {@link #get}, checked as by {@link Section#copy}. */
     public byte[] copy(long index) {
         ByteBuffer bounds =
                 ByteBuffer.wrap(ends.copy(Math.max(0, index - 1), index + 1)).order(LITTLE_ENDIAN);

@@ -2,7 +2,9 @@ package dev.sheaf.segment.layout;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
+import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.Memory;
+import dev.sheaf.storage.Pager;
 import dev.sheaf.storage.Posix;
 import java.lang.foreign.Arena;
 import java.nio.ByteBuffer;
@@ -11,6 +13,7 @@ import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An array of fixed-size items in native memory, split into chunks that each hold a power of two of them.
@@ -56,16 +59,23 @@ public final class Section {
     private final int blocksPerChunk;
     private final long storedBlocks;
     private final Function<String, RuntimeException> damage;
+    private final @Nullable Pager pager;
 
     // Readers look at these with no lock: a stale view only checks a block once more.
     private final long[] checkedBlocks;
     private long uncheckedBlocks;
 
-    Section(Layout layout, long[] chunks, Function<String, RuntimeException> damage) {
-        this(layout, chunks, damage, true);
+    Section(Layout layout, long[] chunks, Function<String, RuntimeException> damage, @Nullable Pager pager) {
+        this(layout, chunks, damage, pager, true);
     }
 
-    private Section(Layout layout, long[] chunks, Function<String, RuntimeException> damage, boolean stored) {
+    private Section(
+            Layout layout,
+            long[] chunks,
+            Function<String, RuntimeException> damage,
+            @Nullable Pager pager,
+            boolean stored) {
+        this.pager = pager;
         this.layout = layout;
         this.chunks = chunks;
         this.damage = damage;
@@ -90,7 +100,7 @@ public final class Section {
         for (int chunk = 0; chunk < chunks.length; chunk++) {
             chunks[chunk] = base + ((long) chunk << layout.shift()) * stride;
         }
-        return new Section(layout, chunks, IllegalStateException::new, false);
+        return new Section(layout, chunks, IllegalStateException::new, null, false);
     }
 
     public long count() {
@@ -103,6 +113,11 @@ public final class Section {
 
     public long bytes() {
         return count * stride;
+    }
+
+    /** Only for a segment that is read by ranges. */
+    public RemoteSection remote() {
+        return new RemoteSection(this, Objects.requireNonNull(pager));
     }
 
     public long address(long index) {
@@ -160,7 +175,7 @@ public final class Section {
             for (int offset = offsetOf(index); offset < end; ) {
                 int block = offset / BLOCK_BYTES;
                 int length = blockLength(chunk, block);
-                Memory.getBytes(chunks[chunk] + (long) block * BLOCK_BYTES, scratch, 0, length);
+                Memory.getBytes(blockAddress(chunk, block), scratch, 0, length);
                 requireChecksum(chunk, block, ByteBuffer.wrap(scratch, 0, length));
                 int piece = Math.min(end - offset, length - offset % BLOCK_BYTES);
                 System.arraycopy(scratch, offset % BLOCK_BYTES, bytes, done, piece);
@@ -183,7 +198,7 @@ public final class Section {
 
     /** The same items with no checks, for a repair's guess at what a damaged block held. */
     public Section unchecked() {
-        return new Section(layout, chunks, damage, false);
+        return new Section(layout, chunks, damage, pager, false);
     }
 
     /** One stored integer of the section's stride, checked as by {@link #copy}. */
@@ -227,8 +242,7 @@ public final class Section {
         Objects.checkIndex(index, count);
         int chunk = chunkOf(index);
         int block = offsetOf(index) / BLOCK_BYTES;
-        requireChecksum(
-                chunk, block, Memory.view(chunks[chunk] + (long) block * BLOCK_BYTES, blockLength(chunk, block)));
+        verifyBlock(chunk, block);
         return ((long) chunk << shift) + (block * BLOCK_BYTES + blockLength(chunk, block)) / stride;
     }
 
@@ -241,6 +255,12 @@ public final class Section {
     }
 
     private void readAheadFrom(int chunk) {
+        if (pager != null) {
+            if (chunk == 0) {
+                remote().loadAll();
+            }
+            return;
+        }
         if (chunk == 0) {
             Posix.readAhead(chunks[0], layout.storedBytes(0));
         }
@@ -265,11 +285,11 @@ public final class Section {
         return chunks[chunk] + offset;
     }
 
-    private int chunkOf(long index) {
+    int chunkOf(long index) {
         return (int) (index >>> shift);
     }
 
-    private int offsetOf(long index) {
+    int offsetOf(long index) {
         return (int) (index & mask) * stride;
     }
 
@@ -321,7 +341,31 @@ public final class Section {
         return Math.min(BLOCK_BYTES, layout.dataBytes(chunk) - block * BLOCK_BYTES);
     }
 
-    private void requireChecksum(int chunk, int block, ByteBuffer bytes) {
+    Layout layout() {
+        return layout;
+    }
+
+    Extent chunkExtent(int chunk) {
+        return new Extent(chunks[chunk], layout.dataBytes(chunk));
+    }
+
+    Extent blockExtent(int chunk, int block) {
+        return new Extent(chunks[chunk] + (long) block * BLOCK_BYTES, blockLength(chunk, block));
+    }
+
+    /** Every block passes here before it is first read, so this is where one that lies in an object store is fetched. */
+    private long blockAddress(int chunk, int block) {
+        if (pager != null) {
+            pager.require(blockExtent(chunk, block), chunkExtent(chunk));
+        }
+        return chunks[chunk] + (long) block * BLOCK_BYTES;
+    }
+
+    private void verifyBlock(int chunk, int block) {
+        requireChecksum(chunk, block, Memory.view(blockAddress(chunk, block), blockLength(chunk, block)));
+    }
+
+    void requireChecksum(int chunk, int block, ByteBuffer bytes) {
         if (Memory.checksum(bytes) != Memory.getInt(checksumAddress(chunk, block))) {
             // It may have passed before, and searches must not go on trusting that.
             if (isChecked(chunk * blocksPerChunk + block)) {
@@ -332,8 +376,7 @@ public final class Section {
     }
 
     private void checkBlock(int chunk, int block, int number) {
-        requireChecksum(
-                chunk, block, Memory.view(chunks[chunk] + (long) block * BLOCK_BYTES, blockLength(chunk, block)));
+        verifyBlock(chunk, block);
         synchronized (checkedBlocks) {
             if (!isChecked(number)) {
                 checkedBlocks[number >>> 6] |= 1L << number;

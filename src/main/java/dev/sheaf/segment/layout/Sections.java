@@ -3,6 +3,8 @@ package dev.sheaf.segment.layout;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.LmdbFile;
+import dev.sheaf.storage.Pager;
+import dev.sheaf.storage.SegmentFile;
 import dev.sheaf.storage.StorageErrors;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -15,6 +17,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntToLongFunction;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A segment's header and sections, and the two ways that they are stored. A segment file has an LMDB value for the header
@@ -45,9 +48,15 @@ public final class Sections {
 
     private final Path file;
     private final Header header;
+    private final @Nullable SegmentFile source;
     private final Map<SectionKind, Section> sections = new EnumMap<>(SectionKind.class);
 
     Sections(Path file, Header header, Locator locator) {
+        this(file, header, locator, null);
+    }
+
+    private Sections(Path file, Header header, Locator locator, @Nullable SegmentFile source) {
+        this.source = source;
         this.file = file;
         this.header = header;
         for (SectionKind kind : SectionKind.values()) {
@@ -56,21 +65,25 @@ public final class Sections {
             for (int chunk = 0; chunk < chunks.length; chunk++) {
                 chunks[chunk] = locator.address(key(kind, chunk), layout.storedBytes(chunk));
             }
-            sections.put(kind, new Section(layout, chunks, finding -> damaged("section " + kind + " " + finding)));
+            sections.put(
+                    kind, new Section(layout, chunks, finding -> damaged("section " + kind + " " + finding), pager()));
         }
     }
 
-    public static Sections inFile(LmdbFile file) {
+    public static Sections inFile(SegmentFile file) {
         Map<Long, Extent> values = file.entries();
         Extent header = values.getOrDefault(HEADER_KEY, new Extent(0, 0));
         return new Sections(
-                file.path(), Header.decode(file.path(), header.address(), header.length()), (key, bytes) -> {
+                file.path(),
+                Header.decode(file.path(), header.address(), header.length()),
+                (key, bytes) -> {
                     Extent value = values.get(key);
                     if (value == null || value.length() != leadFor(bytes) + bytes) {
                         throw StorageErrors.damaged(file.path(), "a chunk is missing or has the wrong size");
                     }
                     return value.address() + leadFor(bytes);
-                });
+                },
+                file);
     }
 
     public static Sections inValue(Path file, Extent value) {
@@ -120,7 +133,15 @@ public final class Sections {
         sections.values().forEach(Section::forgetChecks);
     }
 
+    /** Null unless the segment is read by ranges. */
+    public @Nullable Pager pager() {
+        return source == null ? null : source.pager();
+    }
+
     public RuntimeException damaged(String finding) {
+        if (source != null) {
+            source.markDamaged();
+        }
         return StorageErrors.damaged(file, finding);
     }
 

@@ -15,6 +15,8 @@ import dev.sheaf.segment.records.Records;
 import dev.sheaf.segment.text.TextIndex;
 import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.LmdbFile;
+import dev.sheaf.storage.SegmentFile;
+import dev.sheaf.storage.objects.Parallel;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -36,9 +38,11 @@ public final class Segment {
     private final @Nullable Codes codes;
     private final @Nullable Graph graph;
     private final RecallCurve recallCurve;
+    private final boolean partial;
 
     private Segment(Sections sections) {
         this.sections = sections;
+        partial = sections.pager() != null;
         records = new Records(sections);
         postings = new Postings(sections);
         text = new TextIndex(sections, records.count());
@@ -48,7 +52,7 @@ public final class Segment {
     }
 
     /** Reads a segment file. */
-    public static Segment in(LmdbFile file) {
+    public static Segment in(SegmentFile file) {
         return new Segment(Sections.inFile(file));
     }
 
@@ -76,6 +80,20 @@ public final class Segment {
     /** The version of the format in which it was written. */
     public int formatVersion() {
         return sections.header().version();
+    }
+
+    /** Whether it is read by ranges from an object store. Every read works, but each chunk that it touches is a round trip. */
+    public boolean isPartial() {
+        return partial;
+    }
+
+    /** Fetches whole sections of a partial segment, all at once. */
+    public void load(List<SectionKind> kinds) {
+        Parallel.forEach(kinds, kind -> sections.get(kind).remote().loadAll());
+    }
+
+    public long bytesOf(SectionKind kind) {
+        return sections.get(kind).bytes();
     }
 
     public Records records() {

@@ -6,12 +6,15 @@ import dev.sheaf.filter.Metadata;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.layout.ByteStrings;
+import dev.sheaf.segment.layout.ItemRange;
 import dev.sheaf.segment.layout.Recheck;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.SectionWriter;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.storage.Memory;
+import dev.sheaf.storage.objects.Parallel;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
@@ -80,6 +83,15 @@ public final class Records {
 
     public long rankAddress(int row) {
         return rankOfRow.address(row);
+    }
+
+    /** Fetches the rows' records from an object store, all at once. */
+    public void load(int[] rows, Projection projection) {
+        Parallel.run(() -> vectors.remote().load(projection.data() ? ItemRange.ofEach(rows) : List.of()), () -> {
+            rankOfRow.remote().load(ItemRange.ofEach(rows));
+            int[] ranks = Arrays.stream(rows).map(this::rankOf).toArray();
+            Parallel.forEach(projection.metadata() ? List.of(keys, metadata) : List.of(keys), each -> each.load(ranks));
+        });
     }
 
     /** For search hits. It trusts blocks that have passed their checksums before. */

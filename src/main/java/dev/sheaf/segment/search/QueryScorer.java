@@ -24,7 +24,7 @@ public final class QueryScorer {
     static final float SCAN_DEVIATIONS = 5;
 
     /** Covers the float rounding of an estimate. */
-    private static final float ROUNDING = 1.00001f;
+    static final float ROUNDING = 1.00001f;
 
     private static final int CACHE_LINE = 64;
     private static final int FETCH_STRIDE = 1024;

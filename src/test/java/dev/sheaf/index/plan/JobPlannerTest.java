@@ -14,7 +14,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class JobPlannerTest {
-    private static final JobPlanner PLANNER = new JobPlanner(new MergePolicy(1_000, 10_000, 100), 500);
+    private static final JobPlanner PLANNER = new JobPlanner(new MergePolicy(1_000, 10_000, 100, Long.MAX_VALUE), 500);
     private static final List<SegmentInfo> AWAITING_A_GRAPH =
             List.of(new SegmentInfo(new FileName(FileName.Kind.SEGMENT, 1, 1), 5_000, 5_000, false, 5_000_000));
 

@@ -62,7 +62,7 @@ class TakeoverTest {
     }
 
     private IndexWriter open() {
-        writers.add(new IndexWriter(folder, SHAPE, new DamagedFiles()));
+        writers.add(new IndexWriter(folder, SHAPE, new DamagedFiles(), () -> {}));
         return writers.getLast();
     }
 

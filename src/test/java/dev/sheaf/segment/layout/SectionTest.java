@@ -35,7 +35,7 @@ class SectionTest {
         content.accept(writer);
         writer.flush();
         return new Section(
-                new Section.Layout(stride, writer.count()), chunks.build().toArray(), IllegalStateException::new);
+                new Section.Layout(stride, writer.count()), chunks.build().toArray(), IllegalStateException::new, null);
     }
 
     private Section numberedItems() {

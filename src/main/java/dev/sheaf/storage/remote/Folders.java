@@ -1,0 +1,61 @@
+package dev.sheaf.storage.remote;
+
+import dev.sheaf.storage.objects.ObjectStore;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.SortedMap;
+import org.jspecify.annotations.Nullable;
+
+/** What a process knows of the folders in a store: all from memory if it owns the store, or else afresh each time. */
+sealed interface Folders permits Ownership, Folders.Visited {
+    SortedMap<Path, String> ids();
+
+    /** Null if it does not exist. */
+    @Nullable
+    ObjectFolder find(Path folder);
+
+    /** Looks in the store again, for what an earlier server wrote late. */
+    void refresh(ObjectFolder folder);
+
+    Optional<byte[]> read(String key);
+
+    /** For a tool beside the server. */
+    final class Visited implements Folders {
+        private final ObjectStore store;
+
+        /** As of the last listing of folders. A name that has been used again since then leads to an empty one. */
+        private volatile SortedMap<Path, String> ids;
+
+        Visited(ObjectStore store) {
+            this.store = store;
+            ids = FolderTable.read(store);
+        }
+
+        @Override
+        public SortedMap<Path, String> ids() {
+            ids = FolderTable.read(store);
+            return ids;
+        }
+
+        @Override
+        public @Nullable ObjectFolder find(Path folder) {
+            String id = ids.get(folder);
+            if (id == null) {
+                return null;
+            }
+            var found = new ObjectFolder(id);
+            refresh(found);
+            return found;
+        }
+
+        @Override
+        public void refresh(ObjectFolder folder) {
+            store.list(folder.prefix(), "").forEach(item -> folder.put(item.key(), item.bytes()));
+        }
+
+        @Override
+        public Optional<byte[]> read(String key) {
+            return store.get(key);
+        }
+    }
+}
