@@ -51,7 +51,7 @@ public final class FaultProxy implements AutoCloseable {
         return this;
     }
 
-    /** @param kind as in {@link Exchange} */
+    /** Once, for the next request of a kind that {@link Exchange} names. */
     public synchronized void failNext(String kind, Fault fault) {
         rules.add(new Rule((other, _) -> other.equals(kind), fault, true));
     }
