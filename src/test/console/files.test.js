@@ -26,6 +26,9 @@ test("the usual text forms give the same rows", () => {
     '{"columns":["id","embedding","n"],"index":[0,1],"data":[["a",[1,2],1.50],["b",[3,4],null]]}',
     'key,vector,metadata\r\na,"[1, 2]","{""n"":1.50}"\r\nb,"[3,4]",\r\n',
     ",id,embedding,metadata\n0,a,[1. 2.],\"{'n': np.float64(1.50), 'gone': nan}\"\n1,b,[3. 4.],{}",
+    ",ids,embeddings,metadatas\n0,a,[1. 2.],{'n': 1.50}\n1,b,[3. 4.],",
+    ",0,1,n\na,1,2,1.50\nb,3,4,",
+    '{"columns":["embedding","n"],"index":["a","b"],"data":[[[1,2],1.50],[[3,4],null]]}',
     "id\tv1\tv0\tn\na\t2\t1\t1.50\nb\t4\t3\t\n",
     'id; embedding; n\na; {1,2}; 1.50\n\n "b" ;3 4;NaN',
   ]) {
@@ -41,6 +44,13 @@ test("the usual text forms give the same rows", () => {
   ]) {
     assert.deepEqual(rowsOf(text), ["0 1,2 {}", "1 3,4 {}"], text);
   }
+});
+
+test("a key and a vector need no header, and a first row is never taken for one", () => {
+  for (const text of ['a,"[1,2]"\nb,"[3,4]"', "a,1.0,2.0\nb,3.0,4.0"]) {
+    assert.deepEqual(rowsOf(text), ["a 1,2 {}", "b 3,4 {}"], text);
+  }
+  assert.throws(() => plan('a,"[1,2]",x\nb,"[3,4]",y'), /No field holds the vector/);
 });
 
 test("a CSV column has a type only if all its cells do", () => {

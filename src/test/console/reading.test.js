@@ -82,6 +82,8 @@ test("colours go to the commonest values, or to ranges of numbers and dates", ()
   );
   const legend = (name) => groupsOf(fields.get(name), 20).map(({ label, members }) => `${label}: ${members.length}`);
   assert.equal(suggestField(fields), "tags");
+  const dated = Array.from({ length: 20 }, (_, n) => parse(`{"day":"2024-03-0${(n % 5) + 1}","file":"${n % 2}.pdf"}`));
+  assert.equal(suggestField(valuesByField(dated)), "file");
   assert.deepEqual(legend("tags"), ["barley: 6", "oats: 6", "wheat: 6", "No value: 2"]);
   assert.deepEqual(legend("n"), ["0 – 3: 4", "4 – 7: 4", "8 – 11: 4", "12 – 15: 4", "16 – 19: 4"]);
   assert.equal(legend("at")[0], "2024-03-10 – 2024-03-13: 4");

@@ -6,7 +6,7 @@ import { DECIMAL, JSON_NUMBER, Mistake } from "../lib/input.js";
 import { Verbatim } from "../lib/json.js";
 import { unguardCell } from "./formulas.js";
 import { LiteralReader } from "./literals.js";
-import { lineCounter } from "./text.js";
+import { countsRows, lineCounter } from "./text.js";
 
 /** @import { Json, JsonObject } from "../lib/json.js" */
 /** @import { FileRecord } from "./plan.js" */
@@ -18,6 +18,7 @@ const SEPARATORS = [",", "\t", ";", "|"];
 const POSTGRES_ITEM = /"(?:[^"\\]|\\.)*"|[^\s",{}']+/gs;
 const POSTGRES_ARRAY = new RegExp(`^\\{(?:(?:${POSTGRES_ITEM.source})(?:,|(?=\\})))*\\}$`, "s");
 const MISSING = /^(nan)?$/i;
+const STARTS_AS_VECTOR = /^[[{]\s*-?\d[^\]}]*[, ]/;
 
 /** The one that the first line uses most, outside quotes. @param {string} firstLine */
 function separatorOf(firstLine) {
@@ -99,6 +100,12 @@ function numberedColumns(names, dimension) {
   return longest.length >= Math.min(dimension, 2) ? longest.sort((a, b) => number(a) - number(b)) : [];
 }
 
+/** True for a first line that is a row and no header. @param {string[]} cells */
+const isKeyAndVector = ([, ...rest]) =>
+  rest.length === 1
+    ? STARTS_AS_VECTOR.test(rest[0])
+    : rest.every((cell) => DECIMAL.test(cell)) && rest.some((cell) => cell.includes("."));
+
 /**
  * @param {string} text
  * @param {{dimension: number, isVectorName: (name: string) => boolean}} options
@@ -110,8 +117,7 @@ export function* csvRecords(text, { dimension, isVectorName }) {
   const words = (/** @type {Line} */ { cells }) => cells.flatMap((cell) => cell.split(/ +/));
   if (lines.length === 0) return;
   // pandas names unnamed columns 0, 1, 2, and that line is no vector.
-  const isMatrix =
-    words(lines[0]).every((word) => DECIMAL.test(word)) && words(lines[0]).some((word, n) => word !== String(n));
+  const isMatrix = words(lines[0]).every((word) => DECIMAL.test(word)) && !countsRows(words(lines[0]));
   if (isMatrix) {
     for (const [n, each] of lines.entries()) {
       yield { line: each.line, progress: n / lines.length, fields: new Map([["vector", words(each)]]) };
@@ -119,7 +125,26 @@ export function* csvRecords(text, { dimension, isVectorName }) {
     return;
   }
 
+  if (isKeyAndVector(lines[0].cells)) {
+    for (const [
+      n,
+      {
+        line,
+        cells: [label, ...rest],
+      },
+    ] of lines.entries()) {
+      yield {
+        line,
+        progress: n / lines.length,
+        fields: new Map([["vector", rest.length === 1 ? rest[0] : rest]]),
+        label,
+      };
+    }
+    return;
+  }
+
   const [{ cells: header }, ...rows] = lines;
+  if (header.some((cell) => STARTS_AS_VECTOR.test(cell))) throw new Mistake(t("import.noVector"));
   const names = header.map(unguardCell);
   const lastColumns = new Map(names.map((name, column) => [name, column]));
   const repeated = names.find((name, column) => name && lastColumns.get(name) !== column);
@@ -144,5 +169,8 @@ export function* csvRecords(text, { dimension, isVectorName }) {
       );
     return fields;
   }
-  for (const [n, { line, cells }] of rows.entries()) yield { line, progress: n / rows.length, fields: toFields(cells) };
+  const index = names[0] === "" ? rows.map(({ cells }) => cells[0]) : [];
+  const labels = countsRows(index) ? [] : index;
+  for (const [n, { line, cells }] of rows.entries())
+    yield { line, progress: n / rows.length, fields: toFields(cells), label: labels[n] };
 }

@@ -1,15 +1,16 @@
 // The records of a JSON or JSON Lines file.
 import { t } from "../lib/i18n.js";
 import { Mistake } from "../lib/input.js";
+import { stringify } from "../lib/json.js";
 import { LiteralReader } from "./literals.js";
-import { lineCounter } from "./text.js";
+import { countsRows, lineCounter } from "./text.js";
 
 /** @import { Json, JsonObject } from "../lib/json.js" */
 /** @import { FileRecord } from "./plan.js" */
 
 /** Where APIs' bodies and replies keep their rows. */
 const WRAPPERS = ["vectors", "points", "matches", "data", "result"];
-const CHROMA_COLUMNS = { ids: "id", embeddings: "embedding", documents: "document", metadatas: "metadata" };
+export const CHROMA_COLUMNS = new Map(["id", "embedding", "document", "metadata"].map((name) => [`${name}s`, name]));
 
 /** @type {(value: Json | undefined) => value is JsonObject} */
 const isObject = (value) => value instanceof Map;
@@ -21,7 +22,7 @@ const objectOf = (fields) => new Map(fields.map(([name, value]) => [name, value 
 function transpose(document) {
   const [ids, names, data] = ["ids", "columns", "data"].map((name) => document.get(name));
   if (Array.isArray(ids) && document.has("embeddings")) {
-    const columns = Object.entries(CHROMA_COLUMNS).map(([plural, name]) => ({ name, cells: document.get(plural) }));
+    const columns = [...CHROMA_COLUMNS].map(([plural, name]) => ({ name, cells: document.get(plural) }));
     return ids.map((_, row) =>
       objectOf(columns.map(({ name, cells }) => [name, Array.isArray(cells) ? cells[row] : null])),
     );
@@ -34,6 +35,15 @@ function transpose(document) {
   if (columns.length < document.size || labels.length === 0 || !labels.every((label) => /^\d+$/.test(label)))
     return undefined;
   return labels.map((label) => objectOf(columns.map(({ name, cells }) => [name, cells.get(label)])));
+}
+
+/** The index of pandas' `split` layout. @type {(document: Json | undefined) => string[]} */
+function labelsOf(document) {
+  const index = isObject(document) ? document.get("index") : undefined;
+  const labels = Array.isArray(index)
+    ? index.map((label) => (typeof label === "string" ? label : stringify(label)))
+    : [];
+  return countsRows(labels) ? [] : labels;
 }
 
 /** The rows inside a value that is not itself one. @type {(value: Json | undefined) => Json[] | undefined} */
@@ -77,7 +87,8 @@ export function* jsonRecords(text) {
     try {
       const value = reader.value();
       const rows = unwrap(value);
-      if (rows) yield* rows.map((row) => ({ progress: at.progress, fields: toFields(row) }));
+      const labels = rows ? labelsOf(value) : [];
+      if (rows) yield* rows.map((row, n) => ({ progress: at.progress, fields: toFields(row), label: labels[n] }));
       else yield { ...at, fields: toFields(value) };
     } catch (error) {
       if (!(error instanceof Mistake)) throw error;

@@ -5,12 +5,13 @@ import { DEFAULT_LIMITS, Mistake, readNumbers, readVector, utf8Length } from "..
 import { stringify, Verbatim } from "../lib/json.js";
 import { leaves } from "../lib/metadata.js";
 import { csvRecords } from "./csv-records.js";
-import { jsonRecords } from "./json-records.js";
+import { CHROMA_COLUMNS, jsonRecords } from "./json-records.js";
 
 /** @import { Index, NewRow } from "../lib/api.js" */
 /** @import { Json, JsonObject } from "../lib/json.js" */
 
-/** @typedef {{line?: number, progress: number, fields: JsonObject | Mistake}} FileRecord */
+// A label is a data frame's index, unless that only counts the rows.
+/** @typedef {{line?: number, progress: number, fields: JsonObject | Mistake, label?: string}} FileRecord */
 /** @typedef {{line?: number, number: number}} Place */
 /** @typedef {NewRow & Place} PlannedRow */
 // A keyField of "" numbers the rows.
@@ -38,6 +39,18 @@ export const at = ({ line, number }, problem) =>
 
 /** @type {(value: Json | undefined) => string | undefined} */
 const keyText = (value) => (value instanceof Verbatim ? value.text : typeof value === "string" ? value : undefined);
+
+/**
+ * A row with no key of a usual name takes it from Chroma's `ids`, or from its label.
+ * @type {(fields: JsonObject, label: string | undefined) => JsonObject}
+ */
+function withKey(fields, label) {
+  const names = [...fields.keys()];
+  if (names.some((name) => KEY_NAMES.includes(name.toLowerCase()))) return fields;
+  if (fields.has("ids") && fields.has("embeddings") && !names.some((name) => CHROMA_COLUMNS.has(`${name}s`)))
+    return new Map([...fields].map(([name, value]) => [CHROMA_COLUMNS.get(name) ?? name, value]));
+  return label === undefined ? fields : new Map([["id", label], ...fields]);
+}
 
 /** @type {(fields: JsonObject, index: Index, keyField: string | undefined) => Layout | undefined} */
 function findLayout(fields, index, keyField) {
@@ -123,11 +136,12 @@ export function* planImport(text, index, keyField) {
   let warning;
   let count = 0;
   let badCount = 0;
-  for (const { line, progress, fields } of records) {
+  for (const { line, progress, fields: written, label } of records) {
     const place = { line, number: count++ };
     if (count > MOST_ROWS) throw new Mistake(t("import.tooManyRows", { limit: MOST_ROWS }));
     try {
-      if (fields instanceof Mistake) throw fields;
+      if (written instanceof Mistake) throw written;
+      const fields = withKey(written, label);
       layout ??= findLayout(fields, index, keyField);
       if (!layout) throw new Mistake(t("import.noVector"));
       const row = toRow(fields, place, layout, index);

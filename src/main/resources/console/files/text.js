@@ -71,3 +71,6 @@ export function lineCounter(text) {
     return line;
   };
 }
+
+/** True for 0, 1, 2 and so on. @param {string[]} labels */
+export const countsRows = (labels) => labels.every((label, n) => label === String(n));

@@ -43,8 +43,9 @@ export function suggestField(fields) {
       .map((same) => same.length)
       .sort((a, b) => b - a);
     const shared = sizes.slice(0, MOST_CATEGORIES).filter((size) => size > 1);
-    // Names mean more to a reader than page numbers do.
-    const weight = typeof entries[0].value === "string" ? 1 : 0.25;
+    // Names mean more to a reader than page numbers and dates do.
+    const [{ value }] = entries;
+    const weight = typeof value === "string" && Number.isNaN(magnitude(value)) ? 1 : 0.25;
     return (
       weight * shared.reduce((sum, size) => sum + size * Math.log(Math.min(entries.length / size, MOST_CATEGORIES)), 0)
     );
