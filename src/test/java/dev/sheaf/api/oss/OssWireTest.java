@@ -105,6 +105,11 @@ class OssWireTest {
         assertThat(server.catalog().findBucket("fresh")).isEmpty();
     }
 
+    @Test
+    void aFusionOperationIsToldTheAlternative() {
+        client.send("POST", "/bucket/?queryVectorsFusion", "{}").refused(400, "InvalidRequest", "queryTexts");
+    }
+
     @ParameterizedTest
     @ValueSource(
             strings = {

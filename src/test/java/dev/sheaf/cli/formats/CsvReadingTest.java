@@ -129,4 +129,12 @@ class CsvReadingTest {
         assertThat(reading.rows()).containsExactly(row("a", "1.0", "\"tags\":\"[x y, z]\""));
         assertThat(reading.notes()).anyMatch(note -> note.contains("'tags'") && note.contains("stay text"));
     }
+
+    @ParameterizedTest
+    @CsvSource({"31/01/2024, true", "1.3.2024 09:30, true", "2024/01/31, true", "31 Jan 2024, true", "2024-01-31, false"
+    })
+    void datesThatNoRangeMatchesArePointedOut(String date, boolean noted) throws IOException {
+        assertThat(Reading.of("id,vector,at\na,[1]," + date).notes().toString().contains("'at' holds dates"))
+                .isEqualTo(noted);
+    }
 }

@@ -76,7 +76,8 @@ public record CsvHeader(long line, char separator, List<String> names, int keyCo
                 + String.join(", ", options.vectorNames()) + ", or v0, v1, ...). The file starts with "
                 + Quote.text(startOfFile.strip().lines().findFirst().orElse(""))
                 + ". Use --key-field, --vector-field or --number-rows. If it has no header, name the columns in order,"
-                + " as in --columns id,text,embedding. Above a bare matrix of numbers, start each line with #.");
+                + " as in --columns id,text,embedding. In a bare matrix, the first line must be all numbers:"
+                + " start each line above it with #.");
     }
 
     private static CsvHeader given(String startOfFile, ReadOptions options) throws IOException {

@@ -33,6 +33,8 @@ public final class CsvTableReader implements RowReader {
     private static final int SAMPLE_ROWS = 1_000;
     private static final int SAMPLE_CHARACTERS = 2 << 20;
     private static final Pattern TOTAL = Pattern.compile("(?i)(grand |sub)?totals?:?|summe|sum|gesamt|合計|合计|總計|总计");
+    private static final Pattern LOCAL_DATE = Pattern.compile(
+            "(?:\\d\\d?[-/. ](?:\\d\\d?|\\p{L}{3,9})[-/. ]\\d{4}|\\d{4}[/.]\\d\\d?[/.]\\d\\d?)(?: [\\d:. APM]+)?");
 
     private final ReadOptions options;
     private final RowMapper mapper;
@@ -142,19 +144,25 @@ public final class CsvTableReader implements RowReader {
                 .anyMatch(column -> !column.name().equals(header.names().get(column.position())))) {
             notes.accept("The whole header is capitalised, so field names are in lower case (see --keep-header-case).");
         }
-        for (CsvColumn column : columns) {
-            List<String> cells = sampled(column.position());
-            if (!cells.isEmpty() && cells.stream().allMatch(CsvNumbers::hasUnit)) {
-                notes.accept(Quote.text(column.name()) + " holds amounts such as " + Quote.text(cells.getFirst())
-                        + ", which stay text. To filter on their size, remove the unit.");
-            }
-            if (column.type() == CsvColumn.Type.TEXT
-                    && !cells.isEmpty()
-                    && cells.stream().allMatch(cell -> cell.startsWith("[") && cell.endsWith("]"))) {
-                notes.accept(
-                        Quote.text(column.name()) + " holds cells such as " + Quote.text(cells.getFirst())
-                                + ", which stay text, since their items have no quotes. To keep DuckDB's lists, write Parquet.");
-            }
+        columns.stream()
+                .filter(column -> column.type() == CsvColumn.Type.TEXT)
+                .forEach(column -> explainText(column, notes));
+    }
+
+    /** Tells of a text column that its writer probably meant as something else. */
+    private void explainText(CsvColumn column, Consumer<String> notes) {
+        List<String> cells = sampled(column.position());
+        if (cells.isEmpty()) {
+            return;
+        }
+        String name = Quote.text(column.name());
+        String example = " such as " + Quote.text(cells.getFirst()) + ", which stay text. ";
+        if (cells.stream().allMatch(CsvNumbers::hasUnit)) {
+            notes.accept(name + " holds amounts" + example + "To filter on their size, remove the unit.");
+        } else if (cells.stream().allMatch(LOCAL_DATE.asMatchPredicate())) {
+            notes.accept(name + " holds dates" + example + "To filter on a range of them, write them like 2024-03-01.");
+        } else if (cells.stream().allMatch(cell -> cell.startsWith("[") && cell.endsWith("]"))) {
+            notes.accept(name + " holds cells" + example + "A list's strings need quotes; from DuckDB, write Parquet.");
         }
     }
 

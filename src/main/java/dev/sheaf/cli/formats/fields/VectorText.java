@@ -28,6 +28,10 @@ public final class VectorText {
             case Value.Items(var items)
             when items.size() == 1 && items.getFirst().isNumberList() ->
                 of(items.getFirst()); // A model's answer for a batch of one.
+            case Value.Items(var items)
+            when items.isEmpty() ->
+                throw new BadValueException("the vector is empty. Fill it in, or remove the row. Pinecone leaves"
+                        + " vectors out of a query's answer without include_values=True.");
             case Value.Items(var items) -> ofItems(items);
             case Value.Text(String text) -> parse(text);
             case Value.Numeral(String digits) -> parse(digits);
@@ -197,9 +201,7 @@ public final class VectorText {
     }
 
     private static BadValueException empty() {
-        return new BadValueException(
-                "the vector is empty. Fill it in, or remove the row. Pinecone leaves vectors out of a"
-                        + " query's answer without include_values=True.");
+        return new BadValueException("the vector is empty. Fill it in, or remove the row.");
     }
 
     /** Writes the shortest decimals that read back as the same float32 values. */
