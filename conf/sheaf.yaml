@@ -4,7 +4,7 @@
 # Flags win over variables, which win over this file. Relative paths start at the working folder.
 # A KB is 1,024 bytes. Times take ms, s, m or h.
 
-data: ./data                  # everything that the server stores
+data: ./data                  # everything that the server stores, or the cache of its store
 host: 127.0.0.1               # 0.0.0.0 for every network
 port: 9400                    # 0 takes a free one
 demo: false                   # load two small indexes, demo/colors and demo/notes
@@ -18,6 +18,15 @@ log-requests: faults          # faults (5xx but 503), errors (4xx and 5xx) or al
 tls:                          # PEM files; with both set, the port speaks HTTPS and HTTP/2 only
   certificate: ""             # the server's certificate, then any intermediates
   key: ""
+
+store:                        # an object store that holds the data; the data folder is then only a cache
+  url: ""                     # s3://BUCKET/PREFIX
+  endpoint: ""                # http(s)://HOST[:PORT] of any store but Amazon S3
+  region: ""
+  access-key-id: ""           # with no key, the AWS SDK's usual sources
+  secret-access-key: ""       # better given as SHEAF_STORE_SECRET_ACCESS_KEY
+  cache-size: auto            # at least 8MB; auto is half of the disk's free space and what is cached already
+  lease: 2s                   # 0 to 2s: how long one answer of the store vouches for reads; 0 asks for each
 
 oss:                          # the OSS Vectors API
   region: cn-hangzhou         # for replies to unsigned and Basic requests; signed ones get their own back

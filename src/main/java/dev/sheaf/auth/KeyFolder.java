@@ -4,12 +4,9 @@ import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.storage.DocumentFile;
-import dev.sheaf.storage.DurableFiles;
-import dev.sheaf.storage.StorageErrors;
-import java.io.IOException;
-import java.nio.file.Files;
+import dev.sheaf.storage.objects.ObjectStore;
+import dev.sheaf.storage.objects.Parallel;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.security.SecureRandom;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -19,15 +16,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /**
- * The keys of a data folder, as files. Everything here blocks, and works whether or not a server is running.
+ * The keys of a data folder or of a store, as files. Everything here blocks, and works whether or not a server is running.
  *
  * <pre>
- * auth/owner     accountId, id, secret, createdAt
- * auth/keys/ID   id, secret, name, createdAt, and "grant.BUCKET": "LEVEL BUCKET-CREATED-AT" for each grant
+ * the owner   accountId, id, secret, createdAt
+ * each key    id, secret, name, createdAt, and "grant.BUCKET": "LEVEL BUCKET-CREATED-AT" for each grant
  * </pre>
  *
  * A key is one file that is written once and deleted once, so commands need no lock against each other.
@@ -42,23 +40,23 @@ public final class KeyFolder {
     private static final String CAPITALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
     private static final SecureRandom RANDOM = new SecureRandom();
 
-    private final Path folder;
-    private final Path ownerFile;
-    private final Path keysFolder;
+    private final KeyFiles files;
 
     public KeyFolder(Path dataFolder) {
-        folder = dataFolder.resolve("auth");
-        ownerFile = folder.resolve("owner");
-        keysFolder = folder.resolve("keys");
+        this(new LocalKeyFiles(dataFolder));
+    }
+
+    public KeyFolder(ObjectStore store) {
+        this(new StoredKeyFiles(store));
+    }
+
+    KeyFolder(KeyFiles files) {
+        this.files = files;
     }
 
     /** Returns the owner as of the server's last start, or nothing if no server has started here. */
     public Optional<Owner> owner() {
-        if (Files.notExists(ownerFile)) {
-            return Optional.empty();
-        }
-        DocumentFile document = read(ownerFile, "Delete it and start the server, which then makes a new owner key.");
-        return Optional.of(new Owner(document.text("accountId"), key(document, true)));
+        return files.readOwner().map(KeyFolder::decodeOwner);
     }
 
     /** Returns every key but the owner's, oldest first. A file that cannot be read is reported and left out. */
@@ -68,26 +66,31 @@ public final class KeyFolder {
 
     /** A key's file never changes, so those already known are not read again. */
     List<AccessKey> keys(Map<String, AccessKey> knownById, Consumer<SheafException> unreadable) {
-        var keys = new ArrayList<AccessKey>();
-        for (Path file : keyFiles()) {
+        var faults = new ConcurrentLinkedQueue<SheafException>();
+        List<Optional<AccessKey>> keys = Parallel.map(files.keyIds(), files.parallelReads(), id -> {
             try {
-                String id = String.valueOf(file.getFileName());
-                AccessKey key = knownById.get(id);
-                if (key == null) {
-                    key = key(read(file, "Revoke that key and create another."), false);
-                }
-                // A copy under another name must not keep a revoked key alive.
-                if (key.id().equals(id)) {
-                    keys.add(key);
-                }
+                return Optional.ofNullable(knownById.get(id)).or(() -> readKey(id));
             } catch (SheafException e) {
-                if (Files.exists(file)) {
-                    unreadable.accept(e);
+                // A store that does not answer says nothing about the key.
+                if (e.problem() == Problem.STORE_UNAVAILABLE) {
+                    throw e;
                 }
+                faults.add(e);
+                return Optional.empty();
             }
-        }
-        keys.sort(Comparator.comparing(AccessKey::createdAt));
-        return keys;
+        });
+        faults.forEach(unreadable);
+        return keys.stream()
+                .flatMap(Optional::stream)
+                .sorted(Comparator.comparing(AccessKey::createdAt))
+                .toList();
+    }
+
+    private Optional<AccessKey> readKey(String id) {
+        return files.readKey(id)
+                .map(content -> key(decode(content, "Revoke that key and create another."), false))
+                // A copy under another name must not keep a revoked key alive.
+                .filter(key -> key.id().equals(id));
     }
 
     /** Makes a key. A running server accepts it by the time this returns. */
@@ -96,16 +99,13 @@ public final class KeyFolder {
             throw SheafException.invalid("The name " + Quote.text(name) + " cannot label a key. Use at most "
                     + MOST_NAME_CHARACTERS + " printable characters.");
         }
-        if (keyFiles().size() >= MOST_KEYS) {
+        if (files.keyIds().size() >= MOST_KEYS) {
             throw SheafException.invalid(
                     "There are already " + Quote.number(MOST_KEYS) + " keys, the most allowed. Revoke one first.");
         }
-        if (!Files.isDirectory(keysFolder)) {
-            prepare();
-        }
         var key = new AccessKey(newKeyId(), newSecret(), false, name, now(), grants);
-        write(keysFolder.resolve(key.id()), fields(key));
-        reloadSignal().sendAndWait();
+        files.writeKey(key.id(), DocumentFile.encode(fields(key)));
+        files.announce();
         return key;
     }
 
@@ -114,68 +114,30 @@ public final class KeyFolder {
         if (!KEY_ID.matcher(id).matches()) {
             return false;
         }
-        Path file = keysFolder.resolve(id);
-        try {
-            if (!Files.deleteIfExists(file)) {
-                return false;
-            }
-            DurableFiles.sync(keysFolder);
-        } catch (IOException e) {
-            throw StorageErrors.failed("delete", file, e);
-        }
-        reloadSignal().sendAndWait();
-        return true;
+        boolean existed = files.deleteKey(id);
+        // Even with no such key: an earlier try may have been killed between the two steps.
+        files.announce();
+        return existed;
     }
 
-    /** Copies the owner and all keys into another data folder, for a backup. */
-    public void copyTo(KeyFolder backup) {
-        backup.prepare();
-        var files = new ArrayList<>(keyFiles());
-        files.add(ownerFile);
-        for (Path file : files) {
-            try {
-                DurableFiles.copy(file, backup.folder.resolve(folder.relativize(file)));
-            } catch (IOException e) {
-                if (Files.exists(file)) {
-                    throw StorageErrors.failed("copy", file, e);
-                }
-            }
-        }
+    /** Copies the owner and all keys as they lie, damaged or not, to where no server is running. */
+    public void copyTo(KeyFolder copy) {
+        Parallel.map(files.keyIds(), Math.max(files.parallelReads(), copy.files.parallelReads()), id -> {
+            files.readKey(id).ifPresent(content -> copy.files.writeKey(id, content.bytes()));
+            return true;
+        });
+        files.readOwner().ifPresent(content -> copy.files.writeOwner(content.bytes()));
     }
 
-    void saveOwner(Owner owner) {
+    static byte[] encodeOwner(Owner owner) {
         Map<String, String> fields = fields(owner.key());
         fields.put("accountId", owner.accountId());
-        write(ownerFile, fields);
+        return DocumentFile.encode(fields);
     }
 
-    ReloadSignal reloadSignal() {
-        return new ReloadSignal(folder);
-    }
-
-    /** Makes the folders, closed to other users even if a restored copy had them open. */
-    void prepare() {
-        try {
-            DurableFiles.createFolder(folder);
-            Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwx------"));
-            DurableFiles.createFolder(keysFolder);
-        } catch (IOException e) {
-            throw StorageErrors.failed("create", folder, e);
-        }
-    }
-
-    private List<Path> keyFiles() {
-        try {
-            return DurableFiles.children(keysFolder).stream()
-                    .filter(file -> !DurableFiles.isScratch(file))
-                    .toList();
-        } catch (IOException e) {
-            throw StorageErrors.failed("list", keysFolder, e);
-        }
-    }
-
-    Path keysFolder() {
-        return keysFolder;
+    static Owner decodeOwner(KeyFiles.Content content) {
+        DocumentFile document = decode(content, "Delete it and start the server, which then makes a new owner key.");
+        return new Owner(document.text("accountId"), key(document, true));
     }
 
     static String newKeyId() {
@@ -201,29 +163,12 @@ public final class KeyFolder {
         return text.toString();
     }
 
-    private void write(Path file, Map<String, String> fields) {
-        DocumentFile.write(
-                file, fields, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+    private static DocumentFile decode(KeyFiles.Content content, String remedy) {
         try {
-            // A key made under sudo must still be readable by the user that the server runs as.
-            if (!Files.getOwner(file).equals(Files.getOwner(folder))) {
-                Files.setOwner(file, Files.getOwner(folder));
-                DurableFiles.sync(file);
-            }
-        } catch (IOException e) {
-            throw StorageErrors.failed("set the owner of", file, e);
-        }
-    }
-
-    private static DocumentFile read(Path file, String remedy) {
-        try {
-            return DocumentFile.read(file);
+            return DocumentFile.decode(Path.of(content.name()), content.bytes());
         } catch (SheafException e) {
-            if (e.problem() != Problem.UNREADABLE_FILE) {
-                throw e;
-            }
             throw new SheafException(
-                    e.problem(), "The key file " + file + " is damaged or of a newer format. " + remedy, e);
+                    e.problem(), "The key file " + content.name() + " is damaged or of a newer format. " + remedy, e);
         }
     }
 

@@ -72,7 +72,10 @@ public final class Catalog implements AutoCloseable {
 
     /** Reads one bucket's creation time from disk, for a tool that runs beside the server. */
     public static Optional<Instant> storedCreationTime(Path dataFolder, String bucket) {
-        Storage storage = FolderStorage.forReading(dataFolder);
+        return storedCreationTime(FolderStorage.forReading(dataFolder), bucket);
+    }
+
+    public static Optional<Instant> storedCreationTime(Storage storage, String bucket) {
         return Folders.bucketFolders(storage).stream()
                 .filter(folder -> Folders.name(folder).equals(bucket))
                 .findFirst()

@@ -1,7 +1,5 @@
 package dev.sheaf.cli;
 
-import dev.sheaf.auth.KeyFolder;
-import dev.sheaf.catalog.Backup;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -11,12 +9,17 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-/** Copies a data folder, and verifies the copy. */
+/** Copies a data folder or a store into a new data folder, and verifies the copy. */
 @Command(
         name = "backup",
-        description = "Take a consistent copy of the data folder, with its keys, and verify it.",
-        footerHeading = "%nThe server may be running or stopped. To restore, start a server on the copy.%n%nExample:%n",
-        footer = {"  sheaf backup /backups/monday --data /var/lib/sheaf", "  sheaf serve --data /backups/monday"})
+        description = "Take a consistent copy of the data folder or store, with its keys, and verify it.",
+        footerHeading =
+                "%nThe server may be running or stopped. To restore, start a server on the copy.%n%nExamples:%n",
+        footer = {
+            "  sheaf backup /backups/monday --data /var/lib/sheaf",
+            "  sheaf backup /backups/monday --store s3://my-bucket/sheaf",
+            "  sheaf serve --data /backups/monday"
+        })
 final class BackupCommand implements Callable<Integer> {
     @Spec
     private CommandSpec spec;
@@ -29,8 +32,10 @@ final class BackupCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Backup.take(data.engineFolder(), target, () -> new KeyFolder(data.folder()).copyTo(new KeyFolder(target)));
-        int status = CheckCommand.check(target, spec.commandLine());
+        try (ServerData server = data.open()) {
+            server.backUp(target);
+        }
+        int status = CheckCommand.check(new FolderData(target), spec.commandLine());
         spec.commandLine()
                 .getErr()
                 .println(

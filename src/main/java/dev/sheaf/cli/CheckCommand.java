@@ -1,9 +1,9 @@
 package dev.sheaf.cli;
 
 import dev.sheaf.auth.KeyFolder;
-import dev.sheaf.catalog.Inspection;
 import dev.sheaf.catalog.Inspection.Finding;
 import dev.sheaf.catalog.Repair;
+import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import java.io.PrintWriter;
@@ -19,14 +19,18 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** Verifies a data folder. */
+/** Verifies a data folder or a store. */
 @Command(
         name = "check",
         description = "Verify every checksum and the structure of every index, and repair them if asked.",
         footerHeading =
                 "%nWithout --repair it changes nothing, and the server may be running or stopped. The exit status is 0 when"
                         + " all is sound in the end, and 1 when a file is damaged.%n%nExamples:%n",
-        footer = {"  sheaf check --data /var/lib/sheaf", "  sheaf check --repair --data /var/lib/sheaf"})
+        footer = {
+            "  sheaf check --data /var/lib/sheaf",
+            "  sheaf check --store s3://my-bucket/sheaf",
+            "  sheaf check --repair --data /var/lib/sheaf"
+        })
 final class CheckCommand implements Callable<Integer> {
     @Spec
     private CommandSpec spec;
@@ -43,11 +47,12 @@ final class CheckCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Path folder = data.engineFolder();
-        if (repair) {
-            Repair.run(folder, event -> spec.commandLine().getOut().println(describe(event)));
+        try (ServerData server = data.open()) {
+            if (repair) {
+                server.repair(event -> spec.commandLine().getOut().println(describe(event)));
+            }
+            return check(server, spec.commandLine());
         }
-        return check(folder, spec.commandLine());
     }
 
     private static String describe(Repair.Event event) {
@@ -68,7 +73,7 @@ final class CheckCommand implements Callable<Integer> {
     }
 
     /** Prints a line for each index, and returns the exit status. */
-    static int check(Path folder, CommandLine command) {
+    static int check(ServerData server, CommandLine command) {
         PrintWriter out = command.getOut();
         List<Finding> findings = new ArrayList<>();
         Consumer<Finding> report = finding -> {
@@ -80,19 +85,22 @@ final class CheckCommand implements Callable<Integer> {
                         case Finding.Faulty(String message) -> "DAMAGED  " + message;
                     });
         };
-        Inspection.run(folder, report);
+        server.inspect(report);
         Consumer<SheafException> reportKey = fault -> report.accept(new Finding.Faulty(fault.getMessage()));
-        var keys = new KeyFolder(folder);
+        KeyFolder keys = server.keys();
         keys.keys(reportKey);
         try {
             keys.owner();
         } catch (SheafException e) {
+            if (e.problem() == Problem.STORE_UNAVAILABLE) {
+                throw e;
+            }
             reportKey.accept(e);
         }
         out.flush();
         long faults = findings.stream().filter(Finding.Faulty.class::isInstance).count();
         command.getErr()
-                .println("Checked " + folder + ". Sound indexes: " + Quote.number(findings.size() - faults)
+                .println("Checked " + server.name() + ". Sound indexes: " + Quote.number(findings.size() - faults)
                         + ". Faults: " + Quote.number(faults) + ".");
         return faults == 0 ? CommandLine.ExitCode.OK : CommandLine.ExitCode.SOFTWARE;
     }

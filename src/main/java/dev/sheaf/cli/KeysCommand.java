@@ -2,9 +2,8 @@ package dev.sheaf.cli;
 
 import dev.sheaf.auth.AccessKey;
 import dev.sheaf.auth.Grant;
-import dev.sheaf.auth.KeyFolder;
 import dev.sheaf.auth.Owner;
-import dev.sheaf.catalog.Catalog;
+import dev.sheaf.error.Problem;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import io.vertx.core.json.JsonArray;
@@ -16,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -26,12 +26,13 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-/** Creates, lists and revokes the access keys of a data folder. */
+/** Creates, lists and revokes the access keys of a data folder or a store. */
 @Command(
         name = "keys",
         description = "Create, list and revoke access keys.",
         synopsisSubcommandLabel = "COMMAND",
-        footerHeading = "%nRun these on the server's machine. The server may be running or stopped.%n%nExamples:%n",
+        footerHeading =
+                "%nRun these on the server's machine, or with --store anywhere. The server may be running or stopped.%n%nExamples:%n",
         footer = {
             "  sheaf keys create --name website --read-only docs",
             "  sheaf keys list --data /var/lib/sheaf",
@@ -71,13 +72,17 @@ final class KeysCommand {
                     @Nullable
                     List<String> readWrite,
             @Option(names = "--json", description = "Print JSON.") boolean json) {
-        String accountId = owner().accountId();
-        var grants = new TreeMap<String, Grant>();
-        addGrants(grants, readOnly, Grant.Level.READ_ONLY);
-        addGrants(grants, readWrite, Grant.Level.READ_WRITE);
-        AccessKey key = keyFolder().create(name, List.copyOf(grants.values()));
+        String accountId;
+        AccessKey key;
+        try (ServerData server = data.open()) {
+            accountId = owner(server).accountId();
+            var grants = new TreeMap<String, Grant>();
+            addGrants(server, grants, readOnly, Grant.Level.READ_ONLY);
+            addGrants(server, grants, readWrite, Grant.Level.READ_WRITE);
+            key = server.keys().create(name, List.copyOf(grants.values()));
+        }
         if (json) {
-            out().println(toJson(key)
+            out().println(toJson(key, _ -> false)
                     .put("accessKeySecret", key.secret().reveal())
                     .put("accountId", accountId)
                     .encodePrettily());
@@ -86,18 +91,23 @@ final class KeysCommand {
             out().println("SHEAF_ACCESS_KEY_SECRET=" + key.secret().reveal());
             out().println("SHEAF_ACCOUNT_ID=" + accountId);
         }
-        err().println("Created a key with " + access(key) + ". Keep the secret: it is not shown again.");
+        err().println("Created a key with " + access(key, _ -> false) + ". Keep the secret: it is not shown again.");
     }
 
     @Command(name = "list", description = "List the keys and their grants, without their secrets.")
     int list(@Option(names = "--json", description = "Print JSON.") boolean json) {
-        var keys = new ArrayList<>(List.of(owner().key()));
         var unreadable = new ArrayList<SheafException>();
-        keys.addAll(keyFolder().keys(unreadable::add));
-        if (json) {
-            out().println(new JsonArray(keys.stream().map(this::toJson).toList()).encodePrettily());
-        } else {
-            printTable(keys);
+        try (ServerData server = data.open()) {
+            var keys = new ArrayList<>(List.of(owner(server).key()));
+            keys.addAll(server.keys().keys(unreadable::add));
+            Predicate<Grant> lapsed = grant -> hasLapsed(server, grant);
+            if (json) {
+                out().println(new JsonArray(
+                                keys.stream().map(key -> toJson(key, lapsed)).toList())
+                        .encodePrettily());
+            } else {
+                printTable(keys, lapsed);
+            }
         }
         unreadable.forEach(problem -> err().println("sheaf: " + problem.getMessage()));
         return unreadable.isEmpty() ? ExitCode.OK : ExitCode.SOFTWARE;
@@ -105,22 +115,26 @@ final class KeysCommand {
 
     @Command(name = "revoke", description = "Delete a key for good. A running server refuses it from then on.")
     void revoke(@Parameters(paramLabel = "KEY_ID", description = "As 'sheaf keys list' shows it.") String id) {
-        if (id.equals(owner().key().id())) {
-            throw SheafException.invalid("That is the owner's key, which cannot be revoked. To replace it, restart the"
-                    + " server with new values in SHEAF_ACCESS_KEY_ID and SHEAF_ACCESS_KEY_SECRET.");
-        }
-        if (!keyFolder().revoke(id)) {
-            // The argument is not shown: it may be the key's secret, given by mistake.
-            throw SheafException.invalid("No key has that id. 'sheaf keys list' shows the ids.");
+        try (ServerData server = data.open()) {
+            if (id.equals(owner(server).key().id())) {
+                throw SheafException.invalid(
+                        "That is the owner's key, which cannot be revoked. To replace it, restart the"
+                                + " server with new values in SHEAF_ACCESS_KEY_ID and SHEAF_ACCESS_KEY_SECRET.");
+            }
+            if (!server.keys().revoke(id)) {
+                // The argument is not shown: it may be the key's secret, given by mistake.
+                throw SheafException.invalid("No key has that id. 'sheaf keys list' shows the ids.");
+            }
         }
         err().println("Revoked " + id + ".");
     }
 
-    private void addGrants(Map<String, Grant> grants, @Nullable List<String> buckets, Grant.Level level) {
+    private static void addGrants(
+            ServerData server, Map<String, Grant> grants, @Nullable List<String> buckets, Grant.Level level) {
         for (String bucket : buckets == null ? List.<String>of() : buckets) {
-            Instant createdAt = Catalog.storedCreationTime(data.folder(), bucket)
+            Instant createdAt = server.bucketCreationTime(bucket)
                     .orElseThrow(() -> SheafException.invalid("There is no bucket " + Quote.text(bucket) + " in "
-                            + data.folder() + ". Create the bucket first: a grant is for one that exists."));
+                            + server.name() + ". Create the bucket first: a grant is for one that exists."));
             Grant earlier = grants.put(bucket, new Grant(bucket, createdAt, level));
             if (earlier != null && earlier.level() != level) {
                 throw SheafException.invalid("Bucket " + Quote.text(bucket) + " is given as both --read-only and"
@@ -129,29 +143,34 @@ final class KeysCommand {
         }
     }
 
-    private void printTable(List<AccessKey> keys) {
+    private void printTable(List<AccessKey> keys, Predicate<Grant> lapsed) {
         int idWidth = keys.stream().mapToInt(key -> key.id().length()).reduce("KEY ID".length(), Math::max);
         int nameWidth = keys.stream().mapToInt(key -> key.name().length()).reduce("NAME".length(), Math::max);
         String row = "%-" + idWidth + "s  %-" + nameWidth + "s  %-20s  %s%n";
         out().printf(row, "KEY ID", "NAME", "CREATED", "ACCESS");
         for (AccessKey key : keys) {
-            out().printf(row, key.id(), key.name(), key.createdAt().truncatedTo(ChronoUnit.SECONDS), access(key));
+            out().printf(
+                            row,
+                            key.id(),
+                            key.name(),
+                            key.createdAt().truncatedTo(ChronoUnit.SECONDS),
+                            access(key, lapsed));
         }
     }
 
-    private String access(AccessKey key) {
+    private static String access(AccessKey key, Predicate<Grant> lapsed) {
         if (key.grants().isEmpty()) {
             return key.isOwner() ? "everything" : "no grants";
         }
         return key.grants().stream()
-                .map(grant -> grant.level().label() + " on " + grant.bucket() + (hasLapsed(grant) ? " (lapsed)" : ""))
+                .map(grant -> grant.level().label() + " on " + grant.bucket() + (lapsed.test(grant) ? " (lapsed)" : ""))
                 .collect(Collectors.joining(", "));
     }
 
-    private JsonObject toJson(AccessKey key) {
+    private static JsonObject toJson(AccessKey key, Predicate<Grant> lapsed) {
         List<JsonObject> grants = key.grants().stream()
                 .map(grant -> JsonObject.of(
-                        "bucket", grant.bucket(), "access", grant.level().label(), "lapsed", hasLapsed(grant)))
+                        "bucket", grant.bucket(), "access", grant.level().label(), "lapsed", lapsed.test(grant)))
                 .toList();
         return new JsonObject()
                 .put("accessKeyId", key.id())
@@ -161,25 +180,24 @@ final class KeysCommand {
                 .put("grants", new JsonArray(grants));
     }
 
-    private boolean hasLapsed(Grant grant) {
+    private static boolean hasLapsed(ServerData server, Grant grant) {
         try {
-            return Catalog.storedCreationTime(data.folder(), grant.bucket())
+            return server.bucketCreationTime(grant.bucket())
                     .filter(grant.bucketCreatedAt()::equals)
                     .isEmpty();
-        } catch (SheafException _) {
+        } catch (SheafException e) {
+            if (e.problem() == Problem.STORE_UNAVAILABLE) {
+                throw e;
+            }
             return false; // The bucket is damaged, not gone, and must not keep anyone from seeing the keys.
         }
     }
 
-    private Owner owner() {
-        return keyFolder()
+    private static Owner owner(ServerData server) {
+        return server.keys()
                 .owner()
-                .orElseThrow(() -> SheafException.invalid("No server has started on " + data.folder()
+                .orElseThrow(() -> SheafException.invalid("No server has started on " + server.name()
                         + ". Name the server's folder with --data, or run 'sheaf serve' once."));
-    }
-
-    private KeyFolder keyFolder() {
-        return new KeyFolder(data.folder());
     }
 
     private PrintWriter out() {

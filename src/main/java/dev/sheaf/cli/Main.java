@@ -32,6 +32,7 @@ public final class Main implements CommandLine.IVersionProvider {
         commands.put("keys", KeysCommand::new);
         commands.put("check", CheckCommand::new);
         commands.put("backup", BackupCommand::new);
+        commands.put("copy", CopyCommand::new);
         commands.put("completion", CompletionCommand::new);
         return commands;
     }

@@ -29,6 +29,7 @@ import picocli.CommandLine.Spec;
         footer = {
             "  sheaf serve --demo",
             "  sheaf serve --data /var/lib/sheaf --config conf/relaxed.yaml",
+            "  sheaf serve --store s3://my-bucket/sheaf --data /var/cache/sheaf",
             "  sheaf serve --host 0.0.0.0 --tls-certificate cert.pem --tls-key key.pem",
             "  sheaf serve --write-qps 0 --set oss.top-k=500",
         })
@@ -46,12 +47,16 @@ final class ServeCommand implements Callable<Integer> {
 
     @Option(
             names = "--set",
-            order = 8,
+            order = 10,
             paramLabel = "NAME=VALUE",
             description = "Any other setting, named as in the file.")
     private final Map<String, String> others = new LinkedHashMap<>();
 
-    @Option(names = "--data", order = 0, paramLabel = "DIR", description = "The data folder (default: ./data).")
+    @Option(
+            names = "--data",
+            order = 0,
+            paramLabel = "DIR",
+            description = "The data folder, or with --store its cache (default: ./data).")
     void data(String value) {
         flags.put("data", value);
     }
@@ -96,6 +101,24 @@ final class ServeCommand implements Callable<Integer> {
     @Option(names = "--tls-key", order = 7, paramLabel = "FILE", description = "Its PEM private key.")
     void tlsKey(String value) {
         flags.put("tls.key", value);
+    }
+
+    @Option(
+            names = "--store",
+            order = 8,
+            paramLabel = "URL",
+            description = "Keep the data in this object store: s3://BUCKET/PREFIX.")
+    void store(String value) {
+        flags.put("store.url", value);
+    }
+
+    @Option(
+            names = "--store-endpoint",
+            order = 9,
+            paramLabel = "URL",
+            description = "Its address, unless it is Amazon S3.")
+    void storeEndpoint(String value) {
+        flags.put("store.endpoint", value);
     }
 
     @Override

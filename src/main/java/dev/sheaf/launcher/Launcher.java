@@ -10,7 +10,7 @@ import java.util.List;
 public final class Launcher {
     private static final String LAUNCHED = "sheaf.launched";
     /** These open indexes, and need the Vector API. The other commands are clients. */
-    private static final List<String> ENGINE_COMMANDS = Arrays.asList("serve", "check", "backup");
+    private static final List<String> ENGINE_COMMANDS = Arrays.asList("serve", "check", "backup", "copy");
 
     private static final List<String> LONG_CLIENT_COMMANDS = Arrays.asList("import", "export");
 

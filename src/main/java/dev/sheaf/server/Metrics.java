@@ -2,6 +2,7 @@ package dev.sheaf.server;
 
 import dev.sheaf.api.admission.WorkerPool;
 import dev.sheaf.api.pipeline.Exchange;
+import dev.sheaf.api.pipeline.LeaseGate;
 import dev.sheaf.api.pipeline.Pipeline;
 import dev.sheaf.catalog.Catalog;
 import dev.sheaf.index.EngineStats;
@@ -124,6 +125,11 @@ final class Metrics implements AutoCloseable {
                     .tag("pool", pool.name())
                     .register(registry);
         }
+    }
+
+    void watch(ServerStore store, LeaseGate gate) {
+        new StoreMetrics(store).bindTo(registry);
+        gauge("sheaf.store.lease.waiting", "Requests that wait for the lease", gate::waiting);
     }
 
     String scrape() {

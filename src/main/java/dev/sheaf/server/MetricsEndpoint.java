@@ -33,6 +33,16 @@ record MetricsEndpoint(Metrics metrics, Authenticator authenticator, boolean isP
         return request.uri().startsWith("/-/");
     }
 
+    /** Metrics matter most when the store is away. Only a key that may be new is worth asking it about. */
+    @Override
+    public boolean needsLease(HttpServerRequest request) {
+        String authorization = request.getHeader(HttpHeaders.AUTHORIZATION);
+        return !isPublic
+                && PATH.equals(request.path())
+                && authorization != null
+                && authenticator.namesUnknownKey(authorization);
+    }
+
     @Override
     public BodyHandler open(Exchange exchange) {
         HttpServerRequest request = exchange.request();

@@ -4,6 +4,7 @@ import static dev.sheaf.server.SettingValues.choice;
 import static dev.sheaf.server.SettingValues.count;
 import static dev.sheaf.server.SettingValues.duration;
 import static dev.sheaf.server.SettingValues.durationText;
+import static dev.sheaf.server.SettingValues.durationUpTo;
 import static dev.sheaf.server.SettingValues.fraction;
 import static dev.sheaf.server.SettingValues.matching;
 import static dev.sheaf.server.SettingValues.orAuto;
@@ -11,17 +12,20 @@ import static dev.sheaf.server.SettingValues.size;
 import static dev.sheaf.server.SettingValues.sizeText;
 
 import dev.sheaf.api.security.Authenticator.BasicAuth;
+import dev.sheaf.auth.Secret;
 import dev.sheaf.catalog.Limits;
 import dev.sheaf.catalog.MetadataLimits;
 import dev.sheaf.filter.FilterLimits;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.Query;
+import dev.sheaf.storage.remote.RemoteOptions;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Function;
 
 /** Every setting, with its default and its range. {@code conf/sheaf.yaml} says what each one does. */
@@ -51,6 +55,21 @@ final class SettingList {
 
     static final Setting<Optional<Path>> TLS_CERTIFICATE = add("tls.certificate", "", SettingValues::optionalPath);
     static final Setting<Optional<Path>> TLS_KEY = add("tls.key", "", SettingValues::optionalPath);
+
+    // StoreOptions checks the first five together, and repeats none of them, since a secret may be in the wrong one.
+    static final Setting<String> STORE_URL = add("store.url", "", text -> text);
+    static final Setting<String> STORE_ENDPOINT = add("store.endpoint", "", text -> text);
+    static final Setting<String> STORE_REGION = add("store.region", "", text -> text);
+    static final Setting<String> STORE_KEY_ID = add("store.access-key-id", "", text -> text);
+    static final Setting<Secret> STORE_SECRET = add("store.secret-access-key", "", Secret::new);
+    static final Setting<OptionalLong> STORE_CACHE_SIZE = add(
+            "store.cache-size",
+            "auto",
+            orAuto(size(StoreSettings.LEAST_CACHE_BYTES, MOST_BYTES).andThen(OptionalLong::of), OptionalLong::empty));
+    static final Setting<Duration> STORE_LEASE = add(
+            "store.lease",
+            durationText(RemoteOptions.defaults().lease()),
+            durationUpTo(RemoteOptions.defaults().lease()));
 
     static final Setting<String> OSS_REGION = region("oss", "cn-hangzhou");
     static final LimitSettings OSS = new LimitSettings("oss", Limits.OSS, 100 << 20);

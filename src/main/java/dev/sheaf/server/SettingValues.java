@@ -55,6 +55,12 @@ final class SettingValues {
                         + (least.isZero() ? "" : ", and at least " + durationText(least))));
     }
 
+    static Function<String, Duration> durationUpTo(Duration most) {
+        return text -> amount(text.equals("0") ? "0s" : text, MILLISECOND_UNITS, 0, most.toMillis())
+                .map(Duration::ofMillis)
+                .orElseThrow(() -> mustBe("a time from 0 to " + durationText(most) + " with its unit, such as 500ms"));
+    }
+
     static String durationText(Duration duration) {
         long millis = duration.toMillis();
         return millis % 1_000 != 0

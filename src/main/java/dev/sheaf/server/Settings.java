@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A server's settings, all checked: flags over {@code SHEAF_*} variables over the settings file over the defaults. */
@@ -32,6 +33,9 @@ public final class Settings {
             "SHEAF_REGION",
             "SHEAF_CA_CERT");
 
+    /** So many indexes may keep all their workers waiting for the store before another's requests wait behind them. */
+    private static final int INDEXES_WAITING_FOR_STORE = 8;
+
     private final Map<String, String> texts = new HashMap<>();
     private final Map<String, String> ignoredVariables = new TreeMap<>();
     private final OwnerSettings owner;
@@ -47,7 +51,31 @@ public final class Settings {
      * @param file if null, the one that {@code SHEAF_CONFIG} names, if any
      */
     public static Settings load(Map<String, String> flags, Map<String, String> environment, @Nullable Path file) {
-        var settings = new Settings(OwnerSettings.fromEnvironment(environment));
+        return load(new Settings(OwnerSettings.fromEnvironment(environment)), flags, environment, file, _ -> true);
+    }
+
+    /**
+     * The same for a command that works on a server's data. It takes only the {@code store.*} settings, and {@code data}
+     * from a file that it is given, so that what concerns only a server cannot stop it.
+     */
+    public static Settings loadForTool(
+            Map<String, String> flags, Map<String, String> environment, @Nullable Path file) {
+        var variables = new HashMap<>(environment);
+        variables.keySet().removeIf(name -> !name.matches("SHEAF_(CONFIG|DATA|STORE.*)"));
+        return load(
+                new Settings(OwnerSettings.NONE),
+                flags,
+                variables,
+                file,
+                name -> name.startsWith("store") || (file != null && name.equals("data")));
+    }
+
+    private static Settings load(
+            Settings settings,
+            Map<String, String> flags,
+            Map<String, String> environment,
+            @Nullable Path file,
+            Predicate<String> takenFromFile) {
         String named = environment.getOrDefault(CONFIG_VARIABLE, "");
         Path source = file != null ? file : named.isEmpty() ? null : SettingValues.path(named);
         // Highest rank first, so that a value which is overridden need not be valid.
@@ -55,7 +83,9 @@ public final class Settings {
         environment.forEach(settings::offerVariable);
         if (source != null) {
             for (SettingsFile.Entry entry : SettingsFile.read(source)) {
-                settings.offer(entry.name(), entry.text(), "in " + source + ", line " + entry.line());
+                if (takenFromFile.test(entry.name())) {
+                    settings.offer(entry.name(), entry.text(), "in " + source + ", line " + entry.line());
+                }
             }
         }
         settings.requireConsistent();
@@ -66,14 +96,16 @@ public final class Settings {
         if (!variable.startsWith(Setting.VARIABLE_PREFIX) || text.isEmpty() || OTHER_VARIABLES.contains(variable)) {
             return;
         }
-        Setting<?> nearest = nearest(variable, Setting::variable);
+        // To pass over the likely spelling of --store would be to keep the data on the local disk.
+        boolean meansStore = variable.equals("SHEAF_STORE");
+        Setting<?> nearest = meansStore ? SettingList.STORE_URL : nearest(variable, Setting::variable);
         // Kubernetes sets SHEAF_PORT=tcp://... and a dozen more in every pod beside a service named "sheaf".
         if (text.startsWith("tcp://") || variable.matches("SHEAF_(SERVICE_.*|PORT_[0-9]+_TCP.*)")) {
             return;
         }
         if (nearest.variable().equals(variable)) {
             offer(nearest.name(), text, "in " + variable);
-        } else if (distance(variable, nearest.variable()) <= 2) {
+        } else if (meansStore || distance(variable, nearest.variable()) <= 2) {
             throw SheafException.invalid("There is no setting for the variable " + Quote.text(variable)
                     + ". Did you mean " + nearest.variable() + "?");
         } else {
@@ -142,6 +174,7 @@ public final class Settings {
                 != get(SettingList.TLS_KEY).isPresent()) {
             throw SheafException.invalid("Only one of tls.certificate and tls.key is set. Set both, or neither.");
         }
+        var _ = store();
         long heap = Runtime.getRuntime().maxMemory();
         if (get(SettingList.REQUEST_MEMORY) + get(SettingList.BUILD_MEMORY) > heap) {
             throw SheafException.invalid("server.request-memory and engine.build-memory add up to more than the heap"
@@ -155,6 +188,11 @@ public final class Settings {
 
     public Path dataFolder() {
         return get(SettingList.DATA);
+    }
+
+    /** Empty if the data folder holds the data itself. */
+    public Optional<StoreSettings> store() {
+        return StoreSettings.of(this);
     }
 
     OwnerSettings owner() {
@@ -199,6 +237,9 @@ public final class Settings {
 
     Pipeline.Workers workers() {
         return new Pipeline.Workers(
-                get(SettingList.SEARCH_THREADS), get(SettingList.WRITE_THREADS), get(SettingList.PARSE_THREADS));
+                get(SettingList.SEARCH_THREADS),
+                get(SettingList.WRITE_THREADS),
+                get(SettingList.PARSE_THREADS),
+                store().isPresent() ? INDEXES_WAITING_FOR_STORE : 1);
     }
 }

@@ -38,17 +38,19 @@ final class SettingsFile {
     record Entry(String name, String text, int line) {}
 
     private final Path file;
+    private final String content;
     private final Map<String, Entry> entries = new LinkedHashMap<>();
 
     private SettingsFile(Path file) {
         this.file = file;
+        content = decode(bytes());
     }
 
     static List<Entry> read(Path file) {
         var reader = new SettingsFile(file);
         try {
             new Compose(LoadSettings.builder().build())
-                    .composeString(decode(reader.bytes()))
+                    .composeString(reader.content)
                     .filter(root -> !isBlank(root))
                     .ifPresent(root -> reader.collect("", root));
         } catch (MarkedYamlEngineException e) {
@@ -56,8 +58,11 @@ final class SettingsFile {
             String remedy = e.getProblem().contains("escape")
                     ? "Put a path with backslashes in single quotes."
                     : "Write 'name: value', and indent with spaces.";
-            throw reader.refusal(
-                    "is not valid YAML at line " + line + ": " + Quote.text(e.getProblem()) + ". " + remedy);
+            // The parser quotes what it stumbles over.
+            throw reader.refusal("is not valid YAML at line " + line
+                    + (reader.mayHoldSecret(line)
+                            ? ". Put the secret in single quotes."
+                            : ": " + Quote.text(e.getProblem()) + ". " + remedy));
         } catch (YamlEngineException e) {
             throw reader.refusal("is not YAML text: " + Quote.text(String.valueOf(e.getMessage())) + ".");
         }
@@ -154,10 +159,15 @@ final class SettingsFile {
             throw refusal("has a list or a group at line " + line(node) + ", where a single value belongs.");
         }
         if (scalar.getValue().contains(UNDECODABLE)) {
-            throw refusal("is not UTF-8: line " + line(node) + " reads " + Quote.text(scalar.getValue())
+            throw refusal("is not UTF-8: line " + line(node)
+                    + (mayHoldSecret(line(node)) ? " has other bytes" : " reads " + Quote.text(scalar.getValue()))
                     + ". Save the file as UTF-8.");
         }
         return scalar.getValue();
+    }
+
+    private boolean mayHoldSecret(int line) {
+        return content.lines().skip(line - 1L).limit(1).anyMatch(text -> text.contains("secret-access-key"));
     }
 
     private static int line(Node node) {

@@ -4,6 +4,7 @@ import dev.sheaf.api.accesslog.AccessLog;
 import dev.sheaf.api.operations.ApiContext;
 import dev.sheaf.api.oss.OssDialect;
 import dev.sheaf.api.pipeline.Dialect;
+import dev.sheaf.api.pipeline.LeaseGate;
 import dev.sheaf.api.pipeline.Pipeline;
 import dev.sheaf.api.s3.S3Dialect;
 import dev.sheaf.api.security.Authenticator;
@@ -13,6 +14,7 @@ import dev.sheaf.auth.KeyStore;
 import dev.sheaf.catalog.Catalog;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
+import dev.sheaf.storage.NativeLibraries;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -21,6 +23,8 @@ import io.vertx.core.file.FileSystemOptions;
 import io.vertx.core.http.HttpServerOptions;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
@@ -34,6 +38,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,27 +50,41 @@ public final class SheafServer implements AutoCloseable {
 
     private final Deque<AutoCloseable> parts;
     private final Settings settings;
+    private final @Nullable ServerStore store;
     private final Catalog catalog;
     private final KeyStore keys;
     private final URI endpoint;
 
     /** Returns once the server answers requests. Throws {@link SheafException} with a message for the operator. */
     public static SheafServer start(Settings settings) {
+        return start(settings, StoreOpener.S3);
+    }
+
+    static SheafServer start(Settings settings, StoreOpener opener) {
         var parts = new ArrayDeque<AutoCloseable>();
         try {
-            return new SheafServer(settings, parts);
+            return new SheafServer(settings, opener, parts);
         } catch (RuntimeException e) {
             closeAll(parts);
             throw e;
         }
     }
 
-    private SheafServer(Settings settings, Deque<AutoCloseable> parts) {
+    private SheafServer(Settings settings, StoreOpener opener, Deque<AutoCloseable> parts) {
         this.parts = parts;
         this.settings = settings;
         Path data = settings.dataFolder();
-        catalog = own(Catalog.open(data, settings.engine()));
-        keys = own(KeyStore.open(data, settings.owner()));
+        store = settings.store()
+                .map(named -> ServerStore.open(named, data, opener, () -> requireAbleToListen(settings), parts::push))
+                .orElse(null);
+        if (store == null) {
+            catalog = own(Catalog.open(data, settings.engine()));
+            keys = own(KeyStore.open(data, settings.owner()));
+        } else {
+            NativeLibraries.load(data);
+            catalog = own(Catalog.open(store.storage(), data, settings.engine()));
+            keys = own(KeyStore.open(store.objects(), store.storage().lease(), data, settings.owner()));
+        }
         try {
             endpoint = serve(data);
         } catch (RuntimeException e) {
@@ -86,16 +105,21 @@ public final class SheafServer implements AutoCloseable {
         }
         Metrics metrics = own(new Metrics(catalog));
         List<Dialect> dialects = dialects(metrics);
-        var pipeline = new Pipeline(dialects, settings.admission(), settings.workers());
+        LeaseGate gate = null;
+        if (store != null) {
+            gate = store.gate(settings.get(SettingList.QUEUED_REQUESTS));
+            metrics.watch(store, gate);
+        }
+        var pipeline = new Pipeline(dialects, settings.admission(), settings.workers(), gate);
         var connections = new Connections(
                 Math.min(settings.get(SettingList.CONNECTIONS), Connections.mostThatFilesAllow()),
                 settings.get(SettingList.IDLE_TIMEOUT),
                 settings.get(SettingList.REQUEST_TIMEOUT));
         metrics.watch(pipeline, connections);
-        pipeline.onFinish(own(AccessLog.start(data))::record);
+        pipeline.onFinish(own(store == null ? AccessLog.start(data) : AccessLog.start(store.objects()))::record);
         pipeline.onFinish(own(new RequestLog(settings.get(SettingList.LOG_REQUESTS))));
 
-        Vertx vertx = newVertx();
+        Vertx vertx = newVertx(settings);
         parts.push(() -> await(vertx.close(), Duration.ofSeconds(1)));
         await(pipeline.start(vertx), Duration.ofMinutes(1));
         vertx.setPeriodic(250, _ -> connections.closeIdle(pipeline));
@@ -107,7 +131,7 @@ public final class SheafServer implements AutoCloseable {
 
         URI local = endpoint(options.isSsl(), address, listeners.getFirst().port());
         own(new EndpointFile(data, local, settings.get(SettingList.TLS_CERTIFICATE)));
-        Welcome.log(settings, keys, local, address, connections.limit());
+        Welcome.log(settings, store, keys, local, address, connections.limit());
         return local;
     }
 
@@ -125,7 +149,7 @@ public final class SheafServer implements AutoCloseable {
         return dialects;
     }
 
-    private Vertx newVertx() {
+    private static Vertx newVertx(Settings settings) {
         // Nothing is served from files, so Vert.x need not make a cache folder.
         var files = new FileSystemOptions().setClassPathResolvingEnabled(false).setFileCachingEnabled(false);
         return Vertx.vertx(new VertxOptions()
@@ -153,7 +177,7 @@ public final class SheafServer implements AutoCloseable {
 
     private List<Listener> listen(
             Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections, OpenApiRoute openApi) {
-        var health = new Health(catalog::requireWritable);
+        var health = new Health(this::requireReady);
         var listeners = new CopyOnWriteArrayList<Listener>();
         Future<String> deployed = vertx.deployVerticle(
                 () -> {
@@ -166,8 +190,7 @@ public final class SheafServer implements AutoCloseable {
             await(deployed, Duration.ofMinutes(1));
         } catch (CompletionException e) {
             if (e.getCause() instanceof IOException cause) {
-                throw SheafException.invalid("Cannot listen on " + options.getHost() + " port " + options.getPort()
-                        + ": " + cause.getMessage() + ". Stop what is using it, or choose another --host or --port.");
+                throw cannotListen(options.getHost(), options.getPort(), cause);
             }
             throw e;
         }
@@ -176,6 +199,37 @@ public final class SheafServer implements AutoCloseable {
             await(Future.join(listeners.stream().map(each -> each.drain(DRAIN)).toList()), DRAIN.plusMillis(500));
         });
         return listeners;
+    }
+
+    private void requireReady() {
+        if (store != null) {
+            store.storage().lease().require();
+        }
+        catalog.requireWritable();
+    }
+
+    /** A server that takes a store over and then cannot listen would leave none to answer. */
+    private static void requireAbleToListen(Settings settings) {
+        InetAddress address = resolve(settings.get(SettingList.HOST));
+        int port = settings.get(SettingList.PORT);
+        try (var trial = new ServerSocket()) {
+            trial.bind(new InetSocketAddress(address, port));
+        } catch (IOException e) {
+            throw cannotListen(address.getHostAddress(), port, e);
+        }
+        settings.tls().ifPresent(files -> {
+            Vertx vertx = newVertx(settings);
+            try {
+                var _ = files.load(vertx);
+            } finally {
+                await(vertx.close(), Duration.ofSeconds(10));
+            }
+        });
+    }
+
+    private static SheafException cannotListen(String host, int port, IOException cause) {
+        return SheafException.invalid("Cannot listen on " + host + " port " + port + ": " + cause.getMessage()
+                + ". Stop what is using it, or choose another --host or --port.");
     }
 
     private static InetAddress resolve(String host) {

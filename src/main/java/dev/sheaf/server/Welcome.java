@@ -2,9 +2,12 @@ package dev.sheaf.server;
 
 import dev.sheaf.auth.AccessKey;
 import dev.sheaf.auth.KeyStore;
+import dev.sheaf.error.Quote;
 import java.net.InetAddress;
 import java.net.URI;
+import java.nio.file.Path;
 import jdk.incubator.vector.FloatVector;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -14,7 +17,13 @@ final class Welcome {
 
     private Welcome() {}
 
-    static void log(Settings settings, KeyStore keys, URI endpoint, InetAddress address, int connectionLimit) {
+    static void log(
+            Settings settings,
+            @Nullable ServerStore store,
+            KeyStore keys,
+            URI endpoint,
+            InetAddress address,
+            int connectionLimit) {
         LOG.info(
                 "Sheaf {} on Java {}: {}-bit SIMD vectors, {} cores, {} MB heap",
                 Version.number(),
@@ -22,10 +31,17 @@ final class Welcome {
                 FloatVector.SPECIES_PREFERRED.vectorBitSize(),
                 Runtime.getRuntime().availableProcessors(),
                 Runtime.getRuntime().maxMemory() >> 20);
+        Path folder = settings.dataFolder().toAbsolutePath().normalize();
         LOG.info(
                 "Data in {}, account id {}",
-                settings.dataFolder().toAbsolutePath().normalize(),
+                settings.store().map(named -> named.options().toString()).orElse(folder.toString()),
                 keys.owner().accountId());
+        if (store != null) {
+            LOG.info(
+                    "Cache of at most {} MB in {}",
+                    Quote.number(store.cache().stats().mostBytes() >> 20),
+                    folder);
+        }
         settings.ignoredVariables()
                 .forEach((variable, nearest) -> LOG.warn(
                         "The variable {} is not a setting, and is ignored. The nearest is {}.", variable, nearest));
@@ -69,7 +85,12 @@ final class Welcome {
                       export SHEAF_ACCOUNT_ID=%s
 
                     """,
-                    settings.dataFolder().resolve("auth").normalize(),
+                    settings.store()
+                            .map(store -> store.options().url() + "/auth")
+                            .orElseGet(() -> settings.dataFolder()
+                                    .resolve("auth")
+                                    .normalize()
+                                    .toString()),
                     keys.owner().key().id(),
                     keys.owner().key().secret().reveal(),
                     keys.owner().accountId());

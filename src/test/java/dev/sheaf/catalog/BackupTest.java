@@ -18,14 +18,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class BackupTest {
-    private static final int GROUPS = 40;
+    static final int GROUPS = 40;
     private static final int GROUP_ROWS = 25;
 
     @TempDir
     Path folder;
 
     /** Write number {@code n} overwrites one group of keys, so any one moment has 40 consecutive writes, each whole. */
-    private static List<VectorRecord> write(int number) {
+    static List<VectorRecord> write(int number) {
         return IntStream.range(0, GROUP_ROWS)
                 .mapToObj(
                         row -> new VectorRecord(number % GROUPS + "/" + row, new float[] {number, row}, Metadata.EMPTY))
@@ -68,7 +68,7 @@ class BackupTest {
         }
     }
 
-    private static void assertIsOneMomentAfter(int acknowledged, Path copy) {
+    static void assertIsOneMomentAfter(int acknowledged, Path copy) {
         assertThat(Store.faults(copy)).isEmpty();
         try (var restored = new Store(copy, Store.eager())) {
             List<VectorRecord> vectors = restored.list("index");

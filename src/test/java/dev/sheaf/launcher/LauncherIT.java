@@ -107,7 +107,7 @@ class LauncherIT {
 
     @Test
     void onWindowsTheEnginesCommandsPointToWslAtOnce() throws Exception {
-        for (String name : List.of("serve", "check", "backup", "keys")) {
+        for (String name : List.of("serve", "check", "backup", "copy", "keys")) {
             Finished refused = Finished.run(
                     JarServer.command(List.of("-Dos.name=Windows 11"), name).directory(folder.toFile()));
 

@@ -1,5 +1,6 @@
 package dev.sheaf.server;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -7,7 +8,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.sheaf.catalog.Limits;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.EngineOptions;
+import dev.sheaf.storage.s3.StoreOptions;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,6 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SettingsTest {
     private static final Path SAMPLE = Path.of("conf/sheaf.yaml");
@@ -83,6 +87,8 @@ class SettingsTest {
     void aMisspeltVariableIsAnErrorButOthersPass() {
         assertThatThrownBy(() -> Settings.load(Map.of(), Map.of("SHEAF_WRITE_QSP", "0"), null))
                 .hasMessageContaining("Did you mean SHEAF_WRITE_QPS?");
+        assertThatThrownBy(() -> Settings.load(Map.of(), Map.of("SHEAF_STORE", "s3://bucket"), null))
+                .hasMessageContaining("Did you mean SHEAF_STORE_URL?");
         var others = Map.of(
                 "SHEAF_PORT",
                 "tcp://10.0.0.1:9400",
@@ -115,6 +121,10 @@ class SettingsTest {
             host: [a, b] | where a single value belongs
             oss:\\n\\ttop-k: 1 | is not valid YAML at line 2
             data: "C:\\sheaf" | Put a path with backslashes in single quotes
+            store.cache-size: 7MB | a size from 8MB
+            store.lease: 3s | a time from 0 to 2s
+            store: s3://bucket/prefix | Did you mean store.url
+            store.url: bucket/prefix | s3://BUCKET/PREFIX
             tls.key: key.pem | Set both, or neither
             """)
     void aMistakeIsNamedWithItsPlaceAndRemedy(String yaml, String message) throws IOException {
@@ -122,6 +132,45 @@ class SettingsTest {
         assertThatThrownBy(() -> Settings.load(Map.of(), Map.of(), file))
                 .isInstanceOf(SheafException.class)
                 .hasMessageContaining(message.replace("FILE", file.toString()));
+    }
+
+    @Test
+    void aStoreIsNamedByItsVariables() {
+        var variables = Map.of(
+                "SHEAF_STORE_URL", "s3://bucket/a/",
+                "SHEAF_STORE_ENDPOINT", "http://127.0.0.1:9000",
+                "SHEAF_STORE_REGION", "here",
+                "SHEAF_STORE_ACCESS_KEY_ID", "id",
+                "SHEAF_STORE_SECRET_ACCESS_KEY", "hush",
+                "SHEAF_STORE_CACHE_SIZE", "500MB",
+                "SHEAF_STORE_LEASE", "0");
+        StoreSettings store = Settings.load(Map.of(), variables, null).store().orElseThrow();
+        assertThat(store.options())
+                .isEqualTo(
+                        new StoreOptions("s3://bucket/a", URI.create("http://127.0.0.1:9000"), "here", "id", "hush"));
+        assertThat(store.cacheSize()).hasValue(500L << 20);
+        assertThat(store.protocol().lease()).isZero();
+        assertThat(store.toString()).doesNotContain("hush");
+        assertThat(Settings.load(Map.of("store.url", ""), variables, null).store())
+                .isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "store.secret-access-key: hush",
+                "store.secret-access-key: *hush",
+                "store.secret-access-key: hush\u00e9",
+                "store.secret-key: hush",
+                "store.endpoint: http://id:hush@127.0.0.1",
+                "store.endpoint: http://id:hush ^@127.0.0.1",
+                "store.region: hush/+"
+            })
+    void aRefusalNeverRepeatsTheStoresSecret(String line) throws IOException {
+        Path file = file(("store.url: s3://bucket\n" + line).getBytes(ISO_8859_1));
+        assertThatThrownBy(() -> Settings.load(Map.of(), Map.of(), file))
+                .isInstanceOf(SheafException.class)
+                .hasMessageNotContaining("hush");
     }
 
     @Test

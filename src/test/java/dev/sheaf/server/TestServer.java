@@ -2,6 +2,7 @@ package dev.sheaf.server;
 
 import dev.sheaf.auth.KeyStore;
 import dev.sheaf.catalog.Catalog;
+import dev.sheaf.storage.objects.ObjectStore;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -28,11 +29,23 @@ public final class TestServer implements AutoCloseable {
     }
 
     public static TestServer start(Path dataFolder, Path settingsFile, String... settings) {
+        return new TestServer(SheafServer.start(Settings.load(flags(dataFolder, settings), ENVIRONMENT, settingsFile)));
+    }
+
+    /** The folder is the cache. Unless the settings say otherwise it takes no lease, so a takeover has none to wait out. */
+    public static TestServer startOn(ObjectStore store, Path cacheFolder, String... settings) {
+        Map<String, String> flags = flags(cacheFolder, settings);
+        flags.put("store.url", store.name());
+        flags.putIfAbsent("store.lease", "0");
+        return new TestServer(SheafServer.start(Settings.load(flags, ENVIRONMENT, null), (_, _) -> store));
+    }
+
+    private static Map<String, String> flags(Path dataFolder, String... settings) {
         var flags = new HashMap<>(Map.of("data", dataFolder.toString()));
         for (String setting : settings) {
             flags.put(setting.substring(0, setting.indexOf('=')), setting.substring(setting.indexOf('=') + 1));
         }
-        return new TestServer(SheafServer.start(Settings.load(flags, ENVIRONMENT, settingsFile)));
+        return flags;
     }
 
     public URI endpoint() {

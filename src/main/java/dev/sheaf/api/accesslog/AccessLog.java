@@ -1,17 +1,16 @@
 package dev.sheaf.api.accesslog;
 
-import static java.nio.file.StandardOpenOption.APPEND;
-import static java.nio.file.StandardOpenOption.CREATE;
-
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import dev.sheaf.api.pipeline.Exchange;
 import dev.sheaf.error.Quote;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.storage.objects.ObjectStore;
+import dev.sheaf.storage.objects.Parallel;
 import io.vertx.core.http.HttpHeaders;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -20,27 +19,27 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Gatherers;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Writes a line of JSON for each request to a bucket that has logging on. Requests only queue their entry; a thread of
- * its own appends to the files. When it cannot keep up, or the disk is nearly full, entries are dropped and counted:
- * a log never slows a request or takes the space that writes need. No URL or credential header is ever recorded.
+ * its own writes them. When it cannot keep up, or they cannot be written, entries are dropped and counted: a log never
+ * slows a request. No URL or credential header is ever recorded.
  */
 public final class AccessLog implements AutoCloseable {
     static final int MOST_QUEUED = 32_768;
+    static final int BATCH_LINES = 4_096;
 
     private static final Logger LOG = LoggerFactory.getLogger("access-log");
     private static final int LONGEST_TEXT = 256;
-    private static final long SPARED_DISK_BYTES = 256L << 20;
     private static final long FLUSH_MILLIS = 200;
     private static final Duration WARNING_INTERVAL = Duration.ofMinutes(1);
     private static final JsonFactory JSON =
@@ -62,7 +61,7 @@ public final class AccessLog implements AutoCloseable {
             long responseBytes,
             Duration elapsed) {}
 
-    private final Path folder;
+    private final LogDestination destination;
     private final BlockingQueue<Entry> queue = new ArrayBlockingQueue<>(MOST_QUEUED);
     private final AtomicLong dropped = new AtomicLong();
     private final CountDownLatch closed = new CountDownLatch(1);
@@ -71,12 +70,20 @@ public final class AccessLog implements AutoCloseable {
     private volatile String dropCause = "";
     private Instant lastWarning = Instant.EPOCH;
 
-    AccessLog(Path dataFolder) {
-        folder = dataFolder.resolve("logs");
+    AccessLog(LogDestination destination) {
+        this.destination = destination;
     }
 
     public static AccessLog start(Path dataFolder) {
-        var log = new AccessLog(dataFolder);
+        return start(new LogFiles(dataFolder));
+    }
+
+    public static AccessLog start(ObjectStore store) {
+        return start(new LogObjects(store));
+    }
+
+    private static AccessLog start(LogDestination destination) {
+        var log = new AccessLog(destination);
         log.writer.start();
         return log;
     }
@@ -114,7 +121,7 @@ public final class AccessLog implements AutoCloseable {
 
     void add(Entry entry) {
         if (!queue.offer(entry)) {
-            drop(1, "requests came faster than the disk took their lines");
+            drop(1, "requests came faster than their lines could be written");
         }
     }
 
@@ -127,7 +134,19 @@ public final class AccessLog implements AutoCloseable {
                     .computeIfAbsent(entry.target().file(entry.bucket(), entry.time()), _ -> new ArrayList<>())
                     .add(entry);
         }
-        entriesByFile.forEach((file, lines) -> append(folder.resolve(file), lines));
+        List<List<Entry>> batches = entriesByFile.values().stream()
+                .flatMap(lines -> lines.stream().gather(Gatherers.windowFixed(BATCH_LINES)))
+                .toList();
+        Parallel.map(batches, destination.parallelWrites(), this::write);
+    }
+
+    private boolean isDue() {
+        Entry oldest = queue.peek();
+        // The absolute value, in case the clock was set back.
+        return oldest != null
+                && (queue.size() >= BATCH_LINES
+                        || Duration.between(oldest.time(), Instant.now()).abs().compareTo(destination.gatheringTime())
+                                >= 0);
     }
 
     private void run() {
@@ -135,7 +154,9 @@ public final class AccessLog implements AutoCloseable {
             boolean last;
             do {
                 last = closed.await(FLUSH_MILLIS, TimeUnit.MILLISECONDS);
-                flush();
+                if (last || isDue()) {
+                    flush();
+                }
                 if (dropped.get() > 0 && (last || Instant.now().isAfter(lastWarning.plus(WARNING_INTERVAL)))) {
                     lastWarning = Instant.now();
                     LOG.warn("Dropped {} access-log lines: {}.", Quote.number(dropped.getAndSet(0)), dropCause);
@@ -146,13 +167,9 @@ public final class AccessLog implements AutoCloseable {
         }
     }
 
-    private void append(Path file, List<Entry> entries) {
+    /** Returns whether they were kept. */
+    private boolean write(List<Entry> entries) {
         try {
-            Path parent = Files.createDirectories(Objects.requireNonNull(file.getParent()));
-            if (Files.getFileStore(parent).getUsableSpace() < SPARED_DISK_BYTES) {
-                drop(entries.size(), "the disk has under " + (SPARED_DISK_BYTES >> 20) + " MiB free");
-                return;
-            }
             var lines = new ByteArrayOutputStream();
             try (JsonGenerator json = JSON.createGenerator(lines).setRootValueSeparator(null)) {
                 for (Entry entry : entries) {
@@ -160,9 +177,12 @@ public final class AccessLog implements AutoCloseable {
                     json.writeRaw('\n');
                 }
             }
-            Files.write(file, lines.toByteArray(), CREATE, APPEND);
-        } catch (IOException e) {
-            drop(entries.size(), e.toString());
+            Entry first = entries.getFirst();
+            destination.write(first.target(), first.bucket(), first.time(), lines.toByteArray());
+            return true;
+        } catch (IOException | SheafException e) {
+            drop(entries.size(), e instanceof SheafException ? String.valueOf(e.getMessage()) : e.toString());
+            return false;
         }
     }
 

@@ -3,10 +3,12 @@ package dev.sheaf.api.accesslog;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.net.URLEncoder;
+import java.security.SecureRandom;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -21,7 +23,7 @@ import java.util.stream.Collectors;
  * @param dateSource S3's partitionDateSource, perhaps empty; only stored
  */
 public record LogTarget(String bucket, String prefix, String role, String dateSource) {
-    /** With a bucket's name and the hour, a step of this length still fits in a file name of 255 bytes. */
+    /** With a bucket's name and the time, a step of this length still fits in a file name of 255 bytes. */
     public static final int LONGEST_STEP = 160;
     /** Leaves room for the data folder in a path of 1,024 bytes, which is all that macOS allows. */
     private static final int LONGEST_PATH = 700;
@@ -31,6 +33,10 @@ public record LogTarget(String bucket, String prefix, String role, String dateSo
     private static final String ATTRIBUTE = "logging.";
     private static final DateTimeFormatter HOUR = DateTimeFormatter.ofPattern("yyyy-MM-dd-HH'-00-00-0001'", Locale.ROOT)
             .withZone(ZoneOffset.UTC);
+
+    private static final DateTimeFormatter SECOND =
+            DateTimeFormatter.ofPattern("yyyy-MM-dd-HH-mm-ss-", Locale.ROOT).withZone(ZoneOffset.UTC);
+    private static final SecureRandom RANDOM = new SecureRandom();
 
     public static Optional<LogTarget> of(Map<String, String> attributes) {
         return Optional.ofNullable(attributes.get("logging.targetBucket"))
@@ -60,7 +66,17 @@ public record LogTarget(String bucket, String prefix, String role, String dateSo
 
     /** The file for a bucket's requests of one hour, relative to the log folder and always inside it. */
     String file(String sourceBucket, Instant time) {
-        String name = sourceBucket + HOUR.format(time);
+        return pathOf(sourceBucket + HOUR.format(time));
+    }
+
+    /** The same for one batch of them, named as OSS names its logs: by the second, and a unique string. */
+    String uniqueFile(String sourceBucket, Instant time) {
+        return pathOf(sourceBucket
+                + SECOND.format(time)
+                + HexFormat.of().withUpperCase().toHexDigits(RANDOM.nextLong(), 12));
+    }
+
+    private String pathOf(String name) {
         String path = asPath(prefix);
         if (path.length() <= LONGEST_PATH
                 && Arrays.stream(path.split("/", -1)).allMatch(step -> step.length() <= LONGEST_STEP)) {

@@ -10,15 +10,16 @@ public record AdmissionControl(
         WorkerPool searchers,
         WorkerPool writers,
         WorkerPool parsers) {
-    /** The counts say how many workers of each kind one index may keep busy. */
-    public static AdmissionControl of(AdmissionLimits limits, int searchers, int writers, int parsers) {
+    /** The counts say how many workers of each kind one index may keep busy, and how many indexes may do so at once. */
+    public static AdmissionControl of(
+            AdmissionLimits limits, int searchers, int writers, int parsers, int busyIndexes) {
         var memory = new RequestMemory(limits.memoryBytes());
         return new AdmissionControl(
                 limits,
                 memory,
                 new WriteThrottle(limits, memory),
-                new WorkerPool("search", searchers, limits.queuedRequests()),
-                new WorkerPool("write", writers, limits.queuedRequests()),
+                new WorkerPool("search", searchers, busyIndexes, limits.queuedRequests()),
+                new WorkerPool("write", writers, busyIndexes, limits.queuedRequests()),
                 new WorkerPool("parse", parsers, limits.queuedRequests()));
     }
 

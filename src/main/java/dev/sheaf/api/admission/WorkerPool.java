@@ -16,10 +16,11 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Worker verticles that share one bounded queue, and take turns between its lanes. One lane can fill at most half of
- * the queue and occupy all workers but one, so a busy index never shuts out another.
+ * the queue and occupy only its share of the workers, so a busy index never shuts out another.
  */
 public final class WorkerPool {
     private static final Logger LOG = LoggerFactory.getLogger(WorkerPool.class);
+    private static final int MOST_EXTRA_WORKERS = 256;
 
     private static final class Lane {
         final String name;
@@ -36,6 +37,7 @@ public final class WorkerPool {
 
     private final String name;
     private final int workersPerLane;
+    private final int workers;
     private final int capacity;
     private final Map<String, Lane> lanes = new HashMap<>();
     private final ArrayDeque<Lane> turns = new ArrayDeque<>();
@@ -44,8 +46,14 @@ public final class WorkerPool {
 
     /** Makes a pool in which one lane may use this many workers; one more is kept for the other lanes. */
     public WorkerPool(String name, int workersPerLane, int capacity) {
+        this(name, workersPerLane, 1, capacity);
+    }
+
+    /** The same for work that waits more than it computes, where several lanes may each use so many at once. */
+    public WorkerPool(String name, int workersPerLane, int busyLanes, int capacity) {
         this.name = name;
         this.workersPerLane = workersPerLane;
+        this.workers = workersPerLane + Math.min((busyLanes - 1) * workersPerLane, MOST_EXTRA_WORKERS) + 1;
         this.capacity = capacity;
     }
 
@@ -60,9 +68,9 @@ public final class WorkerPool {
     public Future<?> deploy(Vertx vertx) {
         var options = new DeploymentOptions()
                 .setThreadingModel(ThreadingModel.WORKER)
-                .setInstances(workersPerLane + 1)
+                .setInstances(workers)
                 .setWorkerPoolName("sheaf-" + name)
-                .setWorkerPoolSize(workersPerLane + 1)
+                .setWorkerPoolSize(workers)
                 // A worker returns to Vert.x only when the queue is empty, which under load is never.
                 .setMaxWorkerExecuteTime(Long.MAX_VALUE)
                 .setMaxWorkerExecuteTimeUnit(TimeUnit.NANOSECONDS);

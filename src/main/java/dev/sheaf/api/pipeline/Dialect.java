@@ -14,6 +14,11 @@ public interface Dialect {
     /** Whether the request is written in this dialect. The last dialect of a pipeline gets all that is left. */
     boolean claims(HttpServerRequest request);
 
+    /** With an object store: whether the answer depends on what another server or a command may have changed there. */
+    default boolean needsLease(HttpServerRequest request) {
+        return true;
+    }
+
     /** Names the operation on the exchange, and checks credentials as far as that is possible without the body. */
     BodyHandler open(Exchange exchange);
 

@@ -13,22 +13,31 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Takes API requests from any event loop to their answers, within the bounds of admission control. */
 public final class Pipeline {
     private static final long SWEEP_MILLIS = 250;
 
-    /** How many workers of each kind one index may keep busy. */
-    public record Workers(int search, int write, int parse) {}
+    /**
+     * How many workers of each kind one index may keep busy.
+     *
+     * @param busyIndexes how many indexes may do so at once, and still leave a search and a write worker for the rest
+     */
+    public record Workers(int search, int write, int parse, int busyIndexes) {}
 
     private final AdmissionControl admission;
     private final List<Dialect> dialects;
+    private final @Nullable LeaseGate gate;
     private final Set<RequestLifecycle> inProgress = ConcurrentHashMap.newKeySet();
     private final List<Consumer<Exchange>> listeners = new CopyOnWriteArrayList<>();
 
-    public Pipeline(List<Dialect> dialects, AdmissionLimits limits, Workers workers) {
+    /** @param gate null with no object store */
+    public Pipeline(List<Dialect> dialects, AdmissionLimits limits, Workers workers, @Nullable LeaseGate gate) {
         this.dialects = List.copyOf(dialects);
-        this.admission = AdmissionControl.of(limits, workers.search(), workers.write(), workers.parse());
+        this.admission =
+                AdmissionControl.of(limits, workers.search(), workers.write(), workers.parse(), workers.busyIndexes());
+        this.gate = gate;
     }
 
     /** Deploys the worker verticles. They end with Vert.x. */
@@ -47,7 +56,7 @@ public final class Pipeline {
     }
 
     public void handle(HttpServerRequest request) {
-        begin(request).start();
+        begin(request).start(gate);
     }
 
     /** Answers, in the request's own dialect, that it will not be served. */

@@ -10,6 +10,7 @@ import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.http.HttpVersion;
 import java.util.Objects;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes one request through its stages, writes its reply, and gives back what it held however it ends. Everything but
@@ -19,6 +20,7 @@ final class RequestLifecycle implements BodyReader.Listener, TaskRunner.Listener
     private static final CharSequence JSON = HttpHeaders.createOptimized("application/json");
 
     private enum Stage {
+        AWAITING_LEASE,
         READING,
         WORKING,
         ANSWERING,
@@ -50,13 +52,38 @@ final class RequestLifecycle implements BodyReader.Listener, TaskRunner.Listener
         return exchange;
     }
 
-    void start() {
+    void start(@Nullable LeaseGate gate) {
         try {
             reader.inspectHead();
-            reader.start(exchange.dialect().open(exchange));
+            if (gate != null && exchange.dialect().needsLease(request) && !gate.isOpen()) {
+                awaitLease(gate);
+            } else {
+                open();
+            }
         } catch (RuntimeException e) {
             fail(e);
         }
+    }
+
+    private void awaitLease(LeaseGate gate) {
+        stage = Stage.AWAITING_LEASE;
+        request.pause();
+        gate.await(eventLoop, () -> afterLease(this::open), cause -> afterLease(() -> fail(cause)));
+    }
+
+    private void afterLease(Runnable next) {
+        try {
+            if (stage == Stage.AWAITING_LEASE) {
+                next.run();
+            }
+        } catch (RuntimeException e) {
+            fail(e);
+        }
+    }
+
+    private void open() {
+        stage = Stage.READING;
+        reader.start(exchange.dialect().open(exchange));
     }
 
     @Override
@@ -143,7 +170,7 @@ final class RequestLifecycle implements BodyReader.Listener, TaskRunner.Listener
         switch (stage) {
             case READING -> reader.onDeadline();
             case ANSWERING -> hangUp();
-            case WORKING, FINISHED -> {}
+            case AWAITING_LEASE, WORKING, FINISHED -> {}
         }
     }
 

@@ -62,15 +62,7 @@ public final class Authenticator {
             throw Refusal.ACCESS_DENIED.because("Basic authentication sends the secret in the clear, so it is accepted"
                     + " only over TLS or from loopback. Sign the request, use TLS, or set basic-auth to 'always'.");
         }
-        String pair;
-        try {
-            pair = new String(
-                    Base64.getDecoder()
-                            .decode(authorization.substring(BASIC.length()).trim()),
-                    UTF_8);
-        } catch (IllegalArgumentException _) {
-            pair = "";
-        }
+        String pair = basicPair(authorization);
         int colon = pair.indexOf(':');
         if (colon < 0) {
             throw Refusal.ACCESS_DENIED.because("The Basic credentials are not base64 of 'key-id:secret'.");
@@ -80,6 +72,23 @@ public final class Authenticator {
             throw Refusal.WRONG_SECRET.because("The secret is not that of key " + Quote.text(key.id()) + ".");
         }
         return key;
+    }
+
+    /** Whether it is a well-formed Basic Authorization header, with an id that is not among the keys in memory. */
+    public boolean namesUnknownKey(String authorization) {
+        String pair = isBasic(authorization) ? basicPair(authorization) : "";
+        return pair.contains(":") && keys.find(pair.substring(0, pair.indexOf(':'))) == null;
+    }
+
+    private static String basicPair(String authorization) {
+        try {
+            return new String(
+                    Base64.getDecoder()
+                            .decode(authorization.substring(BASIC.length()).trim()),
+                    UTF_8);
+        } catch (IllegalArgumentException _) {
+            return "";
+        }
     }
 
     private static boolean isLoopback(String address) {

@@ -1,5 +1,6 @@
 package dev.sheaf.index.commit;
 
+import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.storage.DocumentFile;
 import dev.sheaf.storage.Storage;
@@ -62,6 +63,9 @@ public record IndexFolder(Storage storage, Path path) {
             try {
                 return action.apply(commit(number));
             } catch (SheafException e) {
+                if (e.problem() == Problem.STORE_UNAVAILABLE || e.problem() == Problem.DISK_FULL) {
+                    throw e;
+                }
                 // A listing that races with a commit can miss both the old one and the new.
                 boolean steady = number == newestNumber(list()) && (number >= 0 || attempt > 2);
                 if (steady || attempt == MOST_ATTEMPTS) {

@@ -26,7 +26,7 @@ public final class IndexCheck {
         });
     }
 
-    private static void requireDistinctKeys(Snapshot snapshot, Path commit) {
+    static void requireDistinctKeys(Snapshot snapshot, Path commit) {
         byte[] previous = null;
         for (var keys = Lookups.keysAfter(snapshot.parts(), "", Filter.EVERYTHING); !keys.isEmpty(); keys.advance()) {
             if (Arrays.equals(previous, keys.string())) {

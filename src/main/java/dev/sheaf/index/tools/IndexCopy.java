@@ -28,13 +28,21 @@ public final class IndexCopy {
                         .map(folder::pathOf)
                         .toList(),
                 commit.logs().stream().map(log -> folder.pathOf(log.name())).toList());
-        // A later commit may have ended rows before the last of the batches that were just pinned.
-        if (IndexFolder.newestNumber(folder.list()) != commit.number()) {
+        try {
+            requireNewest(folder, commit);
+            return files;
+        } catch (RuntimeException e) {
             files.close();
+            throw e;
+        }
+    }
+
+    /** Call it once the logs are held: a later commit may have ended rows before the last of their batches. */
+    static void requireNewest(IndexFolder folder, Commit commit) {
+        if (IndexFolder.newestNumber(folder.list()) != commit.number()) {
             throw new SheafException(
                     Problem.OVERLOADED,
                     folder.path() + " changes too fast to be copied. Try again in a quieter moment.");
         }
-        return files;
     }
 }

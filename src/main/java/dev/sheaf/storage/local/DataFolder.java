@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -27,6 +28,9 @@ public final class DataFolder implements AutoCloseable {
     public static final String UNFINISHED_FILE = "unfinished-backup";
 
     private static final String LOCK_FILE = "lock";
+
+    /** All that a copy writes. */
+    private static final List<String> COPIED = List.of(Format.BUCKETS_FOLDER, "auth", "logs", FORMAT_FILE.toString());
 
     /** The top of the folder may hold an operator's files too. */
     private static final Pattern OWN_SCRATCH = Pattern.compile("([0-9a-f]{16}|ballast|format)\\.tmp");
@@ -65,16 +69,70 @@ public final class DataFolder implements AutoCloseable {
         try {
             DurableFiles.createFolder(data);
             requireFinished(data);
+            CacheFolder.requireNone(data);
             return tryLock(data, disk);
         } catch (IOException e) {
             throw StorageErrors.failed("open", data, e);
         }
     }
 
+    /**
+     * Takes a new or empty folder to be filled, or one in which an earlier try failed. No server starts on it before
+     * {@link #finishCopy}.
+     */
+    public static DataFolder takeForCopy(Path data) {
+        try {
+            requireFreeForCopy(data);
+            DurableFiles.createFolder(data);
+            DataFolder held = tryLock(data, Disk.LOCAL);
+            try {
+                requireFreeForCopy(data);
+                DurableFiles.replace(data.resolve(UNFINISHED_FILE), new byte[0]);
+                for (String name : COPIED) {
+                    DurableFiles.deleteTree(data.resolve(name));
+                }
+                held.prepare();
+                return held;
+            } catch (IOException | RuntimeException e) {
+                held.close();
+                throw e;
+            }
+        } catch (IOException e) {
+            throw StorageErrors.failed("open", data, e);
+        }
+    }
+
+    private static void requireFreeForCopy(Path data) throws IOException {
+        Path lockFile = data.resolve(LOCK_FILE);
+        // A backup of another folder takes no lock, so one without that file may still be running.
+        boolean failedBefore = Files.exists(data.resolve(UNFINISHED_FILE)) && Files.exists(lockFile);
+        if (Files.exists(data)
+                && !failedBefore
+                && !(Files.isDirectory(data)
+                        && DurableFiles.children(data).stream().allMatch(lockFile::equals))) {
+            throw SheafException.invalid(data + " already has content. Choose a new or an empty folder.");
+        }
+    }
+
+    public void finishCopy() {
+        try {
+            Files.delete(realPath.resolve(UNFINISHED_FILE));
+            DurableFiles.sync(realPath);
+        } catch (IOException e) {
+            throw StorageErrors.failed("finish", realPath, e);
+        }
+    }
+
+    /** Whether it holds a server's own data, as against nothing or the cache of a store. */
+    public static boolean holdsData(Path data) {
+        return Files.exists(data.resolve(FORMAT_FILE)) || Files.isDirectory(data.resolve(Format.BUCKETS_FOLDER));
+    }
+
     /** For tools, which must not mistake any other folder for an empty store. It takes no lock, so only read it. */
     public static FolderStorage inspect(Path data) {
         requireFinished(data);
-        if (!Files.exists(data.resolve(FORMAT_FILE)) && !Files.isDirectory(data.resolve(Format.BUCKETS_FOLDER))) {
+        CacheFolder.requireNone(data);
+        if (!holdsData(data)) {
             throw SheafException.invalid(data + " is not a Sheaf data folder. Name the server's folder with --data.");
         }
         return FolderStorage.forReading(data);
@@ -110,7 +168,7 @@ public final class DataFolder implements AutoCloseable {
         }
     }
 
-    private static DataFolder tryLock(Path data, Disk disk) throws IOException {
+    static DataFolder tryLock(Path data, Disk disk) throws IOException {
         Path realPath = data.toRealPath();
         if (HELD_HERE.add(realPath)) {
             FileChannel channel = null;

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -79,6 +80,15 @@ public final class Lease {
     /** Completes once a read that begins then cannot be staler than this call. It never blocks. */
     public CompletableFuture<Void> held() {
         return isHeld() ? HELD : renewal().copy();
+    }
+
+    /** Waits for {@link #held}. */
+    public void require() {
+        try {
+            held().join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
+        }
     }
 
     private synchronized CompletableFuture<Void> renewal() {

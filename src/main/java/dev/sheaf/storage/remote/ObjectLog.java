@@ -24,7 +24,7 @@ final class ObjectLog implements AppendableLog {
     /** "SHLO" in ASCII. */
     private static final int MAGIC = 0x4F4C4853;
 
-    private static final int HEADER_BYTES = 16;
+    static final int HEADER_BYTES = 16;
     private static final int CACHE_LINE = 64;
 
     private final Arena memory = Arena.ofShared();

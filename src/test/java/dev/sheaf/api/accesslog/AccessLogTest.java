@@ -2,10 +2,13 @@ package dev.sheaf.api.accesslog;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.sheaf.server.TestClient;
 import dev.sheaf.server.TestServer;
+import dev.sheaf.storage.objects.MemoryObjectStore;
+import dev.sheaf.storage.objects.WatchedStore;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -68,7 +71,7 @@ class AccessLogTest {
         "..\\日 %2F, audit/%2E.%5C%E6%97%A5%20%252F"
     })
     void aPrefixStaysInsideTheFolder(String prefix, String path) {
-        var log = new AccessLog(data);
+        var log = new AccessLog(new LogFiles(data));
         log.add(entry(prefix, TIME));
         log.add(entry(prefix, TIME.plusSeconds(1)));
         log.flush();
@@ -111,13 +114,42 @@ class AccessLogTest {
     @Test
     void aFullQueueAndAnUnwritableFileCostOnlyTheirOwnLines() throws IOException {
         Files.createFile(Files.createDirectories(data.resolve("logs/audit")).resolve("blocked"));
-        var log = new AccessLog(data);
+        var log = new AccessLog(new LogFiles(data));
         log.add(entry("blocked/", TIME));
         for (int i = 0; i < AccessLog.MOST_QUEUED + 10; i++) {
             log.add(entry("", TIME));
         }
         log.flush();
         assertThat(lines()).hasSize(AccessLog.MOST_QUEUED - 1);
+    }
+
+    @Test
+    void inAStoreLinesAreBoundedObjectsThatNeverReplaceEachOther() {
+        var store = new MemoryObjectStore();
+        var watched = new WatchedStore(store);
+        var log = new AccessLog(new LogObjects(watched.connection()));
+        log.flush();
+        assertThat(watched.takeCalls()).isEmpty();
+
+        watched.fail("put logs/audit/blocked/.*");
+        log.add(entry("blocked/", TIME));
+        for (int i = 0; i < 2 * AccessLog.BATCH_LINES + 1; i++) {
+            log.add(entry("", TIME));
+        }
+        log.flush();
+        assertThat(store.list("logs/audit/docs2026-01-02-03-59-59-", ""))
+                .map(item -> (int) new String(store.get(item.key()).orElseThrow(), UTF_8)
+                        .lines()
+                        .count())
+                .containsExactlyInAnyOrder(AccessLog.BATCH_LINES, AccessLog.BATCH_LINES, 1);
+    }
+
+    @Test
+    void anObjectsNameCannotLeadOutOfTheFolderThatItIsCopiedTo() {
+        var store = new MemoryObjectStore();
+        store.put("logs/../auth/owner", new byte[1]);
+        assertThatThrownBy(() -> AccessLogCopy.toFolder(store, data)).hasMessageContaining("not one of Sheaf's");
+        assertThat(data).isEmptyDirectory();
     }
 
     private static String logging(String prefix) {

@@ -96,7 +96,7 @@ class PipelineTest {
     void start(Vertx vertx) {
         Duration ample = Duration.ofMinutes(5);
         var limits = new AdmissionLimits(8 << 20, ample, ample, 2, 0, ample);
-        pipeline = new Pipeline(List.of(new HeldDialect()), limits, new Pipeline.Workers(1, 1, 1));
+        pipeline = new Pipeline(List.of(new HeldDialect()), limits, new Pipeline.Workers(1, 1, 1, 1), null);
         pipeline.onFinish(exchange -> statuses.add(exchange.status()));
         pipeline.start(vertx).await();
         port = vertx.createHttpServer()
