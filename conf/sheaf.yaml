@@ -92,7 +92,7 @@ engine:
   head-rows: 10000            # writes at which an index's log is sealed into a segment
   seal-delay: 1s              # or after writes pause for this long
   graph-rows: 2000            # a segment with fewer vectors gets no graph, and is scanned
-  segment-rows: 10000000      # the largest segment; build-memory may bound it lower
+  segment-rows: 10000000      # the largest segment; at most one row for each 21 bytes of build-memory
   unindexed-rows: 1000000     # an index's backlog: puts slow down from half of it, then are refused
   build-threads: auto         # the cores, shared by all indexes
   build-memory: auto          # half of the heap, shared by all indexes

@@ -11,7 +11,7 @@ import java.time.Duration;
  * @param segmentRows the most rows in a segment; the build memory may bound it lower
  * @param unindexedRows rows of one index that may wait for a graph; puts slow down from half of it, then are refused
  * @param buildThreads threads that build graphs, over all indexes
- * @param buildMemoryBytes memory for graph builds, over all indexes
+ * @param buildMemoryBytes memory for graph builds, over all indexes; a larger graph is built in partitions
  * @param buildNiceness how far, from 0 to 19, build threads give way to queries; Linux only
  * @param openIndexes indexes kept open while not in use
  * @param idleClose how long an unused index stays open

@@ -59,7 +59,7 @@ public final class FullVector {
     }
 
     /** One coordinate in the space where gaps are measured. */
-    double coordinate(int index) {
+    public double coordinate(int index) {
         return values[index] * scale;
     }
 

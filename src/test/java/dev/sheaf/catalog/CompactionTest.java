@@ -9,16 +9,22 @@ import dev.sheaf.filter.Filter;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.IndexStats;
+import dev.sheaf.index.engine.Engine;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.storage.Storage;
+import dev.sheaf.storage.local.DataFolder;
+import dev.sheaf.storage.local.Disk;
 import dev.sheaf.vector.Metric;
 import java.io.File;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -152,6 +158,39 @@ class CompactionTest {
     }
 
     @Test
+    void newRowsGetTheirGraphWhileABuildInPartitionsGoesOn() {
+        EngineOptions options = Store.buildingInMemory(2_200);
+        try (Store store = open(Store.options(10_000, Store.SOON, 1 << 20))) {
+            store.put("index", rows(0, 2_200));
+            store.settle("index");
+        }
+        var begun = new CompletableFuture<Void>();
+        var mayEnd = new CompletableFuture<Void>();
+        DataFolder data = DataFolder.take(folder, Disk.LOCAL, Runnable::run);
+        var holdsFirstJob = (Storage) Proxy.newProxyInstance(
+                getClass().getClassLoader(), new Class<?>[] {Storage.class}, (_, method, arguments) -> {
+                    if (method.getName().equals("putSegment") && begun.complete(null)) {
+                        mayEnd.join();
+                    }
+                    return method.invoke(data.storage(), arguments);
+                });
+        try (Catalog catalog = Catalogs.open(holdsFirstJob, new Engine(folder, options), data::close)) {
+            VectorIndex index = catalog.bucket("bucket").index("index");
+            Store.await("the large build", begun::isDone);
+
+            index.put(index.check(rows(2_200, 2_700), Limits.OSS));
+            Store.await("the new rows' graph", () -> index.stats().unindexedCount() == 2_200);
+
+            mayEnd.complete(null);
+            Store.await("the index to settle", () -> index.stats().settled());
+            assertThat(index.stats())
+                    .extracting(IndexStats::vectorCount, IndexStats::unindexedCount)
+                    .containsExactly(2_700L, 0L);
+            assertThat(catalog.stats().failedJobs()).isZero();
+        }
+    }
+
+    @Test
     void aRestartRebuildsNothingAndResumesWhatWasDue() {
         try (Store store = open(Store.eager())) {
             store.put("index", rows(0, 2_000));
@@ -191,12 +230,12 @@ class CompactionTest {
     }
 
     @Test
-    void theBuildMemoryBoundsSegmentsAndNotTheIndex() {
+    void aSegmentMayOutgrowTheBuildMemory() {
         try (Store store = open(bounded(1 << 20, 1 << 20, 128, Store.NEVER, 0))) {
             store.put("index", rows(0, 7_000));
             store.settle("index");
 
-            assertThat(store.index("index").stats().segmentCount()).isBetween(4, 7);
+            assertThat(store.index("index").stats().segmentCount()).isEqualTo(1);
             assertThat(store.index("index").stats().unindexedCount()).isZero();
             assertThat(store.list("index")).hasSize(7_000);
         }

@@ -51,6 +51,40 @@ class RecallTest {
     void theGraphReachesTheDefaultRecallOn(DataKind data) {
         load(data, ROWS);
 
+        assertDefaultRecall();
+    }
+
+    static Stream<DataKind> partitioned() {
+        return FULL_SIZE
+                ? Stream.of(DataKind.values())
+                : Stream.of(DataKind.DIRECTIONS, DataKind.FAR_CLUSTERS, DataKind.DUPLICATES, DataKind.SCALED_COPIES);
+    }
+
+    @ParameterizedTest
+    @MethodSource("partitioned")
+    void soDoesOneThatIsBuiltInPartitions(DataKind data) {
+        store.restart(Store.buildingInMemory(ROWS / 4));
+        load(data, ROWS);
+
+        assertThat(store.index("index").stats().segmentCount()).isEqualTo(1);
+        assertDefaultRecall();
+    }
+
+    @Test
+    void aGraphInPartitionsGrowsAndIsRepaired() {
+        store.restart(Store.buildingInMemory(ROWS / 4));
+        load(DataKind.PLAIN, ROWS * 3 / 4);
+        for (int round = 0; round < 2; round++) {
+            put(Stream.concat(someKeys(ROWS / 8).stream(), newKeys(ROWS / 8).stream())
+                    .toList());
+            store.settle("index");
+        }
+
+        assertThat(store.index("index").stats().segmentCount()).isEqualTo(1);
+        assertDefaultRecall();
+    }
+
+    private void assertDefaultRecall() {
         Measured measured = measure("index", queries(300), 10, Filter.EVERYTHING, Query.DEFAULT_RECALL);
 
         assertThat(measured.walkShare)

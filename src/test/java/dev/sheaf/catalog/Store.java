@@ -12,6 +12,7 @@ import dev.sheaf.index.QueryResult;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.writer.SegmentWriter;
 import dev.sheaf.vector.Metric;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -49,6 +50,12 @@ public final class Store implements AutoCloseable {
     /** Seals after the shortest pause, and builds graphs for small segments too. */
     public static EngineOptions eager() {
         return options(10_000, SOON, 500);
+    }
+
+    /** The same, with build memory for a little under so many short vectors. */
+    public static EngineOptions buildingInMemory(int rows) {
+        long memory = (long) rows * SegmentWriter.buildBytesPerRow(1);
+        return new EngineOptions(10_000, SOON, 500, 1 << 20, 1 << 20, 2, memory, 0, 128, NEVER, 0);
     }
 
     /** In the text, a single quote stands for a double one. */

@@ -96,10 +96,17 @@ final class SheafText extends TextLoop {
             var query = new Query(queryVectors.get(queryNumber), topK, Filter.EVERYTHING, Query.DEFAULT_RECALL, false);
             return index.query(query, Limits.OSS).hits().size();
         }
-        
+
         List<QueryText> texts = List.of(new QueryText(key, words));
         TextQuery query = mode.equals("hybrid")
-                ? new TextQuery(texts, queryVectors.get(queryNumber), topK, Filter.EVERYTHING, Query.DEFAULT_RECALL, false, false)
+                ? new TextQuery(
+                        texts,
+                        queryVectors.get(queryNumber),
+                        topK,
+                        Filter.EVERYTHING,
+                        Query.DEFAULT_RECALL,
+                        false,
+                        false)
                 : TextQuery.of(texts, topK, Filter.EVERYTHING);
         return index.search(query, Limits.OSS).size();
     }

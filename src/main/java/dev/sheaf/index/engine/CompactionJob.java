@@ -8,6 +8,8 @@ import dev.sheaf.index.shared.SharedResources;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.index.write.Reservation;
+import dev.sheaf.segment.build.BuildExecutor;
+import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.storage.StorageErrors;
 import dev.sheaf.text.TextKey;
 import java.util.List;
@@ -28,7 +30,7 @@ final class CompactionJob implements AutoCloseable {
         this.index = index;
         this.shared = shared;
         // Room to seal the logs is always set aside already.
-        promisedBytes = job.isSeal() ? 0 : reservation.liveBytes();
+        promisedBytes = job.isSeal() ? 0 : reservation.liveBytes() + job.scratchBytes();
     }
 
     /** Empty when the build memory is taken. */
@@ -45,6 +47,10 @@ final class CompactionJob implements AutoCloseable {
         shared.disk().promise(begun.promisedBytes);
         shared.counters().begun();
         return Optional.of(begun);
+    }
+
+    boolean spills() {
+        return job.spills();
     }
 
     boolean isSeal() {
@@ -93,8 +99,11 @@ final class CompactionJob implements AutoCloseable {
     }
 
     private long rewrite() {
-        try (Reservation.Output output =
-                reservation.write(job.effort(), shared.builds().executorFor(index::isWanted))) {
+        BuildExecutor executor = shared.builds().executorFor(index::isWanted);
+        try (Workspace workspace = job.spills()
+                        ? shared.builds().scratchWorkspace(job.partitionRows(), executor)
+                        : Workspace.MEMORY;
+                Reservation.Output output = reservation.write(job.effort(), workspace, executor)) {
             index.update(writer -> writer.replace(reservation, output));
             return output.whole().file().bytes();
         }

@@ -106,7 +106,7 @@ final class Compactor {
         if (decision.waitsForDisk()) {
             timer.runBy(now() + Backoff.DISK_RETRY.toNanos());
         }
-        if (decision.atRest()) {
+        if (decision.atRest() && !writer.hasReservations()) {
             pacing.cameToRest();
         }
         return Optional.ofNullable(decision.job()).flatMap(job -> begin(writer, job));
@@ -115,9 +115,20 @@ final class Compactor {
     private void queueLongJob() {
         building.set(true);
         shared.scheduler().runLong(() -> {
-            runNext(this::beginLongJob);
-            building.set(false);
-            wake();
+            var inLane = new AtomicBoolean(true);
+            Runnable leaveLane = () -> {
+                if (inLane.getAndSet(false)) {
+                    building.set(false);
+                }
+                wake();
+            };
+            runNext(writer -> {
+                Optional<CompactionJob> begun = beginLongJob(writer);
+                // Or new rows would wait for their graph so long that puts are refused.
+                begun.filter(CompactionJob::spills).ifPresent(_ -> leaveLane.run());
+                return begun;
+            });
+            leaveLane.run();
         });
     }
 

@@ -6,6 +6,7 @@ import dev.sheaf.index.RecallStats;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.plan.JobPlanner;
 import dev.sheaf.index.plan.MergePolicy;
+import dev.sheaf.index.plan.Spill;
 import dev.sheaf.index.recall.RecallChecker;
 import dev.sheaf.index.shared.BuildPool;
 import dev.sheaf.index.shared.DiskSpace;
@@ -32,7 +33,6 @@ import org.slf4j.LoggerFactory;
 public final class Engine implements AutoCloseable {
 
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
-    private static final long LARGEST_SEGMENT = 16L << 30;
     private static final Duration CHECK_PERIOD = Duration.ofSeconds(1);
 
     private final SharedResources shared;
@@ -49,7 +49,7 @@ public final class Engine implements AutoCloseable {
         shared = new SharedResources(
                 options,
                 scheduler,
-                new BuildPool(options),
+                new BuildPool(options, folder),
                 new EncodingMemory(),
                 new DiskSpace(folder, options.diskReserveBytes(), usage::workingBytes),
                 usage,
@@ -97,14 +97,20 @@ public final class Engine implements AutoCloseable {
     private JobPlanner planner(Shape shape, Storage storage) {
         EngineOptions options = shared.options();
         int buildBytesPerRow = SegmentWriter.buildBytesPerRow(shape.dimension());
-        long affordable = shared.builds().largestBuildBytes() / buildBytesPerRow;
+        long memory = shared.builds().largestBuildBytes();
+        var spill = new Spill(
+                (int) Math.min(memory / buildBytesPerRow, SegmentWriter.MOST_ROWS),
+                SegmentWriter.scratchBytesPerRow(shape.dimension()),
+                SegmentWriter.SCRATCH_BYTES_PER_DEAD_ROW);
+        long affordable = spill.mostRows(memory / SegmentWriter.UNSPILLED_BYTES_PER_ROW);
         int mostRows = (int) Math.min(Math.min(options.segmentRows(), SegmentWriter.MOST_ROWS), affordable);
         return new JobPlanner(
                 new MergePolicy(
                         options.graphRows(),
                         mostRows,
                         SegmentWriter.indexBytesPerRow(shape.dimension()),
-                        Math.min(LARGEST_SEGMENT, storage.largestSegmentBytes())),
+                        storage.largestSegmentBytes(),
+                        spill),
                 buildBytesPerRow);
     }
 

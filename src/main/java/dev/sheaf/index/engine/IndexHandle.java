@@ -147,7 +147,7 @@ final class IndexHandle implements OpenIndexes.Member {
             commit.superseded(folder.list()).forEach(folder::discard);
             long bytes =
                     commit.segments().stream().mapToLong(SegmentInfo::bytes).sum();
-            account(Footprint.closed(bytes, Footprint.largest(commit.segments())));
+            account(Footprint.closed(bytes, Footprint.largest(commit.segments(), policy)));
             return Optional.of(commit);
         });
     }

@@ -10,8 +10,19 @@ import java.util.List;
  * @param inputs logs for a seal, segments for a merge
  * @param rows how many of their rows are alive
  * @param memoryBytes the build memory that it needs
+ * @param scratchBytes the disk space that it needs while it runs, if it is to {@link Spill}; otherwise 0
+ * @param partitionRows how many rows it may then build in memory at a time
  */
-public record Job(List<FileName> inputs, long rows, GraphEffort effort, long memoryBytes) {
+public record Job(
+        List<FileName> inputs, long rows, GraphEffort effort, long memoryBytes, long scratchBytes, int partitionRows) {
+    static Job inMemory(List<FileName> inputs, long rows, GraphEffort effort, long memoryBytes) {
+        return new Job(inputs, rows, effort, memoryBytes, 0, 0);
+    }
+
+    public boolean spills() {
+        return scratchBytes > 0;
+    }
+
     public boolean isSeal() {
         return inputs.getFirst().isLog();
     }

@@ -1,5 +1,6 @@
 package dev.sheaf.index.plan;
 
+import dev.sheaf.index.commit.FileName;
 import dev.sheaf.index.commit.SegmentInfo;
 import dev.sheaf.segment.build.GraphEffort;
 import java.util.ArrayList;
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Decides what one index does next, from numbers alone. There are two lanes, each with at most one job. <em>Short</em>
  * jobs are seals, and small merges with no graph. <em>Long</em> ones are the rest. So a build never holds up a seal.
+ * A build that spills may take very long, so it leaves its lane once it has begun.
  */
 public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
     /**
@@ -62,22 +64,28 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
         }
         boolean atRest = plan == null && situation.idle() && !backlog.building() && !startsBuild;
         waitsForDisk |= atRest && hasWork(backlog.segments(), MergePolicy.Situation.AT_REST);
-        Job merge = plan != null && backlog.mayMerge() ? merge(plan, GraphEffort.NONE, 0) : null;
+        Job merge = plan != null && backlog.mayMerge() ? merge(plan, GraphEffort.NONE) : null;
         return new Decision(merge, startsBuild, waitsForDisk, atRest);
     }
 
     /** It makes do with the memory that is free, since waiting for more would keep a thread from other indexes. */
     @Nullable
     public Job nextLongJob(List<SegmentInfo> segments, MergePolicy.Situation situation, long freeMemory) {
-        MergePolicy.Plan plan = policy.withAtMost(freeMemory / buildBytesPerRow).plan(segments, situation);
+        Job job = longJob(policy, segments, situation);
+        if (job == null || job.memoryBytes() <= freeMemory) {
+            return job;
+        }
+        long rows = Math.min(freeMemory / buildBytesPerRow, policy.spill().aboveRows());
+        return longJob(policy.withAtMost(rows), segments, situation);
+    }
+
+    private @Nullable Job longJob(MergePolicy bounded, List<SegmentInfo> segments, MergePolicy.Situation situation) {
+        MergePolicy.Plan plan = bounded.plan(segments, situation);
         if (plan == null) {
             return null;
         }
-        if (!plan.withGraph()) {
-            return merge(plan, GraphEffort.NONE, 0);
-        }
         GraphEffort effort = situation.pace() == MergePolicy.Pace.SERVING ? GraphEffort.HURRIED : GraphEffort.FULL;
-        return merge(plan, effort, plan.rows() * buildBytesPerRow);
+        return merge(plan, plan.withGraph() ? effort : GraphEffort.NONE);
     }
 
     /** A copy of one segment with its text postings. It keeps the graph, so it takes no build memory. */
@@ -86,7 +94,7 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
         return lackingText.stream()
                 .filter(segment -> segment.bytes() <= situation.roomBytes())
                 .findFirst()
-                .map(segment -> new Job(List.of(segment.name()), 0, GraphEffort.KEEP, 0))
+                .map(segment -> Job.inMemory(List.of(segment.name()), 0, GraphEffort.KEEP, 0))
                 .orElse(null);
     }
 
@@ -101,7 +109,9 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
         for (LogInfo log : frozen) {
             rows += log.liveRows();
             bytes += log.liveBytes();
-            if (logs.isEmpty() || (rows <= policy.mostRows() && bytes <= policy.mostBytes())) {
+            if (logs.isEmpty()
+                    || (rows <= Math.min(policy.mostRows(), policy.spill().aboveRows())
+                            && bytes <= policy.mostBytes())) {
                 logs.add(log);
             }
         }
@@ -110,10 +120,14 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
 
     private static Job seal(List<LogInfo> logs) {
         long rows = logs.stream().mapToLong(LogInfo::liveRows).sum();
-        return new Job(logs.stream().map(LogInfo::name).toList(), rows, GraphEffort.NONE, 0);
+        return Job.inMemory(logs.stream().map(LogInfo::name).toList(), rows, GraphEffort.NONE, 0);
     }
 
-    private static Job merge(MergePolicy.Plan plan, GraphEffort effort, long memoryBytes) {
-        return new Job(plan.segments().stream().map(SegmentInfo::name).toList(), plan.rows(), effort, memoryBytes);
+    private Job merge(MergePolicy.Plan plan, GraphEffort effort) {
+        List<FileName> inputs = plan.segments().stream().map(SegmentInfo::name).toList();
+        long scratchBytes = policy.spill().bytes(plan.segments());
+        long heldRows = scratchBytes > 0 ? policy.spill().partitionRows() : plan.rows();
+        long memoryBytes = effort == GraphEffort.NONE ? 0 : heldRows * buildBytesPerRow;
+        return new Job(inputs, plan.rows(), effort, memoryBytes, scratchBytes, (int) heldRows);
     }
 }

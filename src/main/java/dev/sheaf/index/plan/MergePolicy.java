@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param indexBytesPerRow what a graph and codes may add to each row
  * @param mostBytes the largest segment that is made of several
  */
-public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, long mostBytes) {
+public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, long mostBytes, Spill spill) {
     private static final int SIZE_RATIO = 4;
     private static final int GRAPHS_WHILE_BUSY = 12;
 
@@ -76,7 +76,7 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
     }
 
     MergePolicy withAtMost(long rows) {
-        return new MergePolicy(graphRows, (int) Math.min(mostRows, rows), indexBytesPerRow, mostBytes);
+        return new MergePolicy(graphRows, (int) Math.min(mostRows, rows), indexBytesPerRow, mostBytes, spill);
     }
 
     /** The rows of these segments that wait for a graph. A few rows wait for nothing: scanning them is faster. */
@@ -106,7 +106,8 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
                 .filter(SegmentInfo::hasGraph)
                 .sorted(Comparator.comparingInt(SegmentInfo::liveRows))
                 .toList();
-        Plan sealed = grow(segments.stream().filter(each -> !each.hasGraph()).toList(), situation);
+        Plan sealed = withAtMost(spill.aboveRows())
+                .grow(segments.stream().filter(each -> !each.hasGraph()).toList(), situation);
         if (sealed != null) {
             if (!sealed.withGraph() || graphs.isEmpty() || graphs.getFirst().liveRows() > SIZE_RATIO * sealed.rows()) {
                 return sealed;
@@ -114,7 +115,9 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
             var group = new ArrayList<>(sealed.segments());
             group.add(graphs.getFirst());
             boolean quick = situation.pace() != Pace.SERVING || liveRows(group) <= JOINED_ROWS_WHILE_SERVING;
-            return quick && fits(group, situation.roomBytes()) ? new Plan(group, true) : sealed;
+            return quick && liveRows(group) <= spill.aboveRows() && fits(group, situation.roomBytes())
+                    ? new Plan(group, true)
+                    : sealed;
         }
         boolean many =
                 graphs.stream().filter(each -> each.liveRows() <= mostRows / 2).count() > GRAPHS_WHILE_BUSY;
@@ -135,7 +138,8 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
                 .toList();
         Plan plan = dropDead(segments);
         if (plan == null) {
-            plan = new MergePolicy(Integer.MAX_VALUE, mostRows, indexBytesPerRow, mostBytes).grow(small, situation);
+            plan = new MergePolicy(Integer.MAX_VALUE, mostRows, indexBytesPerRow, mostBytes, spill)
+                    .grow(small, situation);
         }
         return plan == null || plan.isLong() ? null : plan;
     }
@@ -198,7 +202,7 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
                 .sum();
         boolean rebuildable = liveRows(group) <= mostRows
                 || (group.size() == 1 && !group.getFirst().hasGraph());
-        return bytes <= spaceBytes && rebuildable && (bytes <= mostBytes || group.size() == 1);
+        return bytes + spill.bytes(group) <= spaceBytes && rebuildable && (bytes <= mostBytes || group.size() == 1);
     }
 
     private static long liveRows(List<SegmentInfo> segments) {

@@ -2,7 +2,9 @@ package dev.sheaf.index.shared;
 
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.segment.build.BuildExecutor;
+import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.storage.Posix;
+import java.nio.file.Path;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -14,17 +16,19 @@ import java.util.function.BooleanSupplier;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The threads and memory that the graph builds of all indexes share. */
+/** The threads, memory and scratch folder that the graph builds of all indexes share. */
 public final class BuildPool {
     /** A thread goes to the back of the queue after at most this many steps, so that concurrent builds take turns. */
     private static final int STEPS_PER_TURN = 32;
 
     private final int threads;
     private final ExecutorService executor;
+    private final Path scratchFolder;
     private final long memory;
     private long takenMemory;
 
-    public BuildPool(EngineOptions options) {
+    public BuildPool(EngineOptions options, Path scratchFolder) {
+        this.scratchFolder = scratchFolder;
         threads = options.buildThreads();
         executor = Executors.newFixedThreadPool(threads, threads("sheaf-build-", options.buildNiceness()));
         memory = options.buildMemoryBytes();
@@ -56,6 +60,10 @@ public final class BuildPool {
 
     public synchronized void returnMemory(long bytes) {
         takenMemory -= bytes;
+    }
+
+    public Workspace scratchWorkspace(int partitionRows, BuildExecutor executor) {
+        return Workspace.onDisk(scratchFolder, partitionRows, executor);
     }
 
     public BuildExecutor executorFor(BooleanSupplier wanted) {

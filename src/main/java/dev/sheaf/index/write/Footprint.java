@@ -19,8 +19,12 @@ public record Footprint(int files, long bytes, int logs, long logBytes, long lar
         return new Footprint(0, bytes, 0, 0, largestSegmentBytes, 0);
     }
 
-    public static long largest(List<SegmentInfo> segments) {
-        return segments.stream().mapToLong(SegmentInfo::bytes).max().orElse(0);
+    /** Half of this is room enough to rewrite any of the segments once it is half deleted, scratch files included. */
+    public static long largest(List<SegmentInfo> segments, MergePolicy policy) {
+        return segments.stream()
+                .mapToLong(each -> each.bytes() + 2 * policy.spill().bytes(each.rows() / 2, each.rows() / 2))
+                .max()
+                .orElse(0);
     }
 
     /** Files that are set aside take up space, but wait for nothing. */
@@ -40,7 +44,7 @@ public record Footprint(int files, long bytes, int logs, long logBytes, long lar
                 Snapshot.bytes(snapshot.files()),
                 logs.size(),
                 Snapshot.bytes(logs),
-                largest(segments),
+                largest(segments, policy),
                 Snapshot.liveRows(batches) + policy.rowsAwaitingGraph(segments));
     }
 }

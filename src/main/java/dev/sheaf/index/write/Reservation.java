@@ -11,6 +11,7 @@ import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.GraphEffort;
 import dev.sheaf.segment.build.MergeSource;
+import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.segment.writer.SegmentWriter;
 import dev.sheaf.text.TextKey;
 import java.util.ArrayList;
@@ -87,8 +88,8 @@ public final class Reservation implements AutoCloseable {
         return liveBytes;
     }
 
-    /** Writes those rows as one segment. It takes no lock. */
-    public Output write(GraphEffort effort, BuildExecutor build) {
+    /** Writes those rows as one segment. It takes no lock. The workspace must outlast the output. */
+    public Output write(GraphEffort effort, Workspace workspace, BuildExecutor build) {
         var newRows = new IntBinaryOperator[1];
         folder.storage()
                 .putSegment(
@@ -100,7 +101,7 @@ public final class Reservation implements AutoCloseable {
                             List<MergeSource> rows = parts.stream()
                                     .map(part -> new MergeSource(part.segment(), part.live()))
                                     .toList();
-                            newRows[0] = SegmentWriter.write(file, shape, textKeys, rows, effort, build);
+                            newRows[0] = SegmentWriter.write(file, shape, textKeys, rows, effort, workspace, build);
                         }));
         build.checkWanted();
         LiveSegment whole = SnapshotLoader.openSegment(folder, outputName, onStale);

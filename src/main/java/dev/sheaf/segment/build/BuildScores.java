@@ -1,5 +1,6 @@
 package dev.sheaf.segment.build;
 
+import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.codes.Codes;
 import dev.sheaf.segment.codes.Sketches;
 import dev.sheaf.segment.layout.Section;
@@ -8,14 +9,17 @@ import dev.sheaf.segment.search.QueryScorer;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Quantizer;
+import io.github.jbellis.jvector.graph.NodeArray;
 import io.github.jbellis.jvector.graph.similarity.BuildScoreProvider;
 import io.github.jbellis.jvector.graph.similarity.DefaultSearchScoreProvider;
 import io.github.jbellis.jvector.graph.similarity.ScoreFunction;
 import io.github.jbellis.jvector.graph.similarity.SearchScoreProvider;
 import io.github.jbellis.jvector.vector.types.VectorFloat;
 import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.function.IntFunction;
+import java.util.function.IntToLongFunction;
 
 /**
  * Scores nodes for JVector's builder from their codes. A score is the inverse of the gap in the segment's own units:
@@ -31,24 +35,50 @@ final class BuildScores implements BuildScoreProvider {
     /** Vamana's alpha on squared distances: an edge is pruned when a kept one is nearer to its end by this factor. */
     private static final float ALPHA = 1.02f;
 
-    private final LiveRows rows;
-    private final Nodes nodes;
+    private final Shape shape;
+    private final IntToLongFunction vectorAddresses;
     private final Codes codes;
-    private final int[] nibbleSums;
+    private final Ints nibbleSums;
     private final float coarseBelow;
 
-    BuildScores(LiveRows rows, Nodes nodes, Arena arena, BuildExecutor executor) {
-        this.rows = rows;
-        this.nodes = nodes;
-        codes = encode(
-                arena, rows.shape().dimension(), nodes.count(), node -> rows.target(nodes.itemOf(node)), executor);
-        nibbleSums = new int[nodes.count()];
-        Arrays.setAll(
-                nibbleSums, node -> codes.quantizer().nibbleSum(codes.nibbles().address(node)));
+    private BuildScores(Shape shape, IntToLongFunction vectorAddresses, Codes codes, Ints nibbleSums) {
+        this.shape = shape;
+        this.vectorAddresses = vectorAddresses;
+        this.codes = codes;
+        this.nibbleSums = nibbleSums;
         coarseBelow = PAIR_DEVIATIONS * codes.quantizer().pairError();
     }
 
-    /** Compresses the nodes into memory. */
+    static BuildScores of(LiveRows rows, Nodes nodes, Arena arena, Workspace workspace, BuildExecutor executor) {
+        Codes codes = encode(
+                arena, rows.shape().dimension(), nodes.count(), node -> rows.target(nodes.itemOf(node)), executor);
+        Ints nibbleSums = workspace
+                .ints(nodes.count())
+                .setAll(node -> codes.quantizer().nibbleSum(codes.nibbles().address(node)));
+        return new BuildScores(rows.shape(), node -> rows.vectorAddress(nodes.itemOf(node)), codes, nibbleSums);
+    }
+
+    /** Some of the nodes, numbered anew, with their codes side by side in memory. They cannot be scanned. */
+    BuildScores subset(int[] nodes, Arena arena) {
+        var copies = new Codes(
+                codes.quantizer(),
+                gather(codes.nibbles(), nodes, arena),
+                gather(codes.factors(), nodes, arena),
+                Sketches.allocate(arena, dimension(), 0));
+        long[] addresses = Arrays.stream(nodes).mapToLong(vectorAddresses).toArray();
+        Ints sums = Ints.of(Arrays.stream(nodes).map(nibbleSums::get).toArray());
+        return new BuildScores(shape, node -> addresses[node], copies, sums);
+    }
+
+    private static Section gather(Section from, int[] items, Arena arena) {
+        Section to = Section.allocate(arena, from.stride(), items.length);
+        for (int i = 0; i < items.length; i++) {
+            MemorySegment.copy(Memory.ALL, from.address(items[i]), Memory.ALL, to.address(i), from.stride());
+        }
+        return to;
+    }
+
+    /** Compresses the nodes into the arena. */
     private static Codes encode(
             Arena arena, int dimension, int rows, IntFunction<FullVector> vectors, BuildExecutor executor) {
         var codes = new Codes(
@@ -70,10 +100,33 @@ final class BuildScores implements BuildScoreProvider {
         return codes;
     }
 
+    int dimension() {
+        return shape.dimension();
+    }
+
+    long vectorAddress(int node) {
+        return vectorAddresses.applyAsLong(node);
+    }
+
+    FullVector target(int node) {
+        return new FullVector(Memory.getFloats(vectorAddress(node), shape.dimension()), shape.metric());
+    }
+
     /** A search for a node's own vector. */
     QueryScorer scorer(int node) {
-        return new QueryScorer(
-                rows.target(nodes.itemOf(node)), codes, other -> rows.vectorAddress(nodes.itemOf(other)));
+        return new QueryScorer(target(node), codes, vectorAddresses);
+    }
+
+    /** The others with their scores from the node, each once. */
+    NodeArray nearestFirst(int node, int[] others) {
+        ScoreFunction score = scoresFrom(node);
+        var scored = new NodeArray(Math.max(1, others.length));
+        for (int other : others) {
+            if (other != node) {
+                scored.insertSorted(other, score.similarityTo(other));
+            }
+        }
+        return scored;
     }
 
     static float score(float gap) {
@@ -96,7 +149,7 @@ final class BuildScores implements BuildScoreProvider {
     }
 
     /** An edge scores the same from either end, which JVector needs to recognise one that it already has. */
-    ScoreFunction scoresFrom(int node) {
+    private ScoreFunction scoresFrom(int node) {
         return new PairScores(node, 1);
     }
 
@@ -106,6 +159,7 @@ final class BuildScores implements BuildScoreProvider {
         private final long code;
         private final float length;
         private final float gain;
+        private final int nibbleSum;
 
         PairScores(int node, float stretch) {
             this.node = node;
@@ -113,6 +167,7 @@ final class BuildScores implements BuildScoreProvider {
             code = codes.nibbles().address(node);
             length = codes.length(node);
             gain = codes.gain(node);
+            nibbleSum = nibbleSums.get(node);
         }
 
         @Override
@@ -121,7 +176,7 @@ final class BuildScores implements BuildScoreProvider {
             float otherLength = Memory.getFloat(factors);
             float gains = gain * Memory.getFloat(factors + Float.BYTES);
             int agreement = codes.quantizer()
-                    .agreement(code, codes.nibbles().address(other), nibbleSums[node] + nibbleSums[other]);
+                    .agreement(code, codes.nibbles().address(other), nibbleSum + nibbleSums.get(other));
             float gap = (length * length + otherLength * otherLength) - 2 * gains * agreement;
             if (gap <= coarseBelow * (length * otherLength)) {
                 gap = exactGap(Math.min(node, other), Math.max(node, other));
@@ -132,7 +187,7 @@ final class BuildScores implements BuildScoreProvider {
     }
 
     private float exactGap(int node, int other) {
-        return codes.quantizer().inUnits(rows.target(nodes.itemOf(node)).gap(rows.vectorAddress(nodes.itemOf(other))));
+        return codes.quantizer().inUnits(target(node).gap(vectorAddress(other)));
     }
 
     @Override

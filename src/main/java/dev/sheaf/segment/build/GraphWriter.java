@@ -7,6 +7,9 @@ import dev.sheaf.segment.layout.Sections;
 import java.lang.foreign.Arena;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.function.Consumer;
+import java.util.function.IntPredicate;
+import java.util.function.IntUnaryOperator;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import java.util.stream.IntStream;
@@ -32,59 +35,83 @@ public final class GraphWriter {
     private final Nodes nodes;
     private final GraphEffort effort;
     private final Arena arena;
+    private final Workspace workspace;
     private final BuildExecutor executor;
     private final BuildScores scores;
 
-    public GraphWriter(LiveRows rows, Nodes nodes, GraphEffort effort, Arena arena, BuildExecutor executor) {
+    public GraphWriter(
+            LiveRows rows, Nodes nodes, GraphEffort effort, Arena arena, Workspace workspace, BuildExecutor executor) {
         this.rows = rows;
         this.nodes = nodes;
         this.effort = effort;
         this.arena = arena;
+        this.workspace = workspace;
         this.executor = executor;
-        scores = new BuildScores(rows, nodes, arena, executor);
+        scores = BuildScores.of(rows, nodes, workspace.arenaOr(arena), workspace, executor);
     }
 
     /** Returns the item of each row. */
-    public int[] writeTo(Sections.Writer out, int[] itemOfRank) {
+    public Ints writeTo(Sections.Writer out, Ints itemOfRank) {
         Graph graph = build(out.get(SectionKind.RECALL_CURVE));
-        int[] nodeOfRow = Locality.order(graph);
-        Reachability.ensure(graph, nodeOfRow, scores::scorer, executor);
-        int[] rowOfNode = Permutations.inverse(nodeOfRow);
+        Ints nodeOfRow = Locality.order(graph, workspace);
+        Reachability.ensure(graph, nodeOfRow, scores::scorer, workspace, executor);
+        Ints rowOfNode = Permutations.inverse(nodeOfRow, workspace);
         writeEdges(out, graph, nodeOfRow, rowOfNode);
 
-        int[] itemOfRow = new int[rows.count()];
-        for (int row = 0; row < nodeOfRow.length; row++) {
-            itemOfRow[row] = nodes.itemOf(nodeOfRow[row]);
+        Ints itemOfRow = workspace.ints(rows.count());
+        for (int row = 0; row < nodes.count(); row++) {
+            itemOfRow.set(row, nodes.itemOf(nodeOfRow.get(row)));
         }
-        long[] duplicates = IntStream.range(0, itemOfRank.length)
-                .filter(rank -> nodes.itemOf(nodes.nodeOf(itemOfRank[rank])) != itemOfRank[rank])
-                .mapToLong(rank -> ((long) rowOfNode[nodes.nodeOf(itemOfRank[rank])] << Integer.SIZE) | rank)
-                .sorted()
-                .toArray();
-        for (int duplicate = 0; duplicate < duplicates.length; duplicate++) {
-            out.get(SectionKind.DUPLICATE_NODES).putInt((int) (duplicates[duplicate] >>> Integer.SIZE));
-            itemOfRow[nodeOfRow.length + duplicate] = itemOfRank[(int) duplicates[duplicate]];
+        if (rows.count() > nodes.count()) {
+            placeDuplicates(out.get(SectionKind.DUPLICATE_NODES), itemOfRank, rowOfNode, itemOfRow);
         }
-        scores.codes().writeTo(out, Arrays.stream(itemOfRow).map(nodes::nodeOf).toArray());
+        scores.codes().writeTo(out, rows.count(), row -> nodes.nodeOf(itemOfRow.get(row)));
         return itemOfRow;
+    }
+
+    /** They follow the nodes, in the order of their nodes' rows and then of their keys: a counting sort. */
+    private void placeDuplicates(SectionWriter out, Ints itemOfRank, Ints rowOfNode, Ints itemOfRow) {
+        IntPredicate isDuplicate = item -> nodes.itemOf(nodes.nodeOf(item)) != item;
+        IntUnaryOperator nodeRow = item -> rowOfNode.get(nodes.nodeOf(item));
+        Ints next = workspace.ints(nodes.count());
+        IntStream.range(0, rows.count()).filter(isDuplicate).map(nodeRow).forEach(next::increment);
+        for (int row = 0, first = nodes.count(); row < nodes.count(); row++) {
+            int duplicates = next.get(row);
+            next.set(row, first);
+            first += duplicates;
+            for (int i = 0; i < duplicates; i++) {
+                out.putInt(row);
+            }
+        }
+        itemOfRank.stream()
+                .filter(isDuplicate)
+                .forEachOrdered(item -> itemOfRow.set(next.increment(nodeRow.applyAsInt(item)), item));
     }
 
     private Graph build(SectionWriter recallCurve) {
         // Random order, because rows often arrive sorted by topic, and early nodes make the long edges.
-        int[] order = Permutations.shuffled(nodes.count());
-        int[] heldOut = Arrays.copyOf(order, effort.heldOut(order.length));
+        Ints order = Permutations.shuffled(nodes.count(), workspace);
+        int[] heldOut = order.stream().limit(effort.heldOut(nodes.count())).toArray();
         var placed = new BitSet();
         Arrays.stream(heldOut).forEach(placed::set);
         BaseGraph base = bestBase(placed);
-        try (var builder = new GraphBuilder(scores, rows.shape().dimension(), effort.beam, base, arena, executor)) {
-            if (base != null) {
-                Arrays.stream(base.kept()).filter(node -> node != Graph.NONE).forEach(placed::set);
-            }
-            builder.insert(
-                    Arrays.stream(order).filter(node -> !placed.get(node)).toArray());
-            Calibration.measure(builder.pruned(), heldOut, scores::scorer, executor)
-                    .writeTo(recallCurve);
+        Consumer<Graph> measure = graph ->
+                Calibration.measure(graph, heldOut, scores::scorer, executor).writeTo(recallCurve);
+        if (nodes.count() > workspace.partitionRows()) {
+            var builder = new PartitionedBuilder(
+                    scores, effort.beam, base, placed, workspace.arenaOr(arena), workspace, executor);
+            Graph graph = builder.build();
+            measure.accept(graph);
             builder.insert(heldOut);
+            return graph;
+        }
+        try (var builder = new GraphBuilder(scores, effort.beam, base, arena, executor)) {
+            if (base != null) {
+                base.kept().stream().filter(node -> node != Graph.NONE).forEach(placed::set);
+            }
+            builder.insert(order.stream().filter(node -> !placed.get(node)).toArray(), effort.beam);
+            measure.accept(builder.pruned());
+            builder.insert(heldOut, effort.beam);
             return builder.pruned();
         }
     }
@@ -107,14 +134,13 @@ public final class GraphWriter {
     }
 
     private BaseGraph base(int source, Graph graph, BitSet heldOut) {
-        int[] kept = new int[graph.nodeCount()];
-        Arrays.fill(kept, Graph.NONE);
+        Ints kept = workspace.ints(graph.nodeCount()).setAll(_ -> Graph.NONE);
         var taken = (BitSet) heldOut.clone();
         int keptCount = 0;
         for (int row = 0; row < rows.segment(source).rowCount(); row++) {
             int item = rows.item(source, row);
-            if (item != Graph.NONE && kept[graph.nodeOf(row)] == Graph.NONE && !taken.get(nodes.nodeOf(item))) {
-                kept[graph.nodeOf(row)] = nodes.nodeOf(item);
+            if (item != Graph.NONE && kept.get(graph.nodeOf(row)) == Graph.NONE && !taken.get(nodes.nodeOf(item))) {
+                kept.set(graph.nodeOf(row), nodes.nodeOf(item));
                 taken.set(nodes.nodeOf(item));
                 keptCount++;
             }
@@ -122,30 +148,30 @@ public final class GraphWriter {
         return new BaseGraph(graph, kept, keptCount);
     }
 
-    private static void writeEdges(Sections.Writer out, Graph graph, int[] nodeOfRow, int[] rowOfNode) {
-        out.get(SectionKind.GRAPH_INFO).putInt(rowOfNode[graph.entry()]);
+    private static void writeEdges(Sections.Writer out, Graph graph, Ints nodeOfRow, Ints rowOfNode) {
+        out.get(SectionKind.GRAPH_INFO).putInt(rowOfNode.get(graph.entry()));
         out.get(SectionKind.GRAPH_INFO).putInt(graph.topLevel());
         out.get(SectionKind.GRAPH_INFO).putFloat(graph.wear());
-        for (int node : nodeOfRow) {
-            writeList(out.get(SectionKind.EDGES), graph.list(0, node), rowOfNode);
+        for (int row = 0; row < nodeOfRow.length(); row++) {
+            writeList(out.get(SectionKind.EDGES), graph.list(0, nodeOfRow.get(row)), rowOfNode);
         }
         LongStream.range(0, graph.upperNodes().count())
                 .map(graph.upperNodes()::getLong)
-                .map(key -> Graph.upperKey(Graph.levelOf(key), rowOfNode[(int) key]))
+                .map(key -> Graph.upperKey(Graph.levelOf(key), rowOfNode.get((int) key)))
                 .sorted()
                 .forEachOrdered(key -> {
                     out.get(SectionKind.UPPER_NODES).putLong(key);
                     writeList(
                             out.get(SectionKind.UPPER_EDGES),
-                            graph.list(Graph.levelOf(key), nodeOfRow[(int) key]),
+                            graph.list(Graph.levelOf(key), nodeOfRow.get((int) key)),
                             rowOfNode);
                 });
     }
 
-    private static void writeList(SectionWriter out, long list, int[] rowOfNode) {
+    private static void writeList(SectionWriter out, long list, Ints rowOfNode) {
         for (int slot = 0; slot < Graph.DEGREE; slot++) {
             int neighbour = Graph.neighbour(list, slot);
-            out.putInt(neighbour == Graph.NONE ? Graph.NONE : rowOfNode[neighbour]);
+            out.putInt(neighbour == Graph.NONE ? Graph.NONE : rowOfNode.get(neighbour));
         }
     }
 }

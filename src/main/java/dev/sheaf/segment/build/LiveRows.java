@@ -7,7 +7,6 @@ import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.FullVector;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 
@@ -15,33 +14,44 @@ import java.util.List;
 public final class LiveRows {
     private final Shape shape;
     private final List<MergeSource> sources;
-    private final int[][] itemOfRow;
-    private final long[] vectorAddresses;
-    private final int[] rowOfItem;
+    private final Ints rowOfItem;
+
+    /** The rows of all sources, end to end. */
+    private final Ints itemOfRow;
+
+    private final int[] firstRows;
+
+    /** The high and the low half for each item. */
+    private final Ints vectorAddresses;
 
     /** For each source, the number after that of its last item. */
     private final int[] itemEnds;
 
-    public LiveRows(Shape shape, List<MergeSource> sources) {
+    public LiveRows(Shape shape, List<MergeSource> sources, Workspace workspace) {
         this.shape = shape;
         this.sources = sources;
-        itemOfRow = new int[sources.size()][];
-        vectorAddresses = new long
-                [sources.stream()
-                        .mapToInt(source -> source.live().cardinality())
-                        .reduce(0, Math::addExact)];
-        rowOfItem = new int[vectorAddresses.length];
+        firstRows = new int[sources.size()];
+        int allRows = 0;
+        int count = 0;
+        for (int source = 0; source < sources.size(); source++) {
+            firstRows[source] = allRows;
+            allRows = Math.addExact(allRows, segment(source).rowCount());
+            count += sources.get(source).live().cardinality();
+        }
+        itemOfRow = workspace.ints(allRows).setAll(_ -> Graph.NONE);
+        rowOfItem = workspace.ints(count);
+        vectorAddresses = workspace.ints(Math.multiplyExact(2, count));
         itemEnds = new int[sources.size()];
         int item = 0;
         for (int source = 0; source < sources.size(); source++) {
             Records records = segment(source).records();
             BitSet live = sources.get(source).live();
-            itemOfRow[source] = new int[records.count()];
-            Arrays.fill(itemOfRow[source], Graph.NONE);
-            for (int row = live.nextSetBit(0); row >= 0; row = live.nextSetBit(row + 1)) {
-                itemOfRow[source][row] = item;
-                rowOfItem[item] = row;
-                vectorAddresses[item++] = records.vectors().address(row);
+            for (int row = live.nextSetBit(0); row >= 0; row = live.nextSetBit(row + 1), item++) {
+                itemOfRow.set(firstRows[source] + row, item);
+                rowOfItem.set(item, row);
+                long address = records.vectors().address(row);
+                vectorAddresses.set(2 * item, (int) (address >>> Integer.SIZE));
+                vectorAddresses.set(2 * item + 1, (int) address);
             }
             itemEnds[source] = item;
         }
@@ -52,7 +62,7 @@ public final class LiveRows {
     }
 
     public int count() {
-        return vectorAddresses.length;
+        return rowOfItem.length();
     }
 
     public int sourceCount() {
@@ -65,20 +75,21 @@ public final class LiveRows {
 
     /** A row's item, or {@link Graph#NONE} for a dead row. */
     public int item(int source, int row) {
-        return itemOfRow[source][row];
+        return itemOfRow.get(firstRows[source] + row);
     }
 
     public long vectorAddress(int item) {
-        return vectorAddresses[item];
+        return ((long) vectorAddresses.get(2 * item) << Integer.SIZE)
+                | Integer.toUnsignedLong(vectorAddresses.get(2 * item + 1));
     }
 
     /** An item's stored vector, checked as it is copied. */
     public byte[] copyVector(int item) {
         int source = (int) Bisect.first(0, itemEnds.length, each -> itemEnds[(int) each] > item);
-        return segment(source).records().vectors().copy(rowOfItem[item], rowOfItem[item] + 1L);
+        return segment(source).records().vectors().copy(rowOfItem.get(item), rowOfItem.get(item) + 1L);
     }
 
     public FullVector target(int item) {
-        return new FullVector(Memory.getFloats(vectorAddresses[item], shape.dimension()), shape.metric());
+        return new FullVector(Memory.getFloats(vectorAddress(item), shape.dimension()), shape.metric());
     }
 }

@@ -13,41 +13,41 @@ final class Locality {
 
     private Locality() {}
 
-    static int[] order(Graph graph) {
-        int[] order = new int[graph.nodeCount()];
-        var placed = new BitSet(order.length);
+    static Ints order(Graph graph, Workspace workspace) {
+        Ints order = workspace.ints(graph.nodeCount());
+        var placed = new BitSet(order.length());
         // Placed nodes that may still have neighbours to place; the newest is the next seed.
-        int[] rim = new int[order.length];
+        Ints rim = workspace.ints(order.length());
         int rimSize = 0;
         int size = 0;
-        for (int unplaced = 0; size < order.length; ) {
+        for (int unplaced = 0; size < order.length(); ) {
             int next = size;
             int end = size + GROUP;
             if (rimSize > 0) {
-                size = placeNeighbours(graph, rim[--rimSize], placed, order, size);
+                size = placeNeighbours(graph, rim.get(--rimSize), placed, order, size);
             } else {
                 unplaced = placed.nextClearBit(unplaced);
                 placed.set(unplaced);
-                order[size++] = unplaced;
+                order.set(size++, unplaced);
             }
             for (; next < size && size < end; next++) {
-                size = placeNeighbours(graph, order[next], placed, order, size);
+                size = placeNeighbours(graph, order.get(next), placed, order, size);
             }
             for (int last = size - 1; last >= next; last--) {
-                rim[rimSize++] = order[last];
+                rim.set(rimSize++, order.get(last));
             }
         }
         return order;
     }
 
-    private static int placeNeighbours(Graph graph, int node, BitSet placed, int[] order, int size) {
+    private static int placeNeighbours(Graph graph, int node, BitSet placed, Ints order, int size) {
         long list = graph.list(0, node);
         int newSize = size;
         for (int slot = 0; slot < SHORT_EDGES; slot++) {
             int neighbour = Graph.neighbour(list, slot);
             if (neighbour != Graph.NONE && !placed.get(neighbour)) {
                 placed.set(neighbour);
-                order[newSize++] = neighbour;
+                order.set(newSize++, neighbour);
             }
         }
         return newSize;

@@ -2,65 +2,75 @@ package dev.sheaf.segment.build;
 
 import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.storage.Memory;
-import java.util.Arrays;
+import java.nio.ByteBuffer;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /** Groups the items of a merge into graph nodes, one for each distinct vector. A node's own item has its first key. */
 public final class Nodes {
-    private final int[] nodeOfItem;
-    private final int[] itemOfNode;
+    private final Ints nodeOfItem;
+    private final Ints itemOfNode;
 
-    private Nodes(int[] nodeOfItem, int[] itemOfNode) {
+    private Nodes(Ints nodeOfItem, Ints itemOfNode) {
         this.nodeOfItem = nodeOfItem;
         this.itemOfNode = itemOfNode;
     }
 
-    public static Nodes of(LiveRows rows, int[] itemOfRank, BuildExecutor executor) {
-        int vectorBytes = rows.shape().dimension() * Float.BYTES;
-        long[] hashAndRank = new long[rows.count()];
-        executor.forEach(hashAndRank.length, rank -> {
-            long hash = Memory.checksum(Memory.view(rows.vectorAddress(itemOfRank[rank]), vectorBytes));
-            hashAndRank[rank] = (hash << Integer.SIZE) | rank;
-        });
-        Arrays.sort(hashAndRank);
-
-        int[] leaderOfItem = new int[rows.count()];
-        int leaders = 0;
-        int leader = Graph.NONE;
-        for (int i = 0; i < hashAndRank.length; i++) {
-            int item = itemOfRank[(int) hashAndRank[i]];
-            // A hash shared by two vectors may split their duplicates over a few more nodes, which does no harm.
-            if (i == 0
-                    || hashAndRank[i] >> Integer.SIZE != hashAndRank[i - 1] >> Integer.SIZE
-                    || !Memory.view(rows.vectorAddress(item), vectorBytes)
-                            .equals(Memory.view(rows.vectorAddress(leader), vectorBytes))) {
-                leader = item;
-                leaders++;
-            }
-            leaderOfItem[item] = leader;
-        }
+    public static Nodes of(LiveRows rows, Ints itemOfRank, Workspace workspace, BuildExecutor executor) {
+        Ints leaderOfItem = leaders(rows, itemOfRank, workspace, executor);
+        int leaders = (int) IntStream.range(0, rows.count())
+                .filter(item -> leaderOfItem.get(item) == item)
+                .count();
 
         // Nodes keep the order of the items, and with it the locality of the graph that is being reused.
-        int[] nodeOfItem = new int[rows.count()];
-        int[] itemOfNode = new int[leaders];
-        for (int item = 0, node = 0; item < nodeOfItem.length; item++) {
-            if (leaderOfItem[item] == item) {
-                itemOfNode[node] = item;
-                nodeOfItem[item] = node++;
+        Ints nodeOfItem = workspace.ints(rows.count());
+        Ints itemOfNode = workspace.ints(leaders);
+        for (int item = 0, node = 0; item < rows.count(); item++) {
+            if (leaderOfItem.get(item) == item) {
+                itemOfNode.set(node, item);
+                nodeOfItem.set(item, node++);
             }
         }
-        Arrays.setAll(nodeOfItem, item -> nodeOfItem[leaderOfItem[item]]);
-        return new Nodes(nodeOfItem, itemOfNode);
+        return new Nodes(nodeOfItem.setAll(item -> nodeOfItem.get(leaderOfItem.get(item))), itemOfNode);
+    }
+
+    /** For each item, the first in key order that has the same vector. */
+    private static Ints leaders(LiveRows rows, Ints itemOfRank, Workspace workspace, BuildExecutor executor) {
+        int vectorBytes = rows.shape().dimension() * Float.BYTES;
+        IntFunction<ByteBuffer> vectors = item -> Memory.view(rows.vectorAddress(item), vectorBytes);
+        Ints hashes = workspace.ints(rows.count());
+        executor.forEach(rows.count(), item -> hashes.set(item, Memory.checksum(vectors.apply(item))));
+
+        // An open hash table of each hash's latest leader. The random factor keeps chosen vectors from crowding it.
+        Ints table = workspace.ints(2 * rows.count()).setAll(_ -> Graph.NONE);
+        long factor = ThreadLocalRandom.current().nextLong() | 1;
+        Ints leaderOfItem = workspace.ints(rows.count());
+        for (int rank = 0; rank < rows.count(); rank++) {
+            int item = itemOfRank.get(rank);
+            int hash = hashes.get(item);
+            int slot = (int) Math.unsignedMultiplyHigh(hash * factor, table.length());
+            while (table.get(slot) != Graph.NONE && hashes.get(table.get(slot)) != hash) {
+                slot = (slot + 1) % table.length();
+            }
+            // A hash shared by two vectors may split their duplicates over a few more nodes, which does no harm.
+            if (table.get(slot) == Graph.NONE || !vectors.apply(item).equals(vectors.apply(table.get(slot)))) {
+                table.set(slot, item);
+            }
+            leaderOfItem.set(item, table.get(slot));
+        }
+        return leaderOfItem;
     }
 
     public int count() {
-        return itemOfNode.length;
+        return itemOfNode.length();
     }
 
     int nodeOf(int item) {
-        return nodeOfItem[item];
+        return nodeOfItem.get(item);
     }
 
     int itemOf(int node) {
-        return itemOfNode[node];
+        return itemOfNode.get(node);
     }
 }

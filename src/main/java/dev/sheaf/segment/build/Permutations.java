@@ -6,22 +6,22 @@ import java.util.SplittableRandom;
 public final class Permutations {
     private Permutations() {}
 
-    public static int[] inverse(int[] permutation) {
-        int[] inverse = new int[permutation.length];
-        for (int i = 0; i < permutation.length; i++) {
-            inverse[permutation[i]] = i;
+    public static Ints inverse(Ints permutation, Workspace workspace) {
+        Ints inverse = workspace.ints(permutation.length());
+        for (int i = 0; i < permutation.length(); i++) {
+            inverse.set(permutation.get(i), i);
         }
         return inverse;
     }
 
     /** A random order that is the same for the same count. */
-    static int[] shuffled(int count) {
+    static Ints shuffled(int count, Workspace workspace) {
         var random = new SplittableRandom(count);
-        int[] order = new int[count];
+        Ints order = workspace.ints(count);
         for (int i = 0; i < count; i++) {
             int other = random.nextInt(i + 1);
-            order[i] = order[other];
-            order[other] = i;
+            order.set(i, order.get(other));
+            order.set(other, i);
         }
         return order;
     }

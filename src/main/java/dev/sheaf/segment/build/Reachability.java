@@ -5,7 +5,6 @@ import dev.sheaf.segment.graph.RecallCurve;
 import dev.sheaf.segment.search.GraphWalk;
 import dev.sheaf.segment.search.QueryScorer;
 import dev.sheaf.storage.Memory;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.function.IntFunction;
 
@@ -32,42 +31,45 @@ final class Reachability {
     }
 
     /** Takes all the nodes in the order in which to try them. */
-    static void ensure(Graph graph, int[] all, IntFunction<QueryScorer> scorers, BuildExecutor executor) {
+    static void ensure(
+            Graph graph, Ints all, IntFunction<QueryScorer> scorers, Workspace workspace, BuildExecutor executor) {
         var reachability = new Reachability(graph);
-        if (all.length > 2 * SAMPLE) {
+        if (all.length() > 2 * SAMPLE) {
             // Misses are mostly nodes that few others lead to. A sample shows whether that holds for this graph.
-            int[] inDegrees = inDegrees(graph);
-            reachability.pass(
-                    Arrays.stream(all)
-                            .filter(node -> inDegrees[node] <= FEW_EDGES)
-                            .toArray(),
-                    scorers,
-                    executor);
-            int[] sample = Arrays.copyOf(Permutations.shuffled(all.length), SAMPLE);
+            Ints inDegrees = inDegrees(graph, workspace);
+            executor.forEach(all.length(), i -> {
+                if (inDegrees.get(all.get(i)) <= FEW_EDGES) {
+                    reachability.seek(all.get(i), scorers.apply(all.get(i)));
+                }
+            });
+            reachability.takeRepairs();
+            Ints sample = Ints.of(Permutations.shuffled(all.length(), workspace).stream()
+                    .limit(SAMPLE)
+                    .toArray());
             if (reachability.pass(sample, scorers, executor) <= TOLERATED_IN_SAMPLE) {
                 return;
             }
         }
         for (int pass = 0; pass < MOST_PASSES; pass++) {
-            if (reachability.pass(all, scorers, executor) <= all.length / TOLERATED_ONE_IN) {
+            if (reachability.pass(all, scorers, executor) <= all.length() / TOLERATED_ONE_IN) {
                 return;
             }
         }
     }
 
-    private static int[] inDegrees(Graph graph) {
-        int[] inDegrees = new int[graph.nodeCount()];
-        for (int node = 0; node < inDegrees.length; node++) {
+    private static Ints inDegrees(Graph graph, Workspace workspace) {
+        Ints inDegrees = workspace.ints(graph.nodeCount());
+        for (int node = 0; node < inDegrees.length(); node++) {
             for (int neighbour : Graph.neighbours(graph.list(0, node))) {
-                inDegrees[neighbour]++;
+                inDegrees.increment(neighbour);
             }
         }
         return inDegrees;
     }
 
     /** Returns how many of the nodes were missed. */
-    private int pass(int[] nodes, IntFunction<QueryScorer> scorers, BuildExecutor executor) {
-        executor.forEach(nodes.length, i -> seek(nodes[i], scorers.apply(nodes[i])));
+    private int pass(Ints nodes, IntFunction<QueryScorer> scorers, BuildExecutor executor) {
+        executor.forEach(nodes.length(), i -> seek(nodes.get(i), scorers.apply(nodes.get(i))));
         return takeRepairs();
     }
 

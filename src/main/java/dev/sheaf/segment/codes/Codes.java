@@ -9,6 +9,7 @@ import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Quantizer;
 import java.util.Arrays;
 import java.util.function.IntFunction;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -53,11 +54,12 @@ public record Codes(Quantizer quantizer, Section nibbles, Section factors, Sketc
         sketchesOut.flush();
     }
 
-    /** Writes the codes of the given rows, in that order. */
-    public void writeTo(Sections.Writer out, int[] rows) {
+    /** Writes so many codes, each that of the row which is given for its place. */
+    public void writeTo(Sections.Writer out, int count, IntUnaryOperator rows) {
         writeQuantizer(out, quantizer);
         var sketchesOut = new Sketches.Writer(out);
-        for (int row : rows) {
+        for (int place = 0; place < count; place++) {
+            int row = rows.applyAsInt(place);
             out.get(SectionKind.CODES).putItem(nibbles.address(row));
             out.get(SectionKind.CODE_FACTORS).putItem(factors.address(row));
             sketchesOut.add(sketches.get(row));

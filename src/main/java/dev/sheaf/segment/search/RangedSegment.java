@@ -91,7 +91,8 @@ public final class RangedSegment {
         }
         float limit = estimates.codes().quantizer().inUnits(bound) * QueryScorer.ROUNDING;
         // With no graph it is scanned when it is cached, and that misses nothing.
-        float slack = (segment.hasGraph() ? deviations : QueryScorer.SCAN_DEVIATIONS) * estimates.sketches().errorWithin(limit);
+        float slack = (segment.hasGraph() ? deviations : QueryScorer.SCAN_DEVIATIONS)
+                * estimates.sketches().errorWithin(limit);
         IntStream.Builder found = IntStream.builder();
         for (int block = 0; block < estimates.codes().sketches().blocks().count(); block++) {
             for (int left = survivors(estimates, block, limit, slack); left != 0; left &= left - 1) {

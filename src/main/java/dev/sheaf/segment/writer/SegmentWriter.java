@@ -4,10 +4,12 @@ import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.GraphEffort;
 import dev.sheaf.segment.build.GraphWriter;
+import dev.sheaf.segment.build.Ints;
 import dev.sheaf.segment.build.LiveRows;
 import dev.sheaf.segment.build.MergeSource;
 import dev.sheaf.segment.build.Nodes;
 import dev.sheaf.segment.build.Permutations;
+import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.segment.codes.Codes;
 import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.layout.SectionKind;
@@ -33,19 +35,35 @@ public final class SegmentWriter {
     /** JVector's neighbour lists, and the writer's own row numberings. */
     private static final int HEAP_BYTES_PER_ROW = 450;
 
+    /** All those numberings, when they are in scratch files: none is freed before the end. */
+    private static final int NUMBERING_BYTES_PER_ROW = 32 * Integer.BYTES;
+
+    /** Two of them also cover the sources' dead rows. */
+    public static final int SCRATCH_BYTES_PER_DEAD_ROW = 2 * Integer.BYTES;
+
+    /** What stays on the heap in spite of scratch files: the rows of the term in hand, and texts' lengths. */
+    public static final int UNSPILLED_BYTES_PER_ROW = 20;
+
     private final LiveRows rows;
     private final Sections.Writer out;
+    private final Workspace workspace;
     private final BuildExecutor executor;
 
-    private SegmentWriter(LiveRows rows, Sections.Writer out, BuildExecutor executor) {
+    private SegmentWriter(LiveRows rows, Sections.Writer out, Workspace workspace, BuildExecutor executor) {
         this.rows = rows;
         this.out = out;
+        this.workspace = workspace;
         this.executor = executor;
     }
 
     /** What a graph build needs for each row: on the heap or off it, whichever is more. */
     public static int buildBytesPerRow(int dimension) {
         return Math.max(HEAP_BYTES_PER_ROW, indexBytesPerRow(dimension));
+    }
+
+    /** What each live row takes in the scratch files of a {@link Workspace}. */
+    public static int scratchBytesPerRow(int dimension) {
+        return indexBytesPerRow(dimension) + NUMBERING_BYTES_PER_ROW;
     }
 
     /** What codes, sketches and edges add to each row on disk. */
@@ -56,7 +74,8 @@ public final class SegmentWriter {
     /**
      * Fills the file.
      *
-     * @return a function from a source's number and one of its live rows to the row in the new segment
+     * @return a function from a source's number and one of its live rows to the row in the new segment. It lasts as
+     *     long as the workspace.
      */
     public static IntBinaryOperator write(
             LmdbFile file,
@@ -64,6 +83,7 @@ public final class SegmentWriter {
             List<TextKey> textKeys,
             List<MergeSource> sources,
             GraphEffort effort,
+            Workspace workspace,
             BuildExecutor executor) {
         // Copying puts fresh checksums on whatever it reads. So records are checked as they are copied, and all that is
         // read in place, such as edges and postings, both before and after.
@@ -76,7 +96,7 @@ public final class SegmentWriter {
             executor.checkWanted();
             sink.chunk(key, bytes);
         });
-        var text = new SegmentText(textKeys, sources, executor);
+        var text = new SegmentText(textKeys, sources, workspace, executor);
         IntBinaryOperator newRows;
         if (effort == GraphEffort.KEEP) {
             Segment only = sources.getFirst().segment();
@@ -84,9 +104,9 @@ public final class SegmentWriter {
             newRows = (_, row) -> row;
             text.writeTo(out, only.rowCount(), newRows);
         } else {
-            var rows = new LiveRows(shape, sources);
-            int[] rowOfItem = new SegmentWriter(rows, out, executor).write(effort);
-            newRows = (source, row) -> rowOfItem[rows.item(source, row)];
+            var rows = new LiveRows(shape, sources, workspace);
+            Ints rowOfItem = new SegmentWriter(rows, out, workspace, executor).write(effort);
+            newRows = (source, row) -> rowOfItem.get(rows.item(source, row));
             text.writeTo(out, rows.count(), newRows);
         }
         out.finish();
@@ -94,28 +114,30 @@ public final class SegmentWriter {
         return newRows;
     }
 
-    private int[] write(GraphEffort effort) {
-        int[] itemOfRank = itemsInKeyOrder();
-        int[] itemOfRow = effort == GraphEffort.NONE ? writeCodes(itemOfRank) : writeGraph(itemOfRank, effort);
-        int[] rowOfItem = Permutations.inverse(itemOfRow);
-        int[] rankOfItem = Permutations.inverse(itemOfRank);
-        for (int item : itemOfRow) {
+    private Ints write(GraphEffort effort) {
+        Ints itemOfRank = itemsInKeyOrder();
+        Ints itemOfRow = effort == GraphEffort.NONE ? writeCodes(itemOfRank) : writeGraph(itemOfRank, effort);
+        Ints rowOfItem = Permutations.inverse(itemOfRow, workspace);
+        Ints rankOfItem = Permutations.inverse(itemOfRank, workspace);
+        for (int row = 0; row < rows.count(); row++) {
+            int item = itemOfRow.get(row);
             out.get(SectionKind.VECTORS).putBytes(rows.copyVector(item));
-            out.get(SectionKind.RANK_OF_ROW).putInt(rankOfItem[item]);
+            out.get(SectionKind.RANK_OF_ROW).putInt(rankOfItem.get(item));
         }
         writeRecords(rowOfItem);
         writePostings(rowOfItem);
         return rowOfItem;
     }
 
-    private int[] writeCodes(int[] itemOfRow) {
-        Codes.encodeTo(out, itemOfRow.length, row -> rows.target(itemOfRow[row]));
+    private Ints writeCodes(Ints itemOfRow) {
+        Codes.encodeTo(out, itemOfRow.length(), row -> rows.target(itemOfRow.get(row)));
         return itemOfRow;
     }
 
-    private int[] writeGraph(int[] itemOfRank, GraphEffort effort) {
+    private Ints writeGraph(Ints itemOfRank, GraphEffort effort) {
         try (Arena arena = Arena.ofShared()) {
-            return new GraphWriter(rows, Nodes.of(rows, itemOfRank, executor), effort, arena, executor)
+            return new GraphWriter(
+                            rows, Nodes.of(rows, itemOfRank, workspace, executor), effort, arena, workspace, executor)
                     .writeTo(out, itemOfRank);
         }
     }
@@ -139,30 +161,30 @@ public final class SegmentWriter {
         return rows.item(keys.source(), rows.segment(keys.source()).records().rowAt((int) keys.index()));
     }
 
-    private int[] itemsInKeyOrder() {
-        int[] items = new int[rows.count()];
+    private Ints itemsInKeyOrder() {
+        Ints items = workspace.ints(rows.count());
         SortedMerge keys = liveKeys();
-        for (int rank = 0; rank < items.length; rank++, keys.advance()) {
-            items[rank] = itemAt(keys);
+        for (int rank = 0; rank < items.length(); rank++, keys.advance()) {
+            items.set(rank, itemAt(keys));
         }
         return items;
     }
 
-    private void writeRecords(int[] rowOfItem) {
+    private void writeRecords(Ints rowOfItem) {
         var records = new Records.Writer(out);
         for (SortedMerge keys = liveKeys(); !keys.isEmpty(); keys.advance()) {
             Records source = rows.segment(keys.source()).records();
-            records.copy(source, (int) keys.index(), rowOfItem[itemAt(keys)]);
+            records.copy(source, (int) keys.index(), rowOfItem.get(itemAt(keys)));
         }
     }
 
-    private void writePostings(int[] rowOfItem) {
+    private void writePostings(Ints rowOfItem) {
         List<Postings> sources = IntStream.range(0, rows.sourceCount())
                 .mapToObj(source -> rows.segment(source).postings())
                 .toList();
         IntBinaryOperator newRows = (source, row) -> {
             int item = rows.item(source, row);
-            return item == Graph.NONE ? Graph.NONE : rowOfItem[item];
+            return item == Graph.NONE ? Graph.NONE : rowOfItem.get(item);
         };
         new PostingsMerge(sources, newRows, new Postings.Writer(out)).run();
     }

@@ -11,10 +11,14 @@ import dev.sheaf.index.plan.MergePolicy.Situation;
 import dev.sheaf.segment.build.GraphEffort;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class JobPlannerTest {
-    private static final JobPlanner PLANNER = new JobPlanner(new MergePolicy(1_000, 10_000, 100, Long.MAX_VALUE), 500);
+    private static final JobPlanner PLANNER =
+            new JobPlanner(new MergePolicy(1_000, 10_000, 100, Long.MAX_VALUE, Spill.NEVER), 500);
+    private static final JobPlanner SPILLING =
+            new JobPlanner(new MergePolicy(1_000, 1_000_000, 100, Long.MAX_VALUE, new Spill(8_000, 200, 8)), 500);
     private static final List<SegmentInfo> AWAITING_A_GRAPH =
             List.of(new SegmentInfo(new FileName(FileName.Kind.SEGMENT, 1, 1), 5_000, 5_000, false, 5_000_000));
 
@@ -59,6 +63,41 @@ class JobPlannerTest {
         Job job = PLANNER.nextLongJob(AWAITING_A_GRAPH, situation(Pace.SERVING, Long.MAX_VALUE), 1 << 30);
         assertThat(job.effort()).isEqualTo(GraphEffort.HURRIED);
         assertThat(job.memoryBytes()).isEqualTo(5_000 * 500);
+    }
+
+    private static List<SegmentInfo> graphs(int... rows) {
+        return IntStream.range(0, rows.length)
+                .mapToObj(i -> new SegmentInfo(
+                        new FileName(FileName.Kind.SEGMENT, 1, i), rows[i], rows[i], true, 1_000L * rows[i]))
+                .toList();
+    }
+
+    @Test
+    void aMergeTooLargeForMemorySpillsAndLeavesSomeToOthers() {
+        Job job = SPILLING.nextLongJob(graphs(3_000, 3_000, 9_000), Situation.AT_REST, 8_000 * 500);
+
+        assertThat(job)
+                .extracting(Job::rows, Job::partitionRows, Job::memoryBytes, Job::scratchBytes)
+                .containsExactly(15_000L, 6_000, 6_000L * 500, 15_000L * 200);
+        assertThat(SPILLING.nextLongJob(graphs(4_000, 4_000), Situation.AT_REST, 8_000 * 500)
+                        .spills())
+                .isFalse();
+    }
+
+    @Test
+    void withoutTheMemoryOrTheScratchSpaceForItASmallerMergeIsMade() {
+        List<SegmentInfo> segments = graphs(2_000, 2_000, 9_000);
+        long needed = 13_000 * (1_000 + 200);
+
+        assertThat(SPILLING.nextLongJob(segments, situation(Pace.IDLE, needed), 1 << 30)
+                        .rows())
+                .isEqualTo(13_000);
+        assertThat(SPILLING.nextLongJob(segments, situation(Pace.IDLE, needed - 1), 1 << 30)
+                        .rows())
+                .isEqualTo(4_000);
+        assertThat(SPILLING.nextLongJob(segments, Situation.AT_REST, 5_000 * 500)
+                        .rows())
+                .isEqualTo(4_000);
     }
 
     @Test

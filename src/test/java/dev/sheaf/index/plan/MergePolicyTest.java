@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class MergePolicyTest {
     private static final int ROW_BYTES = 1_000;
     private static final int MOST_ROWS = 1_000_000;
-    private static final MergePolicy POLICY = new MergePolicy(2_000, MOST_ROWS, 0, 16L << 30);
+    private static final MergePolicy POLICY = new MergePolicy(2_000, MOST_ROWS, 0, Long.MAX_VALUE, Spill.NEVER);
 
     private static SegmentInfo segment(long number, int rows, int live, boolean hasGraph) {
         return new SegmentInfo(

@@ -13,6 +13,7 @@ import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.GraphEffort;
+import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.segment.writer.Batch;
 import dev.sheaf.storage.local.DataFolder;
 import dev.sheaf.storage.local.Disk;
@@ -82,7 +83,7 @@ class TakeoverTest {
         IndexWriter first = open();
         put(first, "a");
         try (Reservation seal = reserveLogs(first);
-                Reservation.Output upload = seal.write(GraphEffort.NONE, ON_THIS_THREAD)) {
+                Reservation.Output upload = seal.write(GraphEffort.NONE, Workspace.MEMORY, ON_THIS_THREAD)) {
             List<FileName> before = folder.list();
             IndexWriter second = open();
             second.sweep();
@@ -103,7 +104,7 @@ class TakeoverTest {
         put(current, "b");
         put(current, "c");
         try (Reservation seal = reserveLogs(stale);
-                Reservation.Output upload = seal.write(GraphEffort.NONE, ON_THIS_THREAD)) {
+                Reservation.Output upload = seal.write(GraphEffort.NONE, Workspace.MEMORY, ON_THIS_THREAD)) {
             assertThatThrownBy(() -> stale.replace(seal, upload)).hasMessageContaining("Another writer");
         }
         assertThat(IndexCheck.verify(folder, SHAPE)).isEqualTo(3);
