@@ -63,7 +63,8 @@ public final class S3ObjectStore implements ObjectStore {
         boolean honoured =
                 puts.createByEitherCondition(key, "first".getBytes(UTF_8)) && !create(key, "second".getBytes(UTF_8));
         String abandoned = PROBES + now.minus(PROBE_ABANDONED_AFTER).getEpochSecond();
-        Stream<String> leftOver = list(PROBES, "").stream().map(Item::key).filter(old -> old.compareTo(abandoned) < 0);
+        List<String> listed = list(PROBES, "").stream().map(Item::key).toList();
+        Stream<String> leftOver = listed.stream().filter(old -> old.compareTo(abandoned) < 0);
         delete(Stream.concat(Stream.of(key), leftOver).toList());
         if (!honoured) {
             throw connection
@@ -71,6 +72,13 @@ public final class S3ObjectStore implements ObjectStore {
                     .unavailable("does not honour create-if-absent, so two servers could overwrite each other's data."
                             + " Use a store that honours If-None-Match on a put, such as Amazon S3 or Ceph; Google"
                             + " Cloud Storage does not. On Alibaba OSS, use a bucket that has never had versioning.");
+        }
+        if (!listed.contains(key)) {
+            throw connection
+                    .failures()
+                    .unavailable("does not list an object that it has just stored, so a server would miss data and"
+                            + " rivals. Use a store whose listings are consistent. For S3Proxy, make"
+                            + " jclouds.filesystem.basedir an absolute path.");
         }
     }
 

@@ -66,14 +66,19 @@ class OpeningTest {
                     .hasMessageContainingAll("does not honour create-if-absent", "never had versioning");
             assertThat(store.list("", "")).isEmpty();
         }
-        try (var careless = new Relay(
-                        good.endpoint(),
-                        (request, link) -> (request.method().equals("PUT")
-                                        ? HttpMessage.reply(200, "")
-                                        : link.forward(request))
-                                .write(link.toClient()));
+        try (var careless = Relay.answering(good.endpoint(), "put", HttpMessage.reply(200, ""));
                 var store = S3ObjectStore.open(TestStores.at(careless.endpoint(), good))) {
             assertThatThrownBy(store::requireCreateIfAbsent).hasMessageContaining("does not honour create-if-absent");
+        }
+    }
+
+    @Test
+    void theProbeRefusesAStoreWhoseListingsLag() {
+        HttpMessage nothing =
+                HttpMessage.reply(200, "<ListBucketResult><IsTruncated>false</IsTruncated></ListBucketResult>");
+        try (Relay lagging = Relay.answering(good.endpoint(), "list", nothing);
+                var store = S3ObjectStore.open(TestStores.at(lagging.endpoint(), good))) {
+            assertThatThrownBy(store::requireCreateIfAbsent).hasMessageContaining("does not list an object");
         }
     }
 
@@ -97,7 +102,7 @@ class OpeningTest {
     }
 
     private Relay answering(HttpMessage reply) {
-        return new Relay(good.endpoint(), (_, link) -> reply.write(link.toClient()));
+        return Relay.answering(good.endpoint(), "list", reply);
     }
 
     private static void assertRefusedAtOnce(StoreOptions options, String remedy) {

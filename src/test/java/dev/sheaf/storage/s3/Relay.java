@@ -79,6 +79,14 @@ final class Relay implements AutoCloseable {
         Thread.startVirtualThread(this::accept);
     }
 
+    /** Gives one reply to all requests of a kind, and passes the others on. */
+    static Relay answering(URI upstream, String kind, HttpMessage reply) {
+        return new Relay(
+                upstream,
+                (request, link) ->
+                        (Exchange.kind(request).equals(kind) ? reply : link.forward(request)).write(link.toClient()));
+    }
+
     URI endpoint() {
         return URI.create("http://127.0.0.1:" + listener.getLocalPort());
     }

@@ -104,7 +104,7 @@ class StoreFaultsTest {
         HttpMessage shifted = HttpMessage.reply(206, "ab");
         shifted.headers().put("Content-Range", "bytes 0-1/4");
         for (HttpMessage reply : List.of(shifted, HttpMessage.reply(200, "ab"), HttpMessage.reply(200, "abcd"))) {
-            try (Relay liar = answering("get", reply);
+            try (Relay liar = Relay.answering(direct.endpoint(), "get", reply);
                     var misled = S3ObjectStore.open(TestStores.at(liar.endpoint(), direct))) {
                 assertThatThrownBy(() -> misled.get("key", new FileRange(1, 2)))
                         .hasMessageContaining("did not send bytes 1-2 of key");
@@ -114,7 +114,7 @@ class StoreFaultsTest {
 
     @Test
     void aMissingBucketIsNotAMissingObject() {
-        try (Relay emptied = answering("get", HttpMessage.error(404, "NoSuchBucket", "Gone"));
+        try (Relay emptied = Relay.answering(direct.endpoint(), "get", HttpMessage.error(404, "NoSuchBucket", "Gone"));
                 var orphan = S3ObjectStore.open(TestStores.at(emptied.endpoint(), direct))) {
             assertThatThrownBy(() -> orphan.get("key")).hasMessageContaining("Create the bucket");
         }
@@ -124,7 +124,7 @@ class StoreFaultsTest {
     void seesARefusalInsideASuccessfulDelete() {
         HttpMessage reply = HttpMessage.reply(
                 200, "<DeleteResult><Error><Key>key</Key><Code>AccessDenied</Code></Error></DeleteResult>");
-        try (Relay strict = answering("delete", reply);
+        try (Relay strict = Relay.answering(direct.endpoint(), "delete", reply);
                 var limited = S3ObjectStore.open(TestStores.at(strict.endpoint(), direct))) {
             assertThatThrownBy(() -> limited.delete(List.of("key"))).hasMessageContaining("delete objects");
         }
@@ -192,13 +192,6 @@ class StoreFaultsTest {
         byte[] content = new byte[(int) Uploads.PART_BYTES + 1];
         content[content.length - 1] = (byte) lastByte;
         return Files.write(folder.resolve("large"), content);
-    }
-
-    private Relay answering(String kind, HttpMessage reply) {
-        return new Relay(
-                direct.endpoint(),
-                (request, link) ->
-                        (Exchange.kind(request).equals(kind) ? reply : link.forward(request)).write(link.toClient()));
     }
 
     private static List<Integer> numbers(int count) {
