@@ -130,7 +130,8 @@ class StoreCopyTest {
             var merged = new AtomicBoolean();
             watched.beforeEachCall(call -> {
                 if (call.equals("get " + largeKey) && !merged.getAndSet(true)) {
-                    index.delete(large.stream().limit(125).map(VectorRecord::key).toList(), Limits.OSS);
+                    index.delete(
+                            large.stream().limit(125).map(VectorRecord::key).toList(), Limits.OSS);
                     Await.until("it is gone", () -> !store.exists(largeKey));
                     settle.run();
                 }

@@ -5,23 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sheaf.catalog.Store;
 import dev.sheaf.server.JarServer;
 import dev.sheaf.server.TestClient;
-import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -31,29 +24,8 @@ class CrashIT {
     private static final int ROUNDS = Integer.getInteger("sheaf.crashRounds", 3);
     private static final long SEED = Long.getLong("sheaf.seed", 1);
 
-    /** Small heads and graphs, so that a seal or a merge is nearly always under way. */
-    private static final String[] FLAGS = {
-        "--write-qps", "0",
-        "--set", "engine.head-rows=600",
-        "--set", "engine.graph-rows=500",
-        "--set", "engine.seal-delay=30ms"
-    };
-
-    private enum Brief {
-        ABSENT,
-        EMPTY,
-        FILLED
-    }
-
     private final SplittableRandom random = new SplittableRandom(SEED);
-    private final List<CrashWriter> writers = List.of(
-            new CrashWriter("shared", "a", random.nextLong()),
-            new CrashWriter("shared", "b", random.nextLong()),
-            new CrashWriter("own", "c", random.nextLong()));
-
-    /** What may have become of the index that is created, filled and deleted over and over. */
-    private volatile Set<Brief> briefMayBe = Set.of(Brief.ABSENT);
-
+    private final CrashLoad load = new CrashLoad(random);
     private final Map<String, Integer> interrupted = new TreeMap<>();
 
     @TempDir
@@ -62,30 +34,26 @@ class CrashIT {
     @Test
     void noAcknowledgedWriteIsLostAndNoFileIsLeftBehind() {
         for (int round = 0; round <= ROUNDS; round++) {
-            try (JarServer server = JarServer.start(folder, FLAGS)) {
+            try (JarServer server = JarServer.start(folder, CrashLoad.flags())) {
                 TestClient client = server.client();
                 if (round == 0) {
-                    client.createBucket("bucket");
-                    client.createIndex("bucket", "shared", CrashWriter.DIMENSION, "euclidean");
-                    client.createIndex("bucket", "own", CrashWriter.DIMENSION, "cosine");
+                    load.createIndexes(client);
                 }
-                verify(client, "seed " + SEED + ", after kill " + round);
+                load.verify(client, "seed " + SEED + ", after kill " + round);
                 // Other rounds go on at once, so that they also kill the recovery from the last kill.
                 if (round % 2 == 0 || round == ROUNDS) {
                     assertNoOrphans(client);
                 }
                 if (round < ROUNDS) {
-                    writeUntilKilled(server);
+                    load.writeUntil(client, server::kill);
                 }
                 assertThat(server.output()).doesNotContain("ERROR");
             }
             noteWhatWasInterrupted();
             assertThat(Store.faults(folder)).isEmpty();
         }
-        long writes =
-                writers.stream().mapToLong(CrashWriter::acknowledgedWrites).sum();
-        System.out.println(
-                ROUNDS + " kills, " + writes + " acknowledged writes, none lost. Interrupted: " + interrupted);
+        System.out.println(ROUNDS + " kills, " + load.acknowledgedWrites()
+                + " acknowledged writes, none lost. Interrupted: " + interrupted);
     }
 
     @Test
@@ -121,74 +89,10 @@ class CrashIT {
         }
     }
 
-    private void writeUntilKilled(JarServer server) {
-        TestClient client = server.client();
-        var killed = new AtomicBoolean();
-        var loops = new ArrayList<CompletableFuture<Void>>();
-        long before = writers.getFirst().acknowledgedWrites();
-        writers.forEach(writer -> loops.add(loop(killed, () -> writer.writeOnce(client))));
-        loops.add(loop(killed, () -> advanceBriefIndex(new Remote(client, "brief"))));
-        Store.await(
-                "writes",
-                () -> writers.getFirst().acknowledgedWrites() >= before + 5
-                        || loops.stream().anyMatch(CompletableFuture::isDone));
-        LockSupport.parkNanos(random.nextLong(Duration.ofSeconds(3).toNanos()));
-        killed.set(true);
-        server.kill();
-        loops.forEach(CompletableFuture::join);
-    }
-
-    /** Runs until the connection breaks, which only the kill may cause. */
-    private static CompletableFuture<Void> loop(AtomicBoolean killed, Runnable step) {
-        return CompletableFuture.runAsync(
-                () -> {
-                    try {
-                        while (true) {
-                            step.run();
-                        }
-                    } catch (UncheckedIOException e) {
-                        assertThat(killed).as(e.toString()).isTrue();
-                    }
-                },
-                work -> Thread.ofPlatform().start(work));
-    }
-
-    private void advanceBriefIndex(Remote brief) {
-        Brief now = briefMayBe.iterator().next();
-        Brief next = switch (now) {
-            case ABSENT -> Brief.EMPTY;
-            case EMPTY -> Brief.FILLED;
-            case FILLED -> Brief.ABSENT;
-        };
-        briefMayBe = Set.of(now, next);
-        switch (next) {
-            case EMPTY -> brief.create(2, "euclidean");
-            case FILLED ->
-                brief.put(IntStream.range(0, 500)
-                        .mapToObj(i -> Remote.vector("k" + i, i, i % 9))
-                        .toList());
-            case ABSENT -> brief.call("deleteVectorIndex", new JsonObject()).ok();
-        }
-        briefMayBe = Set.of(next);
-    }
-
-    private void verify(TestClient client, String context) {
-        writers.forEach(writer -> writer.verify(client, context));
-        var brief = new Remote(client, "brief");
-        Brief found = Brief.ABSENT;
-        if (brief.call("getVectorIndex", new JsonObject()).status() != 404) {
-            assertThat(brief.stats().getLong("vectorCount")).as(context).isIn(0L, 500L);
-            found = brief.list(1_000).isEmpty() ? Brief.EMPTY : Brief.FILLED;
-        }
-        assertThat(found).as(context).isIn(briefMayBe);
-        briefMayBe = Set.of(found);
-    }
-
     /** A settled index is exactly its descriptor, one commit, its segments and the lists of their dead rows. */
     private void assertNoOrphans(TestClient client) {
         int segments = 0;
-        List<String> names =
-                briefMayBe.contains(Brief.ABSENT) ? List.of("shared", "own") : List.of("shared", "own", "brief");
+        List<String> names = load.indexes();
         for (String name : names) {
             var index = new Remote(client, name);
             index.settle();

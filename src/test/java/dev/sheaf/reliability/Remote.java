@@ -11,6 +11,15 @@ import java.util.stream.IntStream;
 /** One index of the bucket "bucket", over HTTP. In filters, a single quote stands for a double one. */
 record Remote(TestClient client, String index) {
 
+    /** Unlike the 503 of a busy server, it leaves open whether a write was stored. */
+    static final class StoreUnavailableException extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        StoreUnavailableException(String message) {
+            super(message);
+        }
+    }
+
     static JsonObject vector(String key, float[] data, JsonObject metadata) {
         return new JsonObject().put("key", key).put("data", floats(data)).put("metadata", metadata);
     }
@@ -38,7 +47,11 @@ record Remote(TestClient client, String index) {
     }
 
     TestClient.Response call(String operation, JsonObject body) {
-        return client.call("bucket", operation, body.put("indexName", index));
+        TestClient.Response response = client.call("bucket", operation, body.put("indexName", index));
+        if (response.status() == 503 && response.message().contains("s3://")) {
+            throw new StoreUnavailableException(response.message());
+        }
+        return response;
     }
 
     TestClient.Response tryPut(List<JsonObject> vectors) {
