@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sheaf.api.oss.OssSignature;
 import dev.sheaf.error.SheafException;
+import dev.sheaf.storage.objects.MemoryObjectStore;
+import dev.sheaf.storage.objects.WatchedStore;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -18,6 +20,7 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.locks.LockSupport;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -71,6 +74,29 @@ class TlsTest {
             assertThat(new JsonObject(Files.readString(data.resolve("server.json"))).getMap())
                     .containsEntry("endpoint", "https://127.0.0.1:" + server.port())
                     .containsEntry("certificate", pair.certificate().toString());
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"HTTP_1_1", "HTTP_2"})
+    void aBodyOutlastsItsWaitForAStoresLease(HttpClient.Version version) throws Exception {
+        var store = new WatchedStore(new MemoryObjectStore());
+        try (var server = TestServer.startOn(store.connection(), data, ec.settings());
+                var http = HttpClient.newBuilder()
+                        .version(version)
+                        .sslContext(ec.trust())
+                        .build()) {
+            assertThat(send(http, signedWithHost(server)).statusCode()).isEqualTo(200);
+            for (int padding : List.of(0, 3 << 20)) {
+                var request = HttpRequest.newBuilder(server.endpoint().resolve("/safe/?getVectorIndex"))
+                        .header("Authorization", server.client().authorization())
+                        .POST(BodyPublishers.ofString(" ".repeat(padding) + "{\"indexName\":\"fromTheBody\"}"));
+                store.fail(".*");
+                assertThat(send(http, request).statusCode()).isEqualTo(503);
+                store.beforeEachCall(_ -> LockSupport.parkNanos(50_000_000));
+                assertThat(send(http, request).body()).contains("fromTheBody");
+                assertThat(send(http, request.expectContinue(true)).body()).contains("fromTheBody");
+            }
         }
     }
 

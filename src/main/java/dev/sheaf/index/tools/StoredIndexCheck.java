@@ -2,7 +2,7 @@ package dev.sheaf.index.tools;
 
 import dev.sheaf.index.commit.FileName;
 import dev.sheaf.index.commit.IndexFolder;
-import dev.sheaf.index.commit.SegmentInfo;
+import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.snapshot.SnapshotLoader;
 import dev.sheaf.segment.Shape;
@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 
@@ -30,18 +31,20 @@ public final class StoredIndexCheck {
         Set<FileName> verified = new HashSet<>();
         return folder.withNewestCommit(commit -> {
             try (Snapshot snapshot = SnapshotLoader.load(folder, commit, shape)) {
-                commit.segments().stream()
-                        .sorted(Comparator.comparingLong(SegmentInfo::bytes))
-                        .map(SegmentInfo::name)
-                        .filter(name -> !verified.contains(name))
-                        .forEachOrdered(name -> {
-                            verifySegment(store, folder.pathOf(name));
-                            verified.add(name);
-                        });
-                snapshot.parts().stream()
-                        .filter(part -> part.file().isLog())
-                        .forEach(part -> part.segment().verify());
-                snapshot.prefetch(Prefetch.KEYS);
+                // The smallest are the soonest merged away, so it fetches all that it needs of them first.
+                List<LiveSegment> smallestFirst = snapshot.segments().stream()
+                        .sorted(Comparator.comparingLong(part -> part.file().bytes()))
+                        .toList();
+                for (LiveSegment part : smallestFirst) {
+                    if (!verified.contains(part.file().name())) {
+                        verifySegment(store, folder.pathOf(part.file().name()));
+                        verified.add(part.file().name());
+                    }
+                    if (part.segment().isPartial()) {
+                        Prefetch.KEYS.from(part.segment());
+                    }
+                }
+                snapshot.batches().forEach(part -> part.segment().verify());
                 IndexCheck.requireDistinctKeys(snapshot, folder.pathOf(commit.name()));
                 return snapshot.vectorCount();
             }
