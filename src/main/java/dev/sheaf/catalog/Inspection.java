@@ -51,6 +51,7 @@ public final class Inspection {
 
     /** The same, but it stops if the store does not answer or the disk is full, which is no fault of the data. */
     public static void run(ToolStorage store, Consumer<Finding> findings) {
+        NativeLibraries.load(store.scratch());
         new Inspection(store.storage(), findings, (index, shape) -> StoredIndexCheck.verify(store, index, shape))
                 .buckets();
     }

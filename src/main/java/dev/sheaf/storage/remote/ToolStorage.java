@@ -1,6 +1,5 @@
 package dev.sheaf.storage.remote;
 
-import dev.sheaf.storage.NativeLibraries;
 import dev.sheaf.storage.ScratchFolder;
 import dev.sheaf.storage.StorageErrors;
 import dev.sheaf.storage.cache.SegmentCache;
@@ -41,7 +40,6 @@ public final class ToolStorage implements AutoCloseable {
 
     private static ToolStorage open(
             ObjectStore store, Path scratchParent, Function<SegmentCache, RemoteStorage> connect) {
-        NativeLibraries.load(scratchParent);
         ScratchFolder scratch;
         try {
             scratch = ScratchFolder.createIn(scratchParent);
@@ -67,6 +65,10 @@ public final class ToolStorage implements AutoCloseable {
 
     public LogSalvage logSalvage() {
         return new LogSalvage(store);
+    }
+
+    public Path scratch() {
+        return scratch.path();
     }
 
     public Path downloads() {
