@@ -5,7 +5,7 @@ import java.util.Optional;
 
 /** Where the files of a {@link KeyFolder} lie. Every call blocks. */
 sealed interface KeyFiles permits LocalKeyFiles, StoredKeyFiles {
-    /** @param name where it lies, for messages */
+    /** A file's bytes, and where it lies, for messages. */
     @SuppressWarnings("ArrayRecordComponent")
     record Content(String name, byte[] bytes) {}
 

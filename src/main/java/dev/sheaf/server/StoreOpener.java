@@ -19,6 +19,6 @@ public interface StoreOpener {
         }
     };
 
-    /** @param toTakeOver whether the store must first prove that it can keep two writers apart */
+    /** For a takeover, the store must first prove that it can keep two writers apart. */
     ObjectStore open(StoreOptions options, boolean toTakeOver);
 }
