@@ -1,5 +1,12 @@
 package dev.sheaf.catalog;
 
+import dev.sheaf.index.EngineOptions;
+import dev.sheaf.storage.s3.FaultProxy;
+import dev.sheaf.storage.objects.ObjectStore;
+import dev.sheaf.storage.s3.S3ObjectStore;
+import org.junit.jupiter.api.Test;
+import dev.sheaf.storage.s3.TestStores;
+
 import static dev.sheaf.catalog.Oracle.describe;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -26,33 +33,50 @@ import org.junit.jupiter.api.io.TempDir;
 /** Gives one history to the engine and to an oracle. Try other histories with {@code -Dsheaf.seed=N}. */
 class ModelTest {
     private static final int[] DIMENSIONS = {2, 19, 130, 7};
+    private static final EngineOptions OPTIONS = Store.options(600, Store.SOON, 400);
 
     private Store store;
     private Oracle oracle;
     private Workload workload;
     private String where;
+    private boolean readsRanges;
 
     @RepeatedTest(4)
     void agreesWithBruteForce(@TempDir Path folder, RepetitionInfo repetition) {
-        long seed = Long.getLong("sheaf.seed", 0) + repetition.getCurrentRepetition();
+        run(repetition.getCurrentRepetition(), 300, new Store(folder, OPTIONS), () -> {});
+        assertThat(Store.faults(folder)).isEmpty();
+    }
+
+    /** Each restart wipes the disk, and the cache holds about half of the index. */
+    @Test
+    void agreesInAnObjectStoreThatFails(@TempDir Path folder) {
+        readsRanges = true;
+        try (var proxy = new FaultProxy(TestStores.newStore());
+                ObjectStore objects = S3ObjectStore.open(proxy.options())) {
+            proxy.injectFaults(0.03, Long.getLong("sheaf.seed", 0));
+            run(2, Integer.getInteger("sheaf.steps", 100), RemoteCatalog.withWipedDisk(objects, folder, 3 << 19, OPTIONS),
+                    () -> Store.await("the collection", () -> RemoteCatalog.orphans(objects, store.catalog()).isEmpty()));
+        }
+    }
+
+    private void run(int number, int steps, Store opened, Runnable lastCheck) {
+        long seed = Long.getLong("sheaf.seed", 0) + number;
         Metric metric = seed % 2 == 0 ? Metric.COSINE : Metric.EUCLIDEAN;
         int dimension = DIMENSIONS[Math.floorMod(seed, DIMENSIONS.length)];
         workload = new Workload(seed, dimension, 3_000).withDates().withNesting();
         oracle = new Oracle(metric);
-        store = new Store(folder, Store.options(600, Store.SOON, 400));
+        store = opened;
         try {
             store.create("index", dimension, metric);
-            for (int step = 0; step < 300; step++) {
+            for (int step = 0; step < steps; step++) {
                 where = "seed " + seed + ", step " + step;
                 step();
             }
             store.settle("index");
             list(Filter.EVERYTHING);
             assertThat(store.index("index").stats().unindexedCount()).isZero();
-        } finally {
-            store.close();
-        }
-        assertThat(Store.faults(folder)).isEmpty();
+ lastCheck.run();
+ } finally { store.close(); }
     }
 
     private void step() {
@@ -75,7 +99,7 @@ class ModelTest {
             List<VectorRecord> batch = workload.batch(100);
             store.put("index", batch);
             oracle.put(batch);
-            store.restart(Store.options(600, Store.SOON, 400));
+            store.restart(OPTIONS);
         } else if (choice < 55) {
             get();
         } else if (choice < 65) {
@@ -165,8 +189,8 @@ class ModelTest {
                     .as(context)
                     .isTrue();
             assertThat(hit.distance()).as(context).isCloseTo(oracle.distance(vector, stored.data()), within(1e-5));
-            // Only a graph walk may miss a neighbour. Equal vectors must come in key order, as the oracle's do.
-            if (result.graphWalks() == 0 && !hit.key().equals(expected.get(i).key())) {
+            // Only a walk or a search by ranges may miss a neighbour. Equal vectors must come in key order.
+ if ((readsRanges ? recall == Query.EXACT : result.graphWalks() == 0) && !hit.key().equals(expected.get(i).key())) {
                 assertThat(hit.distance()).as(context).isCloseTo(expected.get(i).distance(), within(1e-6));
                 assertThat(stored.data())
                         .as(context)

@@ -1,5 +1,7 @@
 package dev.sheaf.catalog;
 
+import java.util.function.Function;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sheaf.filter.Filter;
@@ -30,14 +32,18 @@ public final class Store implements AutoCloseable {
     public static final Duration SOON = Duration.ofMillis(20);
     public static final Duration NEVER = Duration.ofDays(1);
 
-    private final Path folder;
-    private EngineOptions options;
+    private final Function<EngineOptions, Catalog> opener;
+ private EngineOptions options;
     private Catalog catalog;
 
     public Store(Path folder, EngineOptions options) {
-        this.folder = folder;
+        this(options, each -> Catalog.open(folder, each));
+    }
+
+    public Store(EngineOptions options, Function<EngineOptions, Catalog> opener) {
+        this.opener = opener;
         this.options = options;
-        catalog = Catalog.open(folder, options);
+        catalog = opener.apply(options);
         if (catalog.findBucket("bucket").isEmpty()) {
             catalog.createBucket("bucket", Map.of(), Limits.OSS);
         }
@@ -178,7 +184,7 @@ public final class Store implements AutoCloseable {
     public void restart(EngineOptions newOptions) {
         catalog.close();
         options = newOptions;
-        catalog = Catalog.open(folder, options);
+ catalog = opener.apply(options);
     }
 
     @Override

@@ -16,20 +16,30 @@ import org.jspecify.annotations.Nullable;
  * put waits for company: a group is whatever arrived while the last one was being stored.
  */
 public final class GroupCommit {
-    /** Larger puts gain little from sharing a sync, and more from being encoded side by side. */
-    private static final int SMALL_PUT_VECTORS = 32;
+    /** A put joins a group only if it is within an eighth of the group's bounds. Larger ones are encoded side by side. */
+    public record Bounds(int vectors, long bytes) {
+        public static final Bounds FOR_DISK = new Bounds(500, 2 << 20);
 
-    private static final long SMALL_PUT_BYTES = 256 << 10;
-    private static final int GROUP_VECTORS = 500;
-    private static final long GROUP_BYTES = 2 << 20;
+        /** A round trip takes so long that even the largest puts gain from sharing one. */
+        static Bounds forStore(long largestSegmentBytes) {
+            long bytes = Math.min(Runtime.getRuntime().maxMemory() / 32, largestSegmentBytes / 4);
+            return new Bounds(5_000, Math.clamp(bytes, FOR_DISK.bytes / 4, 16 << 20));
+        }
 
+        boolean admits(int putVectors, long putBytes) {
+            return putVectors <= vectors / 8 && putBytes <= bytes / 8;
+        }
+    }
+
+    private final Bounds bounds;
     private final ObjLongConsumer<List<VectorRecord>> store;
 
     /** Its callers bound it: each entry is a request that has been admitted, or a thread that waits. */
     private final Queue<Put> waiting = new ConcurrentLinkedQueue<>();
 
     /** @param store takes vectors with distinct keys and the most that the index may hold, and makes them durable */
-    public GroupCommit(ObjLongConsumer<List<VectorRecord>> store) {
+    public GroupCommit(Bounds bounds, ObjLongConsumer<List<VectorRecord>> store) {
+ this.bounds = bounds;
         this.store = store;
     }
 
@@ -61,7 +71,7 @@ public final class GroupCommit {
          * {@link #await} must follow.
          */
         public synchronized boolean offer() {
-            boolean isSmall = vectors.size() <= SMALL_PUT_VECTORS && bytes <= SMALL_PUT_BYTES;
+            boolean isSmall = bounds.admits(vectors.size(), bytes);
             if (isSmall && !queued) {
                 queued = true;
                 waiting.add(this);
@@ -92,7 +102,7 @@ public final class GroupCommit {
         }
         var group = new ArrayList<Put>();
         long bytes = 0;
-        for (int vectors = 0; vectors < GROUP_VECTORS && bytes < GROUP_BYTES && !waiting.isEmpty(); ) {
+        for (int vectors = 0; vectors < bounds.vectors() && bytes < bounds.bytes() && !waiting.isEmpty(); ) {
             group.add(waiting.remove());
             vectors += group.getLast().vectors.size();
             bytes += group.getLast().bytes;

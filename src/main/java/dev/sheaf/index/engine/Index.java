@@ -1,5 +1,7 @@
 package dev.sheaf.index.engine;
 
+import dev.sheaf.storage.Storage;
+
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.IndexStats;
 import dev.sheaf.index.Listing;
@@ -53,7 +55,8 @@ public final class Index {
         handle = new IndexHandle(folder, shape, planner.policy(), shared, this::opened);
         compactor = new Compactor(handle, shared, planner, textKeys);
         writes = new IndexWrites(shared, shape, handle, compactor, textKeys);
-        puts = new GroupCommit(writes::put);
+        Storage storage = folder.storage();
+        puts = new GroupCommit(storage.isRemote() ? GroupCommit.Bounds.forStore(storage.largestSegmentBytes()) : GroupCommit.Bounds.FOR_DISK, writes::put);
         recall = new RecallMonitor(
                 checker,
                 folder,

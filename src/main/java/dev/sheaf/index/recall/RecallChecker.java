@@ -64,8 +64,11 @@ public final class RecallChecker {
     }
 
     /** Has the monitor saved after the delay, or when the engine closes. */
-    void saveLater(RecallMonitor monitor, Duration delay) {
-        unsaved.add(monitor);
+    void saveAtClose(RecallMonitor monitor) {
+ unsaved.add(monitor);
+ }
+
+ void saveLater(RecallMonitor monitor, Duration delay) {
         scheduler.runShort(() -> save(monitor), delay.toNanos());
     }
 

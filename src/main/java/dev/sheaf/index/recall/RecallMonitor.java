@@ -21,8 +21,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs one index's searches with the effort that their kind has been found to need, and has a sample checked. */
 public final class RecallMonitor {
-    private static final Duration SAVE_NEW_EFFORT_AFTER = Duration.ofSeconds(2);
-    private static final Duration SAVE_AFTER = Duration.ofMinutes(1);
+    private static final Duration SAVE_SOON = Duration.ofSeconds(2);
+
+    /** Checks that leave the effort as it was are saved so often while they go on, and else when the server stops. */
+    private static final Duration SAVE_PERIOD = Duration.ofMinutes(1);
 
     /** The index, for work that must neither open it nor keep it open. */
     public interface OpenIndex {
@@ -36,8 +38,8 @@ public final class RecallMonitor {
     private final OpenIndex index;
     private volatile @Nullable Map<Integer, Steering> kinds;
 
-    /** The shortest delay of the saves that are due. */
-    private @Nullable Duration saveDue;
+    private boolean saveDue;
+    private long savedAt = System.nanoTime();
 
     public RecallMonitor(RecallChecker checker, IndexFolder folder, Metric metric, OpenIndex index) {
         this.checker = checker;
@@ -103,7 +105,7 @@ public final class RecallMonitor {
             double before = steering.effort();
             steering.record(query, recallAtEachEffort(snapshot, query, calibrated));
             if (steering.checks() >= EffortCurve.FEWEST) {
-                saveWithin(steering.effort() == before ? SAVE_AFTER : SAVE_NEW_EFFORT_AFTER);
+                changed(steering.effort() != before);
             }
             return Optional.of(steering.measured());
         }
@@ -124,17 +126,19 @@ public final class RecallMonitor {
         return recalls;
     }
 
-    private synchronized void saveWithin(Duration delay) {
-        if (saveDue == null || delay.compareTo(saveDue) < 0) {
-            saveDue = delay;
-            checker.saveLater(this, delay);
+    private synchronized void changed(boolean newEffort) {
+        checker.saveAtClose(this);
+        if (!saveDue && (newEffort || System.nanoTime() - savedAt > SAVE_PERIOD.toNanos())) {
+            saveDue = true;
+            checker.saveLater(this, SAVE_SOON);
         }
     }
 
     /** Tells the caller at the moment after which a change needs another save. */
     void save(Runnable onTaken) {
         synchronized (this) {
-            saveDue = null;
+            saveDue = false;
+ savedAt = System.nanoTime();
             onTaken.run();
         }
         var numbers = new HashMap<Integer, double[]>();

@@ -66,33 +66,42 @@ final class Collector implements AutoCloseable {
         });
     }
 
-    private void collect() {
-        Map<String, Long> due = due();
+    /** Deletes all that waits, with no more delay. */
+    void collectAll() {
+        delete(delay);
+    }
+
+    private void delete(Duration dueWithin) {
+        Map<String, Long> due = dueBy(System.nanoTime() + dueWithin.toNanos());
         due.keySet().removeIf(isInUse);
+        if (!due.isEmpty()) {
+            store.delete(List.copyOf(due.keySet()));
+        }
+        synchronized (this) {
+            due.forEach(waiting::remove);
+        }
+    }
+
+    private void collect() {
         try {
-            if (!due.isEmpty()) {
-                store.delete(List.copyOf(due.keySet()));
-            }
+            delete(Duration.ZERO);
             failing = false;
         } catch (RuntimeException e) {
             if (!failing && !thread.isShutdown()) {
                 LOG.warn("Objects that are no longer needed stay for now. {}", e.getMessage());
             }
             failing = true;
-            due.clear();
-        }
-        finished(due, failing ? RETRY : delay.dividedBy(5));
+            }
+ finished(failing ? RETRY : delay.dividedBy(5));
     }
 
-    private synchronized Map<String, Long> due() {
-        long now = System.nanoTime();
+    private synchronized Map<String, Long> dueBy(long deadline) {
         var due = new HashMap<>(waiting);
-        due.values().removeIf(time -> time - now > 0);
+        due.values().removeIf(time -> time - deadline > 0);
         return due;
     }
 
-    private synchronized void finished(Map<String, Long> deleted, Duration pause) {
-        deleted.forEach(waiting::remove);
+    private synchronized void finished(Duration pause) {
         scheduled = false;
         if (!waiting.isEmpty()) {
             schedule(pause);

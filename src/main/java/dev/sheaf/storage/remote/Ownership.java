@@ -219,7 +219,11 @@ final class Ownership implements Folders, AutoCloseable {
         }
     }
 
-    void requireWritable() {
+    void collectGarbage() {
+ collector.collectAll();
+ }
+
+ void requireWritable() {
         fence.requireNotOvertaken();
         cache.requireWritable();
         store.put("trial", new byte[0]);

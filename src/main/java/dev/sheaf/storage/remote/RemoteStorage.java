@@ -46,6 +46,11 @@ public final class RemoteStorage implements Storage, AutoCloseable {
         return owner().lease();
     }
 
+    /** Deletes at once the objects that would otherwise stay for a while, for the sake of readers in other processes. */
+    public void collectGarbage() {
+        owner().collectGarbage();
+    }
+
     @Override
     public boolean createFolder(Path folder, Map<String, byte[]> files) {
         return owner().createFolder(folder, files);
@@ -148,7 +153,8 @@ public final class RemoteStorage implements Storage, AutoCloseable {
 
     @Override
     public Contents list(Path folder) {
-        List<Path> children = folders.ids().keySet().stream()
+        // The names under a folder sort from its own up to this, as '0' follows '/'.
+        List<Path> children = folders.ids().subMap(folder, Path.of(folder + "0")).keySet().stream()
                 .filter(each -> folder.equals(each.getParent()))
                 .toList();
         ObjectFolder found = folders.find(folder);

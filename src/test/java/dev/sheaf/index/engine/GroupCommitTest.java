@@ -41,7 +41,7 @@ class GroupCommitTest {
 
     @SafeVarargs
     private List<GroupCommit.Put> offer(List<VectorRecord>... puts) {
-        var groups = new GroupCommit(this::store);
+        var groups = new GroupCommit(GroupCommit.Bounds.FOR_DISK, this::store);
         var offered = new ArrayList<GroupCommit.Put>();
         for (List<VectorRecord> vectors : puts) {
             offered.add(groups.prepare(vectors, Long.MAX_VALUE));
@@ -86,7 +86,7 @@ class GroupCommitTest {
     void underManyThreadsEachPutIsStoredOnceAndBeforeItReturns() throws InterruptedException {
         Set<String> keys = ConcurrentHashMap.newKeySet();
         var faults = new AtomicInteger();
-        var groups = new GroupCommit(
+        var groups = new GroupCommit(GroupCommit.Bounds.FOR_DISK, 
                 (vectors, _) -> vectors.forEach(vector -> faults.addAndGet(keys.add(vector.key()) ? 0 : 1)));
         List<Thread> threads = IntStream.range(0, 8)
                 .mapToObj(writer -> Thread.ofPlatform()

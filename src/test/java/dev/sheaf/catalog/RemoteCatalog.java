@@ -1,0 +1,80 @@
+package dev.sheaf.catalog;
+
+import java.time.Duration;
+import dev.sheaf.index.engine.Engine;
+import dev.sheaf.index.EngineOptions;
+import java.nio.file.Files;
+import java.util.HashSet;
+import java.io.IOException;
+import dev.sheaf.index.commit.IndexFolder;
+import java.util.List;
+import dev.sheaf.storage.NativeLibraries;
+import dev.sheaf.storage.objects.ObjectStore;
+import java.nio.file.Path;
+import dev.sheaf.storage.remote.RemoteOptions;
+import dev.sheaf.storage.remote.RemoteStorage;
+import dev.sheaf.storage.cache.SegmentCache;
+import java.io.UncheckedIOException;
+
+/** A catalog on an object store, with the parts under it. Closing it writes nothing, as a kill would not. */
+public record RemoteCatalog(Catalog catalog, RemoteStorage storage, SegmentCache cache) implements AutoCloseable {
+    /** No lease, so that no test waits for one to run out. */
+    public static final RemoteOptions PROMPT = new RemoteOptions(Duration.ZERO, Duration.ZERO);
+
+    public static RemoteCatalog open(ObjectStore objects, Path folder, long cacheBytes, RemoteOptions options, Engine engine) {
+        NativeLibraries.load(folder);
+        SegmentCache cache = SegmentCache.open(folder.resolve("cache"), cacheBytes);
+        RemoteStorage storage;
+        try {
+            storage = RemoteStorage.takeOver(objects, cache, options);
+        } catch (RuntimeException e) {
+            engine.close();
+            cache.close();
+            throw e;
+        }
+        Runnable release = () -> {
+            storage.close();
+            cache.close();
+        };
+        return new RemoteCatalog(Catalog.open(storage, engine, release), storage, cache);
+    }
+
+    public static RemoteCatalog open(ObjectStore objects, Path folder, long cacheBytes, EngineOptions options) {
+        return open(objects, folder, cacheBytes, PROMPT, new Engine(folder, options));
+    }
+
+    /** Each start has an empty disk. */
+    public static Store withWipedDisk(ObjectStore objects, Path folder, long cacheBytes, EngineOptions options) {
+        return new Store(options, each -> {
+            try {
+                return open(objects, Files.createTempDirectory(folder, "disk"), cacheBytes, each).catalog();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
+    }
+
+    /** The objects under {@code data/} that belong to no file that the catalog needs. */
+    public static List<String> orphans(ObjectStore objects, Catalog catalog) {
+        var needed = new HashSet<String>();
+        for (Bucket bucket : catalog.buckets("", "", 1_000).items()) {
+            needed.add(bucket.name() + "/" + bucket.descriptor().file().readNewest().document().file().getFileName());
+            for (VectorIndex index : bucket.allIndexes()) {
+                String folder = index.folder().getFileName() + "/";
+                needed.add(folder + index.descriptor().file().readNewest().document().file().getFileName());
+                new IndexFolder(index.storage(), index.folder()).newestCommit().files().forEach(name -> needed.add(folder + name));
+            }
+        }
+        return objects.list("data/", "").stream()
+                .map(ObjectStore.Item::key)
+                .filter(key -> !key.contains("/recall-"))
+                .filter(key -> !needed.remove(key.replaceFirst("data/\\d+-\\w+-", "")))
+                .filter(key -> !(key.endsWith(".map") && objects.exists(key.replace(".map", ""))))
+                .toList();
+    }
+
+    @Override
+    public void close() {
+        catalog.close();
+    }
+}

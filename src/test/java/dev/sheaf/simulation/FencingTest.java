@@ -1,0 +1,49 @@
+package dev.sheaf.simulation;
+
+import dev.sheaf.storage.DurableFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+/** Runs {@link TakeoverHistory}s. For more than the quick sample, give {@code -Dsheaf.takeovers=N}. */
+class FencingTest {
+    private static final int HISTORIES = Integer.getInteger("sheaf.takeovers", 60);
+    private static final long SEED = Long.getLong("sheaf.seed", 0);
+
+    @TempDir
+    Path folder;
+
+    private int run(long seed, boolean checksEpochs) throws IOException {
+        try (var history = new TakeoverHistory(seed, folder.resolve("history"), checksEpochs)) {
+            return history.run();
+        } catch (AssertionError | RuntimeException e) {
+            throw new AssertionError("History " + seed + ": " + e.getMessage(), e);
+        } finally {
+            DurableFiles.deleteTree(folder.resolve("history"));
+        }
+    }
+
+    @Test
+    void noAcknowledgedWriteIsLostAndNoReadIsStale() throws IOException {
+        int acknowledged = 0;
+        for (int history = 0; history < HISTORIES; history++) {
+            acknowledged += run(SEED + history, true);
+        }
+        assertThat(acknowledged).isGreaterThan(HISTORIES);
+    }
+
+    @Test
+    void withoutTheCheckOfTheEpochAWriteIsLost() {
+        assertThatThrownBy(() -> {
+                    for (int history = 0; history < 200; history++) {
+                        run(history, false);
+                    }
+                })
+                .hasMessageContaining("History")
+                .message()
+                .containsAnyOf("an acknowledged write", "lost all their writes");
+    }
+}
