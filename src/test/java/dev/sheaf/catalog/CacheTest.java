@@ -1,35 +1,36 @@
 package dev.sheaf.catalog;
 
-import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.Comparator;
-import dev.sheaf.storage.DurableFiles;
-import java.time.Duration;
-import java.util.concurrent.Executors;
-import java.nio.file.Files;
-import dev.sheaf.filter.Filter;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import dev.sheaf.storage.objects.MemoryObjectStore;
-import dev.sheaf.filter.Metadata;
-import dev.sheaf.vector.Metric;
-import dev.sheaf.storage.objects.ObjectStore;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import dev.sheaf.segment.Projection;
-import dev.sheaf.index.Query;
-import dev.sheaf.index.QueryResult;
-import java.util.Random;
-import java.util.concurrent.ScheduledExecutorService;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.sheaf.segment.VectorRecord;
-import dev.sheaf.storage.objects.WatchedStore;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.sheaf.filter.Filter;
+import dev.sheaf.filter.Metadata;
+import dev.sheaf.index.Query;
+import dev.sheaf.index.QueryResult;
+import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.storage.DurableFiles;
+import dev.sheaf.storage.objects.MemoryObjectStore;
+import dev.sheaf.storage.objects.ObjectStore;
+import dev.sheaf.storage.objects.WatchedStore;
+import dev.sheaf.vector.Metric;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The local disk under a catalog whose truth lies in an object store. */
 class CacheTest {
@@ -39,7 +40,8 @@ class CacheTest {
     @TempDir
     Path folder;
 
-    private final WatchedStore objects = new WatchedStore(new MemoryObjectStore());
+    private final WatchedStore watched = new WatchedStore(new MemoryObjectStore());
+    private final ObjectStore objects = watched.connection();
     private final Random random = new Random(11);
     private final Oracle oracle = new Oracle(Metric.EUCLIDEAN);
     private RemoteCatalog server;
@@ -98,13 +100,13 @@ class CacheTest {
             assertThat(findsItself(store, "k1").graphWalks()).isZero();
             Store.await("a walk", () -> findsItself(store, "k2").graphWalks() == 1);
             server.storage().collectGarbage();
-            long read = objects.bytesRead();
+            long read = watched.bytesRead();
 
             store.catalog().startScrub(Duration.ofMillis(1), Long.MAX_VALUE);
             Store.await("a scrub", () -> store.catalog().scrubStats().passes() > 0);
             holdsAll(store);
 
-            assertThat(objects.bytesRead()).isEqualTo(read);
+            assertThat(watched.bytesRead()).isEqualTo(read);
         }
     }
 
@@ -150,7 +152,8 @@ class CacheTest {
 
             assertThatThrownBy(() -> store.list("index")).hasMessageContaining(".seg is damaged");
             put(store, 1_000, 1_500);
-            Store.await("the merge to find it", () -> store.catalog().scrubStats().damagedFiles() == 1);
+            Store.await(
+                    "the merge to find it", () -> store.catalog().scrubStats().damagedFiles() == 1);
             assertThat(objects.exists(key)).isTrue();
         }
     }
@@ -162,7 +165,10 @@ class CacheTest {
         try (Store store = start(bound);
                 ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor()) {
             var _ = sampler.scheduleAtFixedRate(
-                    () -> largest.accumulateAndGet(server.cache().stats().bytes(), Math::max), 0, 1, TimeUnit.MILLISECONDS);
+                    () -> largest.accumulateAndGet(server.cache().stats().bytes(), Math::max),
+                    0,
+                    1,
+                    TimeUnit.MILLISECONDS);
             store.create("index", DIMENSION, Metric.EUCLIDEAN);
             put(store, 0, 11_000);
             store.settle("index");
@@ -186,12 +192,15 @@ class CacheTest {
                 if (!index.isDeleted()) {
                     store.bucket().deleteIndex("index");
                     server.storage().collectGarbage();
-                    assertThat(objects.list("data/", "")).anyMatch(item -> item.key().endsWith(".seg"));
+                    assertThat(objects.list("data/", ""))
+                            .anyMatch(item -> item.key().endsWith(".seg"));
                 }
             });
             assertThat(found).hasSize(2);
 
-            Store.await("the collection", () -> RemoteCatalog.orphans(objects, store.catalog()).isEmpty());
+            Store.await(
+                    "the collection",
+                    () -> RemoteCatalog.orphans(objects, store.catalog()).isEmpty());
             assertThat(objects.list("data/", "")).hasSize(1);
             assertThat(server.cache().stats().bytes()).isZero();
         }

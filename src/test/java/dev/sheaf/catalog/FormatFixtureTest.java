@@ -37,8 +37,7 @@ class FormatFixtureTest {
             + "\"Action\":[\"oss:ListVectors\"],\"Principal\":[\"*\"],\"Resource\":[\"acs:ossvector:*:*:bucket/*\"]}]}";
 
     /** Leaves a graph with duplicates and dead rows, a segment with no graph, and a log of puts and deletes. */
-    private static void history(
-            Consumer<List<VectorRecord>> put, Consumer<List<String>> delete, Consumer<Boolean> settle) {
+    static void history(Consumer<List<VectorRecord>> put, Consumer<List<String>> delete, Consumer<Boolean> settle) {
         var workload = new Workload(1, DIMENSION, 4_000);
         for (int batch = 0; batch < 16; batch++) {
             put.accept(workload.batch(200));
@@ -62,7 +61,7 @@ class FormatFixtureTest {
         put.accept("words", words.batch(30));
     }
 
-    private static Path fixture(int format) {
+    static Path fixture(int format) {
         return Path.of("src/test/resources/format-" + format);
     }
 
@@ -112,26 +111,29 @@ class FormatFixtureTest {
         }
 
         try (var server = TestServer.start(folder)) {
-            assertThat(server.client().send("GET", "/bucket/?policy", "").ok().body())
-                    .isEqualTo(POLICY);
-            server.client()
-                    .anonymous()
-                    .call("bucket", "listVectors", "{'indexName':'index'}")
-                    .ok();
-            var key = new KeyFolder(folder)
-                    .keys(fault -> {
-                        throw fault;
-                    })
-                    .getFirst();
-            var reader = server.client().as(key.id(), key.secret().reveal());
-            reader.call("bucket", "getVectors", "{'indexName':'index','keys':['k0']}")
-                    .ok();
-            reader.call("bucket", "deleteVectors", "{'indexName':'index','keys':['k0']}")
-                    .refused(403, "AccessDenied");
+            assertKeepsAccess(server, new KeyFolder(folder));
         }
     }
 
-    private static void assertAgrees(Store store, Oracle oracle) {
+    static void assertKeepsAccess(TestServer server, KeyFolder keys) {
+        assertThat(server.client().send("GET", "/bucket/?policy", "").ok().body())
+                .isEqualTo(POLICY);
+        server.client()
+                .anonymous()
+                .call("bucket", "listVectors", "{'indexName':'index'}")
+                .ok();
+        var key = keys.keys(fault -> {
+                    throw fault;
+                })
+                .getFirst();
+        var reader = server.client().as(key.id(), key.secret().reveal());
+        reader.call("bucket", "getVectors", "{'indexName':'index','keys':['k0']}")
+                .ok();
+        reader.call("bucket", "deleteVectors", "{'indexName':'index','keys':['k0']}")
+                .refused(403, "AccessDenied");
+    }
+
+    static void assertAgrees(Store store, Oracle oracle) {
         assertThat(describe(store.list("index"))).isEqualTo(describe(oracle.list(Filter.EVERYTHING)));
         var workload = new Workload(2, DIMENSION, 1);
         long found = 0;

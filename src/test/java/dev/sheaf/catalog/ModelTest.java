@@ -1,17 +1,11 @@
 package dev.sheaf.catalog;
 
-import dev.sheaf.index.EngineOptions;
-import dev.sheaf.storage.s3.FaultProxy;
-import dev.sheaf.storage.objects.ObjectStore;
-import dev.sheaf.storage.s3.S3ObjectStore;
-import org.junit.jupiter.api.Test;
-import dev.sheaf.storage.s3.TestStores;
-
 import static dev.sheaf.catalog.Oracle.describe;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.sheaf.filter.Filter;
+import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.Listing;
 import dev.sheaf.index.Page;
 import dev.sheaf.index.Query;
@@ -19,6 +13,10 @@ import dev.sheaf.index.QueryResult;
 import dev.sheaf.index.Selection;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.storage.objects.ObjectStore;
+import dev.sheaf.storage.s3.FaultProxy;
+import dev.sheaf.storage.s3.S3ObjectStore;
+import dev.sheaf.storage.s3.TestStores;
 import dev.sheaf.vector.Metric;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -28,6 +26,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.RepetitionInfo;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Gives one history to the engine and to an oracle. Try other histories with {@code -Dsheaf.seed=N}. */
@@ -54,8 +53,14 @@ class ModelTest {
         try (var proxy = new FaultProxy(TestStores.newStore());
                 ObjectStore objects = S3ObjectStore.open(proxy.options())) {
             proxy.injectFaults(0.03, Long.getLong("sheaf.seed", 0));
-            run(2, Integer.getInteger("sheaf.steps", 100), RemoteCatalog.withWipedDisk(objects, folder, 3 << 19, OPTIONS),
-                    () -> Store.await("the collection", () -> RemoteCatalog.orphans(objects, store.catalog()).isEmpty()));
+            run(
+                    2,
+                    Integer.getInteger("sheaf.steps", 100),
+                    RemoteCatalog.withWipedDisk(objects, folder, 3 << 19, OPTIONS),
+                    () -> Store.await(
+                            "the collection",
+                            () -> RemoteCatalog.orphans(objects, store.catalog())
+                                    .isEmpty()));
         }
     }
 
@@ -75,8 +80,10 @@ class ModelTest {
             store.settle("index");
             list(Filter.EVERYTHING);
             assertThat(store.index("index").stats().unindexedCount()).isZero();
- lastCheck.run();
- } finally { store.close(); }
+            lastCheck.run();
+        } finally {
+            store.close();
+        }
     }
 
     private void step() {
@@ -190,7 +197,8 @@ class ModelTest {
                     .isTrue();
             assertThat(hit.distance()).as(context).isCloseTo(oracle.distance(vector, stored.data()), within(1e-5));
             // Only a walk or a search by ranges may miss a neighbour. Equal vectors must come in key order.
- if ((readsRanges ? recall == Query.EXACT : result.graphWalks() == 0) && !hit.key().equals(expected.get(i).key())) {
+            if ((readsRanges ? recall == Query.EXACT : result.graphWalks() == 0)
+                    && !hit.key().equals(expected.get(i).key())) {
                 assertThat(hit.distance()).as(context).isCloseTo(expected.get(i).distance(), within(1e-6));
                 assertThat(stored.data())
                         .as(context)

@@ -1,29 +1,31 @@
 package dev.sheaf.catalog;
 
-import org.junit.jupiter.params.provider.EnumSource;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sheaf.filter.Filter;
-import java.util.stream.IntStream;
-import dev.sheaf.text.Language;
-import java.util.List;
-import java.util.Map;
-import dev.sheaf.storage.objects.MemoryObjectStore;
 import dev.sheaf.filter.Metadata;
-import dev.sheaf.vector.Metric;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
-import java.util.Random;
-import dev.sheaf.segment.Shape;
-import java.util.function.Supplier;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import dev.sheaf.text.TextKey;
 import dev.sheaf.index.TextQuery;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.storage.objects.MemoryObjectStore;
+import dev.sheaf.storage.objects.ObjectStore;
 import dev.sheaf.storage.objects.WatchedStore;
-import static org.assertj.core.api.Assertions.assertThat;
+import dev.sheaf.text.Language;
+import dev.sheaf.text.TextKey;
+import dev.sheaf.vector.Metric;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Indexes that are read by ranges, because their one segment is larger than the cache. */
 class RangedSearchTest {
@@ -33,7 +35,8 @@ class RangedSearchTest {
     @TempDir
     Path folder;
 
-    private final WatchedStore objects = new WatchedStore(new MemoryObjectStore());
+    private final WatchedStore watched = new WatchedStore(new MemoryObjectStore());
+    private final ObjectStore objects = watched.connection();
     private final Random random = new Random(Long.getLong("sheaf.seed", 3));
 
     private Store loading() {
@@ -46,7 +49,8 @@ class RangedSearchTest {
 
     private Oracle load(Metric metric, int dimension, int rows, Supplier<float[]> vectors) {
         List<VectorRecord> records = IntStream.range(0, rows)
-                .mapToObj(row -> new VectorRecord("k" + row, vectors.get(), Metadata.stored(("{\"n\":" + row % 100 + "}").getBytes(UTF_8))))
+                .mapToObj(row -> new VectorRecord(
+                        "k" + row, vectors.get(), Metadata.stored(("{\"n\":" + row % 100 + "}").getBytes(UTF_8))))
                 .toList();
         try (Store store = loading()) {
             store.create("index", dimension, metric);
@@ -67,7 +71,8 @@ class RangedSearchTest {
             assertThat(result.graphWalks()).isZero();
             assertThat(result.hits()).hasSize(10);
             found += (int) result.hits().stream()
-                    .filter(hit -> oracle.distance(query, oracle.get(hit.key()).data()) <= farthest * (1 + 1e-4) + 1e-12)
+                    .filter(hit ->
+                            oracle.distance(query, oracle.get(hit.key()).data()) <= farthest * (1 + 1e-4) + 1e-12)
                     .count();
         }
         return found / (10.0 * QUERIES);
@@ -97,12 +102,14 @@ class RangedSearchTest {
         };
         Oracle oracle = load(Metric.EUCLIDEAN, 300, 6_000, noise);
         try (Store store = cold()) {
-            long before = objects.bytesRead();
+            long before = watched.bytesRead();
             store.query("index", oracle.get("k7").data(), 1, Filter.EVERYTHING, Query.DEFAULT_RECALL);
-            assertThat(objects.bytesRead() - before).isLessThan(store.index("index").stats().bytesOnDisk() / 15);
+            assertThat(watched.bytesRead() - before)
+                    .isLessThan(store.index("index").stats().bytesOnDisk() / 15);
 
             assertThat(recall(store, oracle, noise, Filter.EVERYTHING, 0.999)).isGreaterThanOrEqualTo(0.995);
-            assertThat(recall(store, oracle, noise, Filter.EVERYTHING, Query.EXACT)).isEqualTo(1);
+            assertThat(recall(store, oracle, noise, Filter.EVERYTHING, Query.EXACT))
+                    .isEqualTo(1);
         }
     }
 

@@ -1,27 +1,28 @@
 package dev.sheaf.catalog;
 
-import java.time.Duration;
-import dev.sheaf.index.engine.Engine;
 import dev.sheaf.index.EngineOptions;
-import java.nio.file.Files;
-import java.util.HashSet;
-import java.io.IOException;
 import dev.sheaf.index.commit.IndexFolder;
-import java.util.List;
+import dev.sheaf.index.engine.Engine;
 import dev.sheaf.storage.NativeLibraries;
+import dev.sheaf.storage.cache.SegmentCache;
 import dev.sheaf.storage.objects.ObjectStore;
-import java.nio.file.Path;
 import dev.sheaf.storage.remote.RemoteOptions;
 import dev.sheaf.storage.remote.RemoteStorage;
-import dev.sheaf.storage.cache.SegmentCache;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
 
 /** A catalog on an object store, with the parts under it. Closing it writes nothing, as a kill would not. */
 public record RemoteCatalog(Catalog catalog, RemoteStorage storage, SegmentCache cache) implements AutoCloseable {
     /** No lease, so that no test waits for one to run out. */
     public static final RemoteOptions PROMPT = new RemoteOptions(Duration.ZERO, Duration.ZERO);
 
-    public static RemoteCatalog open(ObjectStore objects, Path folder, long cacheBytes, RemoteOptions options, Engine engine) {
+    public static RemoteCatalog open(
+            ObjectStore objects, Path folder, long cacheBytes, RemoteOptions options, Engine engine) {
         NativeLibraries.load(folder);
         SegmentCache cache = SegmentCache.open(folder.resolve("cache"), cacheBytes);
         RemoteStorage storage;
@@ -47,7 +48,8 @@ public record RemoteCatalog(Catalog catalog, RemoteStorage storage, SegmentCache
     public static Store withWipedDisk(ObjectStore objects, Path folder, long cacheBytes, EngineOptions options) {
         return new Store(options, each -> {
             try {
-                return open(objects, Files.createTempDirectory(folder, "disk"), cacheBytes, each).catalog();
+                return open(objects, Files.createTempDirectory(folder, "disk"), cacheBytes, each)
+                        .catalog();
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -58,11 +60,21 @@ public record RemoteCatalog(Catalog catalog, RemoteStorage storage, SegmentCache
     public static List<String> orphans(ObjectStore objects, Catalog catalog) {
         var needed = new HashSet<String>();
         for (Bucket bucket : catalog.buckets("", "", 1_000).items()) {
-            needed.add(bucket.name() + "/" + bucket.descriptor().file().readNewest().document().file().getFileName());
+            needed.add(bucket.name() + "/"
+                    + bucket.descriptor().file().readNewest().document().file().getFileName());
             for (VectorIndex index : bucket.allIndexes()) {
                 String folder = index.folder().getFileName() + "/";
-                needed.add(folder + index.descriptor().file().readNewest().document().file().getFileName());
-                new IndexFolder(index.storage(), index.folder()).newestCommit().files().forEach(name -> needed.add(folder + name));
+                needed.add(folder
+                        + index.descriptor()
+                                .file()
+                                .readNewest()
+                                .document()
+                                .file()
+                                .getFileName());
+                new IndexFolder(index.storage(), index.folder())
+                        .newestCommit()
+                        .files()
+                        .forEach(name -> needed.add(folder + name));
             }
         }
         return objects.list("data/", "").stream()

@@ -1,7 +1,5 @@
 package dev.sheaf.catalog;
 
-import java.util.function.Function;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sheaf.filter.Filter;
@@ -26,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 
 /** A real catalog with one bucket, and short ways to use its indexes. */
 public final class Store implements AutoCloseable {
@@ -33,7 +32,7 @@ public final class Store implements AutoCloseable {
     public static final Duration NEVER = Duration.ofDays(1);
 
     private final Function<EngineOptions, Catalog> opener;
- private EngineOptions options;
+    private EngineOptions options;
     private Catalog catalog;
 
     public Store(Path folder, EngineOptions options) {
@@ -184,7 +183,7 @@ public final class Store implements AutoCloseable {
     public void restart(EngineOptions newOptions) {
         catalog.close();
         options = newOptions;
- catalog = opener.apply(options);
+        catalog = opener.apply(options);
     }
 
     @Override

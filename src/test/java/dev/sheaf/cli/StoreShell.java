@@ -11,13 +11,13 @@ import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 
 /** Runs the commands that work on a server's data in this JVM, with whatever store they name being this one. */
-record StoreShell(ObjectStore store, Map<String, String> variables) {
-    StoreShell(ObjectStore store) {
+public record StoreShell(ObjectStore store, Map<String, String> variables) {
+    public StoreShell(ObjectStore store) {
         this(store, Map.of());
     }
 
     /** Splits the words at spaces, and passes the further arguments whole. */
-    Result run(String words, Object... further) {
+    public Result run(String words, Object... further) {
         String[] args = Stream.concat(
                         Arrays.stream(words.split(" ")), Arrays.stream(further).map(String::valueOf))
                 .toArray(String[]::new);

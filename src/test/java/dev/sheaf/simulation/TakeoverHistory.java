@@ -1,36 +1,37 @@
 package dev.sheaf.simulation;
 
-import java.util.ArrayList;
-import java.util.Arrays;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sheaf.catalog.Bucket;
 import dev.sheaf.catalog.Catalog;
-import java.time.Duration;
-import dev.sheaf.index.engine.Engine;
-import dev.sheaf.filter.Filter;
-import java.util.HashMap;
 import dev.sheaf.catalog.Limits;
+import dev.sheaf.catalog.RemoteCatalog;
+import dev.sheaf.catalog.Store;
+import dev.sheaf.catalog.VectorIndex;
+import dev.sheaf.error.Problem;
+import dev.sheaf.error.SheafException;
+import dev.sheaf.filter.Filter;
+import dev.sheaf.filter.Metadata;
+import dev.sheaf.index.engine.Engine;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.storage.objects.MemoryObjectStore;
+import dev.sheaf.storage.objects.ObjectStore;
+import dev.sheaf.storage.objects.WatchedStore;
+import dev.sheaf.storage.remote.RemoteOptions;
+import dev.sheaf.vector.Metric;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import dev.sheaf.storage.objects.MemoryObjectStore;
-import dev.sheaf.filter.Metadata;
-import dev.sheaf.vector.Metric;
-import dev.sheaf.storage.objects.ObjectStore;
 import java.util.Optional;
-import java.nio.file.Path;
-import dev.sheaf.error.Problem;
 import java.util.Random;
-import dev.sheaf.catalog.RemoteCatalog;
-import dev.sheaf.storage.remote.RemoteOptions;
-import dev.sheaf.segment.Shape;
-import dev.sheaf.error.SheafException;
 import java.util.SplittableRandom;
-import dev.sheaf.catalog.Store;
-import java.util.stream.Stream;
 import java.util.function.Supplier;
-import dev.sheaf.catalog.VectorIndex;
-import dev.sheaf.segment.VectorRecord;
-import dev.sheaf.storage.objects.WatchedStore;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.stream.Stream;
 
 /**
  * One seeded history of servers that take an object store from each other. At any request a server may be paused while
@@ -59,41 +60,10 @@ final class TakeoverHistory implements AutoCloseable {
     private int started;
     private boolean faulty = true;
 
-    private final class Server extends WatchedStore {
+    private static final class Server {
         final ManualScheduler scheduler = new ManualScheduler();
         RemoteCatalog remote;
         boolean busy;
-
-        Server() {
-            super(objects);
-        }
-
-        @Override
-        protected <T> T call(String kind, String key, Supplier<T> action) {
-            // Calls that are made side by side come in no fixed order, and must not use up the seed's numbers.
-            if (!faulty || !Thread.currentThread().equals(driver) || kind.equals("get") || key.matches(".*(info|commit-0+)")) {
-                return action.get();
-            }
-            if (kind.equals("exists") && !checksEpochs) {
-                return asResult(false);
-            }
-            int luck = random.nextInt(60);
-            if (luck < 3) {
-                pause();
-            } else if (luck == 3) {
-                throw unavailable();
-            } else if (luck == 4) {
-                lateRequests.add(action::get);
-                throw unavailable();
-            }
-            T result = action.get();
-            if (luck == 5) {
-                throw unavailable();
-            } else if (luck == 6) {
-                pause();
-            }
-            return result;
-        }
     }
 
     TakeoverHistory(long seed, Path folder, boolean checksEpochs) {
@@ -116,8 +86,39 @@ final class TakeoverHistory implements AutoCloseable {
             background(last);
         }
         INDEXES.forEach(name -> read(last, name));
-        assertThat(RemoteCatalog.orphans(objects, last.remote.catalog())).as("orphans").isEmpty();
-        return acknowledged.values().stream().mapToInt(versions -> (int) Arrays.stream(versions).filter(v -> v > 0).count()).sum();
+        assertThat(RemoteCatalog.orphans(objects, last.remote.catalog()))
+                .as("orphans")
+                .isEmpty();
+        return acknowledged.values().stream()
+                .mapToInt(versions ->
+                        (int) Arrays.stream(versions).filter(v -> v > 0).count())
+                .sum();
+    }
+
+    private Object request(String call, Supplier<Object> action) {
+        // Calls that are made side by side come in no fixed order, and must not use up the seed's numbers.
+        if (!faulty || !Thread.currentThread().equals(driver) || call.matches("get .*|put .*(info|commit-0+)")) {
+            return action.get();
+        }
+        if (call.startsWith("exists ") && !checksEpochs) {
+            return false;
+        }
+        int luck = random.nextInt(60);
+        if (luck < 3) {
+            pause();
+        } else if (luck == 3) {
+            throw unavailable();
+        } else if (luck == 4 && !call.startsWith("upload ")) {
+            lateRequests.add(action::get);
+            throw unavailable();
+        }
+        Object result = action.get();
+        if (luck == 5) {
+            throw unavailable();
+        } else if (luck == 6) {
+            pause();
+        }
+        return result;
     }
 
     private void pause() {
@@ -164,20 +165,26 @@ final class TakeoverHistory implements AutoCloseable {
         assertThat(disk.toFile().mkdirs()).isTrue();
         var server = new Server();
         var engine = new Engine(disk, Store.options(6, Store.SOON, 500), server.scheduler);
-        server.remote = RemoteCatalog.open(server, disk, 64 << 20, OPTIONS, engine);
+        var watched = new WatchedStore(objects);
+        watched.aroundEachCall(this::request);
+        server.remote = RemoteCatalog.open(watched.connection(), disk, 64 << 20, OPTIONS, engine);
         servers.add(server);
         return server;
     }
 
     private void write(Server server, String name) {
         Catalog catalog = server.remote.catalog();
-        Bucket bucket = catalog.findBucket("bucket").orElseGet(() -> catalog.createBucket("bucket", Map.of(), Limits.OSS));
+        Bucket bucket =
+                catalog.findBucket("bucket").orElseGet(() -> catalog.createBucket("bucket", Map.of(), Limits.OSS));
         VectorIndex index = bucket.findIndex(name)
-                .orElseGet(() -> bucket.createIndex(name, new Shape(1, Metric.EUCLIDEAN, List.of()), Map.of(), Limits.OSS));
+                .orElseGet(() ->
+                        bucket.createIndex(name, new Shape(1, Metric.EUCLIDEAN, List.of()), Map.of(), Limits.OSS));
         int pair = random.nextInt(PAIRS);
         int version = ++clock;
         index.put(index.check(
-                Stream.of("a", "b").map(half -> new VectorRecord(half + pair, new float[] {version}, Metadata.EMPTY)).toList(),
+                Stream.of("a", "b")
+                        .map(half -> new VectorRecord(half + pair, new float[] {version}, Metadata.EMPTY))
+                        .toList(),
                 Limits.OSS));
         if (version > lastDeleteBegun.getOrDefault(name + index.id(), 0)) {
             int[] versions = acknowledged.computeIfAbsent(name + index.id(), _ -> new int[PAIRS]);
@@ -197,18 +204,28 @@ final class TakeoverHistory implements AutoCloseable {
         var due = new HashMap<String, int[]>();
         acknowledged.forEach((id, versions) -> due.put(id, versions.clone()));
         due.keySet().removeIf(id -> !id.startsWith(name));
-        if (server.remote.storage().lease().held().handle((_, failure) -> failure).join() != null) {
+        if (server.remote
+                        .storage()
+                        .lease()
+                        .held()
+                        .handle((_, failure) -> failure)
+                        .join()
+                != null) {
             return;
         }
-        Optional<VectorIndex> index = server.remote.catalog().findBucket("bucket").flatMap(bucket -> bucket.findIndex(name));
+        Optional<VectorIndex> index =
+                server.remote.catalog().findBucket("bucket").flatMap(bucket -> bucket.findIndex(name));
         int[] least = index.map(each -> due.remove(name + each.id())).orElse(new int[PAIRS]);
         assertThat(due.keySet()).as("indexes that have lost all their writes").isEmpty();
         if (index.isPresent()) {
             var found = new HashMap<String, Integer>();
-            Store.list(index.get(), Filter.EVERYTHING, 100, 1, 0).forEach(row -> found.put(row.key(), (int) row.data()[0]));
+            Store.list(index.get(), Filter.EVERYTHING, 100, 1, 0)
+                    .forEach(row -> found.put(row.key(), (int) row.data()[0]));
             for (int pair = 0; pair < PAIRS; pair++) {
                 assertThat(found.get("a" + pair)).as("the halves of a batch").isEqualTo(found.get("b" + pair));
-                assertThat(found.getOrDefault("a" + pair, 0)).as("an acknowledged write").isGreaterThanOrEqualTo(least[pair]);
+                assertThat(found.getOrDefault("a" + pair, 0))
+                        .as("an acknowledged write")
+                        .isGreaterThanOrEqualTo(least[pair]);
             }
         }
     }
@@ -232,11 +249,6 @@ final class TakeoverHistory implements AutoCloseable {
 
     private static SheafException unavailable() {
         return new SheafException(Problem.STORE_UNAVAILABLE, "The simulated store did not answer.");
-    }
-
-    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
-    private static <T> T asResult(Object result) {
-        return (T) result;
     }
 
     @Override

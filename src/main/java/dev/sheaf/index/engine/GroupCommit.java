@@ -39,7 +39,7 @@ public final class GroupCommit {
 
     /** @param store takes vectors with distinct keys and the most that the index may hold, and makes them durable */
     public GroupCommit(Bounds bounds, ObjLongConsumer<List<VectorRecord>> store) {
- this.bounds = bounds;
+        this.bounds = bounds;
         this.store = store;
     }
 

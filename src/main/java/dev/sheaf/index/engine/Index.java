@@ -1,7 +1,5 @@
 package dev.sheaf.index.engine;
 
-import dev.sheaf.storage.Storage;
-
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.IndexStats;
 import dev.sheaf.index.Listing;
@@ -26,6 +24,7 @@ import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.storage.Storage;
 import dev.sheaf.text.TextKey;
 import java.time.Duration;
 import java.util.List;
@@ -56,7 +55,11 @@ public final class Index {
         compactor = new Compactor(handle, shared, planner, textKeys);
         writes = new IndexWrites(shared, shape, handle, compactor, textKeys);
         Storage storage = folder.storage();
-        puts = new GroupCommit(storage.isRemote() ? GroupCommit.Bounds.forStore(storage.largestSegmentBytes()) : GroupCommit.Bounds.FOR_DISK, writes::put);
+        puts = new GroupCommit(
+                storage.isRemote()
+                        ? GroupCommit.Bounds.forStore(storage.largestSegmentBytes())
+                        : GroupCommit.Bounds.FOR_DISK,
+                writes::put);
         recall = new RecallMonitor(
                 checker,
                 folder,

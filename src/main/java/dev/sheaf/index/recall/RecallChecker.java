@@ -65,10 +65,10 @@ public final class RecallChecker {
 
     /** Has the monitor saved after the delay, or when the engine closes. */
     void saveAtClose(RecallMonitor monitor) {
- unsaved.add(monitor);
- }
+        unsaved.add(monitor);
+    }
 
- void saveLater(RecallMonitor monitor, Duration delay) {
+    void saveLater(RecallMonitor monitor, Duration delay) {
         scheduler.runShort(() -> save(monitor), delay.toNanos());
     }
 

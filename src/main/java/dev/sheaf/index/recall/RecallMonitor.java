@@ -138,7 +138,7 @@ public final class RecallMonitor {
     void save(Runnable onTaken) {
         synchronized (this) {
             saveDue = false;
- savedAt = System.nanoTime();
+            savedAt = System.nanoTime();
             onTaken.run();
         }
         var numbers = new HashMap<Integer, double[]>();

@@ -91,8 +91,8 @@ final class Collector implements AutoCloseable {
                 LOG.warn("Objects that are no longer needed stay for now. {}", e.getMessage());
             }
             failing = true;
-            }
- finished(failing ? RETRY : delay.dividedBy(5));
+        }
+        finished(failing ? RETRY : delay.dividedBy(5));
     }
 
     private synchronized Map<String, Long> dueBy(long deadline) {

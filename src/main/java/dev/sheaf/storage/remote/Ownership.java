@@ -220,10 +220,10 @@ final class Ownership implements Folders, AutoCloseable {
     }
 
     void collectGarbage() {
- collector.collectAll();
- }
+        collector.collectAll();
+    }
 
- void requireWritable() {
+    void requireWritable() {
         fence.requireNotOvertaken();
         cache.requireWritable();
         store.put("trial", new byte[0]);

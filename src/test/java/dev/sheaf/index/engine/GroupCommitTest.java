@@ -74,7 +74,7 @@ class GroupCommitTest {
 
     @Test
     void aLargePutGoesAloneAndOnlyWhenAwaited() {
-        String[] keys = IntStream.range(0, 33).mapToObj(i -> "k" + i).toArray(String[]::new);
+        String[] keys = IntStream.range(0, 63).mapToObj(i -> "k" + i).toArray(String[]::new);
         List<GroupCommit.Put> puts = offer(rows(1, keys), rows(2, "a"));
         puts.get(1).await();
         assertThat(stored).containsExactly("a2");
@@ -86,7 +86,8 @@ class GroupCommitTest {
     void underManyThreadsEachPutIsStoredOnceAndBeforeItReturns() throws InterruptedException {
         Set<String> keys = ConcurrentHashMap.newKeySet();
         var faults = new AtomicInteger();
-        var groups = new GroupCommit(GroupCommit.Bounds.FOR_DISK, 
+        var groups = new GroupCommit(
+                GroupCommit.Bounds.FOR_DISK,
                 (vectors, _) -> vectors.forEach(vector -> faults.addAndGet(keys.add(vector.key()) ? 0 : 1)));
         List<Thread> threads = IntStream.range(0, 8)
                 .mapToObj(writer -> Thread.ofPlatform()

@@ -1,16 +1,16 @@
 package dev.sheaf.storage.remote;
 
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import dev.sheaf.storage.objects.MemoryObjectStore;
-import dev.sheaf.storage.objects.ObjectStore;
-import java.util.concurrent.Semaphore;
-import java.util.function.Supplier;
-import org.junit.jupiter.api.Test;
-import dev.sheaf.storage.objects.WatchedStore;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.sheaf.storage.objects.MemoryObjectStore;
+import dev.sheaf.storage.objects.ObjectStore;
+import dev.sheaf.storage.objects.WatchedStore;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
 
 class LeaseTest {
     private static final Duration LEASE = Duration.ofMillis(300);
@@ -36,35 +36,30 @@ class LeaseTest {
     @Test
     void itIsRenewedOnlyWhenItIsUsed() throws InterruptedException {
         var watched = new WatchedStore(objects);
-        Lease lease = leaseOn(watched, Duration.ofMillis(20));
-        long calls = watched.calls();
+        Lease lease = leaseOn(watched.connection(), Duration.ofMillis(20));
+        watched.takeCalls();
 
         Thread.sleep(100);
-        assertThat(watched.calls()).isEqualTo(calls);
+        assertThat(watched.takeCalls()).isEmpty();
 
         lease.held().join();
-        assertThat(watched.calls()).isEqualTo(calls + 1);
+        assertThat(watched.takeCalls()).containsExactly("list control/");
     }
 
     @Test
     void withNoLeaseARequestIsNotAnsweredByALookThatBeganBeforeIt() {
         var looked = new Semaphore(0);
-        var mayReply = new Semaphore(2);
-        Lease lease = leaseOn(
-                new WatchedStore(objects) {
-                    @Override
-                    protected <T> T call(String kind, String key, Supplier<T> action) {
-                        T result = action.get();
-                        if (kind.equals("list")) {
-                            looked.release();
-                            mayReply.acquireUninterruptibly();
-                        }
-                        return result;
-                    }
-                },
-                Duration.ZERO);
+        var mayReply = new Semaphore(0);
+        var watched = new WatchedStore(objects);
+        Lease lease = leaseOn(watched.connection(), Duration.ZERO);
+        watched.aroundEachCall((_, action) -> {
+            Object result = action.get();
+            looked.release();
+            mayReply.acquireUninterruptibly();
+            return result;
+        });
         CompletableFuture<Void> early = lease.held();
-        looked.acquireUninterruptibly(3);
+        looked.acquireUninterruptibly();
 
         Fence.raise(objects, Duration.ZERO).confirm();
         CompletableFuture<Void> late = lease.held();
