@@ -35,7 +35,7 @@ public final class RangedSearch {
         compare(() -> {});
     }
 
-    /** @param meanwhile is given the likely hits, and runs beside the last round trip, which seldom changes them */
+    /** The action is given the likely hits, and runs beside the last round trip, which seldom changes them. */
     public void approximate(Consumer<List<TopK.Candidate>> meanwhile) {
         var likely = new Bound(nearest);
         Parallel.forEach(segments, segment -> segment.offerEstimates(GUESS_DEVIATIONS, likely));

@@ -1,6 +1,8 @@
 package dev.sheaf.storage.cache;
 
 /**
+ * The cache at one moment.
+ *
  * @param bytes what the cache takes on disk now
  * @param hits reads of a segment that was in the cache whole
  * @param misses reads of a segment by ranges

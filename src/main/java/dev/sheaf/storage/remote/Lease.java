@@ -94,7 +94,9 @@ public final class Lease {
     private synchronized CompletableFuture<Void> renewal() {
         Renewal current = running;
         if (current == null) {
-            return begin(new CompletableFuture<>());
+            var done = new CompletableFuture<Void>();
+            begin(done);
+            return done;
         }
         if (current.begun().nanosSince() < nanos) {
             return current.done();
@@ -105,11 +107,10 @@ public final class Lease {
         return next;
     }
 
-    private CompletableFuture<Void> begin(CompletableFuture<Void> done) {
+    private void begin(CompletableFuture<Void> done) {
         var renewal = new Renewal(Moment.now(), done);
         running = renewal;
         Thread.startVirtualThread(() -> renew(renewal));
-        return done;
     }
 
     private void renew(Renewal renewal) {
@@ -136,7 +137,10 @@ public final class Lease {
         CompletableFuture<Void> waiting = next;
         running = null;
         next = null;
-        return goOn && waiting != null ? begin(waiting) : waiting;
+        if (goOn && waiting != null) {
+            begin(waiting);
+        }
+        return waiting;
     }
 
     private List<String> look() {

@@ -15,6 +15,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
@@ -30,7 +31,7 @@ final class ObjectLog implements AppendableLog {
     private final Arena memory = Arena.ofShared();
     private final List<Extent> entries = new ArrayList<>();
     private final ObjIntConsumer<byte[]> store;
-    private volatile long bytes;
+    private final AtomicLong bytes = new AtomicLong();
 
     /** @param store makes an entry's object durable, given its number */
     ObjectLog(ObjIntConsumer<byte[]> store) {
@@ -51,7 +52,7 @@ final class ObjectLog implements AppendableLog {
                                 () -> entry[0] = log.keep(checked(name, number, fetch.apply(number))));
                         return entry[0];
                     }));
-            log.bytes = sizes.stream().mapToLong(size -> size).sum();
+
             return log;
         } catch (RuntimeException e) {
             log.close();
@@ -67,7 +68,7 @@ final class ObjectLog implements AppendableLog {
         pieces.forEach(piece -> object.put(piece.duplicate()));
         store.accept(object.array(), entries.size());
         entries.add(keep(object.array()));
-        bytes = bytes + length;
+
         return entries.getLast();
     }
 
@@ -78,7 +79,7 @@ final class ObjectLog implements AppendableLog {
 
     @Override
     public long bytes() {
-        return bytes;
+        return bytes.get();
     }
 
     @Override
@@ -89,6 +90,7 @@ final class ObjectLog implements AppendableLog {
     private Extent keep(byte[] object) {
         long address = memory.allocate(object.length, CACHE_LINE).address();
         Memory.putBytes(address, object);
+        bytes.addAndGet(object.length);
         return new Extent(address + HEADER_BYTES, object.length - HEADER_BYTES);
     }
 

@@ -24,6 +24,7 @@ final class Ownership implements Folders, AutoCloseable {
     private static final Duration FAILURE_HOLDS = Duration.ofMillis(500);
 
     /** A small file whose write failed, and may yet arrive. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared by content.
     private record Unsettled(String key, byte[] content, SheafException failure, long failedAt) {}
 
     private final ObjectStore store;
