@@ -81,7 +81,11 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
 
     /** The rows of these segments that wait for a graph. A few rows wait for nothing: scanning them is faster. */
     public long rowsAwaitingGraph(List<SegmentInfo> segments) {
-        long rows = liveRows(segments.stream().filter(each -> !each.hasGraph()).toList());
+        long rows = liveRows(segments.stream()
+                .filter(each -> !each.hasGraph())
+                // Under a small bound on bytes, a segment can be full before it has the rows for a graph.
+                .filter(each -> each.liveRows() >= graphRows || each.liveBytes() <= mostBytes / 3)
+                .toList());
         return rows < graphRows ? 0 : rows;
     }
 
