@@ -74,7 +74,8 @@ final class Scrubber implements AutoCloseable {
     private void scrub(Resource resource, LongConsumer pace) {
         try {
             DescriptorFile file = resource.descriptor().file();
-            SheafException damage = Descriptor.read(file).damage();
+            boolean atHand = file.withNewest(revision -> file.storage().isAtHand(file.path(revision)));
+            SheafException damage = (atHand ? Descriptor.read(file) : resource.descriptor()).damage();
             // Its monitor keeps a deletion from falling between the look and the report.
             synchronized (resource) {
                 if (damage == null) {

@@ -41,8 +41,8 @@ public interface Storage {
     /** Stores what the writer puts into a new LMDB file, under a name that has never been used. */
     void putSegment(Path name, Consumer<LmdbFile> writer);
 
-    /** The same, for a writer that opens so many bytes of segments and writes about so many. It may wait for room. */
-    default void putSegment(Path name, long inputBytes, long expectedBytes, Consumer<LmdbFile> writer) {
+    /** The same, for a writer that opens these segments and writes about so many bytes. It may wait for room. */
+    default void putSegment(Path name, List<Path> inputs, long expectedBytes, Consumer<LmdbFile> writer) {
         putSegment(name, writer);
     }
 

@@ -170,9 +170,9 @@ class CacheTest {
                     1,
                     TimeUnit.MILLISECONDS);
             store.create("index", DIMENSION, Metric.EUCLIDEAN);
-            put(store, 0, 11_000);
+            put(store, 0, 12_000);
             store.settle("index");
-            for (int row = 0; row < 11_000; row += 200) {
+            for (int row = 0; row < 12_000; row += 200) {
                 findsItself(store, "k" + row);
             }
             holdsAll(store);

@@ -60,6 +60,9 @@ final class TakeoverHistory implements AutoCloseable {
     private int started;
     private boolean faulty = true;
 
+    /** From within a pause, where the paused server's own error handling would swallow it. */
+    private Throwable violation;
+
     private static final class Server {
         final ManualScheduler scheduler = new ManualScheduler();
         RemoteCatalog remote;
@@ -77,6 +80,9 @@ final class TakeoverHistory implements AutoCloseable {
         start();
         for (int step = 0; step < STEPS; step++) {
             step();
+        }
+        if (violation != null) {
+            throw new AssertionError(violation.getMessage(), violation);
         }
         faulty = false;
         lateRequests.forEach(Runnable::run);
@@ -122,9 +128,13 @@ final class TakeoverHistory implements AutoCloseable {
     }
 
     private void pause() {
-        start();
-        for (int steps = random.nextInt(12); steps > 0; steps--) {
-            step();
+        try {
+            start();
+            for (int steps = random.nextInt(12); steps > 0; steps--) {
+                step();
+            }
+        } catch (AssertionError | RuntimeException e) {
+            violation = violation == null ? e : violation;
         }
     }
 

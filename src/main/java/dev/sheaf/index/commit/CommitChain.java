@@ -130,7 +130,7 @@ public final class CommitChain {
 
     private SheafException takenOver() {
         return new SheafException(
-                Problem.STORAGE_FAILURE,
+                behind ? Problem.STORE_UNAVAILABLE : Problem.STORAGE_FAILURE,
                 "Another writer has changed " + folder.path()
                         + (behind ? ". Send the request again." : ". Run one server on it, and restart this one."));
     }

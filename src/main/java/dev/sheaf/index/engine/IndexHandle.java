@@ -94,6 +94,13 @@ final class IndexHandle implements OpenIndexes.Member {
             Snapshot before = open.current();
             try {
                 return action.apply(open);
+            } catch (SheafException e) {
+                // An action reads segments before it writes anything, so it can be repeated on a fresh copy.
+                if (e.problem() != Problem.UNREADABLE_FILE || !open.current().hasStaleFile()) {
+                    throw e;
+                }
+                open.reopenStale();
+                return action.apply(open);
             } finally {
                 if (open.isBehind()) {
                     // The last server's final commit arrived late. The request is repeated, and then reads it.
@@ -228,13 +235,25 @@ final class IndexHandle implements OpenIndexes.Member {
         }
         IndexWriter open = writer;
         if (open == null) {
-            open = new IndexWriter(folder, shape, shared.damaged(), this::reopenStale);
+            open = load();
             writer = open;
             account(open.footprint(policy));
             shared.openIndexes().opened(this);
             onOpen.accept(open);
         }
         return open;
+    }
+
+    private IndexWriter load() {
+        try {
+            return new IndexWriter(folder, shape, shared.damaged(), this::reopenStale);
+        } catch (SheafException e) {
+            if (e.problem() != Problem.UNREADABLE_FILE || !folder.storage().isRemote()) {
+                throw e;
+            }
+            // If it was a cached copy that was bad, the cache has dropped it.
+            return new IndexWriter(folder, shape, shared.damaged(), this::reopenStale);
+        }
     }
 
     private void reopenStale() {

@@ -34,6 +34,10 @@ record IndexWrites(SharedResources shared, Shape shape, IndexHandle handle, Comp
     /** Up to this many keys go to the log, which takes one sync. More would fill it, and get a commit instead. */
     private static final int MOST_LOGGED_MATCHES = 500;
 
+    /** With an object store, all indexes' logs are in native memory. */
+    private static final long MOST_LOG_MEMORY =
+            Math.max(256 << 20, Runtime.getRuntime().maxMemory());
+
     private static final Duration LONGEST_DELAY = Duration.ofSeconds(1);
 
     void put(List<VectorRecord> vectors, long mostVectors) {
@@ -109,6 +113,13 @@ record IndexWrites(SharedResources shared, Shape shape, IndexHandle handle, Comp
 
     private void appendPut(IndexWriter writer, Batch batch, long mostVectors) {
         requireBacklogBelow(shared.options().unindexedRows(), MOST_LOGS);
+        if (handle.folder().storage().isRemote() && shared.usage().logBytes() > MOST_LOG_MEMORY) {
+            throw new SheafException(
+                    Problem.OVERLOADED,
+                    "The server holds over " + Quote.number(MOST_LOG_MEMORY) + " bytes of writes that wait to be"
+                            + " sealed, which is its limit. Nothing was written; send the request again shortly."
+                            + compactor.lastFailure());
+        }
         // Once for the log, and once more for the segment that it is sealed into.
         shared.disk().requireRoom(2 * batch.bytes());
         append(writer, batch, batch.keys().size(), mostVectors);

@@ -111,9 +111,11 @@ public final class Search {
 
     private Optional<RangedSegment> ranged(int source) {
         RowSelection rows = rowsOf(parts.get(source));
+        // Segments are searched side by side, and a FullVector is for one thread.
+        var own = new FullVector(query.vector(), target.metric());
         return rows.isEmpty()
                 ? Optional.empty()
-                : Optional.of(new RangedSegment(parts.get(source).segment(), target, rows, source));
+                : Optional.of(new RangedSegment(parts.get(source).segment(), own, rows, source));
     }
 
     private RowSelection rowsOf(LiveSegment part) {

@@ -25,6 +25,10 @@ public final class DiskUsage {
         return bytes;
     }
 
+    public synchronized long logBytes() {
+        return logBytes;
+    }
+
     /** Room to seal every log, and to rewrite the largest segment once half of it is deleted. */
     public synchronized long workingBytes() {
         return logBytes + (largestSegments.isEmpty() ? 0 : largestSegments.lastKey() / 2);

@@ -21,7 +21,7 @@ import java.util.function.Consumer;
 import java.util.function.IntBinaryOperator;
 import java.util.stream.IntStream;
 
-/** Files that one job is rewriting. They stay open, and no other job takes them, until this is closed. */
+/** Files that one job is rewriting. They stay readable, and no other job takes them, until this is closed. */
 public final class Reservation implements AutoCloseable {
     /** The new segment, open but not yet listed by a commit. */
     public record Output(LiveSegment whole, IntBinaryOperator newRows) implements AutoCloseable {
@@ -36,6 +36,7 @@ public final class Reservation implements AutoCloseable {
     private final List<TextKey> textKeys;
     private final FileName outputName;
     private final List<OpenFile> files;
+    private final List<OpenFile> held;
     private final List<LiveSegment> sources;
     private final long liveBytes;
     private final Runnable onStale;
@@ -63,7 +64,11 @@ public final class Reservation implements AutoCloseable {
                 .filter(part -> files.contains(part.file()) && part.liveCount() > 0)
                 .toList();
         liveBytes = files.stream().mapToLong(snapshot::liveBytes).sum();
-        files.forEach(OpenFile::hold);
+        // The cache must be free to take back a copy that the job does not read.
+        held = files.stream()
+                .filter(file -> file.isLog() || !folder.storage().isRemote())
+                .toList();
+        held.forEach(OpenFile::hold);
     }
 
     FileName outputName() {
@@ -79,7 +84,7 @@ public final class Reservation implements AutoCloseable {
         return files;
     }
 
-    /** The rows that were alive when the files were reserved. */
+    /** The rows that were alive when the files were reserved. Read them only through this class. */
     public List<LiveSegment> sources() {
         return sources;
     }
@@ -94,8 +99,11 @@ public final class Reservation implements AutoCloseable {
         folder.storage()
                 .putSegment(
                         folder.pathOf(outputName),
-                        Snapshot.bytes(
-                                files.stream().filter(file -> !file.isLog()).toList()),
+                        sources.stream()
+                                .map(LiveSegment::file)
+                                .filter(file -> !file.isLog())
+                                .map(file -> folder.pathOf(file.name()))
+                                .toList(),
                         liveBytes,
                         file -> withWhole(sources, parts -> {
                             List<MergeSource> rows = parts.stream()
@@ -157,7 +165,7 @@ public final class Reservation implements AutoCloseable {
 
     @Override
     public void close() {
-        files.forEach(OpenFile::release);
+        held.forEach(OpenFile::release);
         onClose.accept(this);
     }
 }

@@ -11,8 +11,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
@@ -24,6 +26,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -56,6 +59,7 @@ public final class SegmentCache implements AutoCloseable {
 
     private final Map<String, Long> nextFill = new ConcurrentHashMap<>();
     private final Map<String, Long> lastDamage = new ConcurrentHashMap<>();
+    private final Set<Path> growing = ConcurrentHashMap.newKeySet();
     private final LongAdder hits = new LongAdder();
     private final LongAdder misses = new LongAdder();
 
@@ -114,16 +118,23 @@ public final class SegmentCache implements AutoCloseable {
     /**
      * Runs the making of a new segment in a file of the cache, and keeps that. Large jobs take turns. Hold no index's lock.
      *
-     * @param inputBytes what the maker will open whole
+     * @param inputs stay here whole while the maker runs
      */
-    public void make(String key, long inputBytes, long expectedBytes, Consumer<Path> maker) {
+    public void make(String key, List<StoredSegment> inputs, long expectedBytes, Consumer<Path> maker) {
+        long inputBytes = inputs.stream().mapToLong(StoredSegment::bytes).sum();
         long parts = Math.ceilDiv((inputBytes + expectedBytes) * WORK_PARTS, mostBytes);
         // Seals and small merges never wait behind a long build.
         int turns = parts <= WORK_PARTS / 8 ? 0 : (int) Math.min(parts, WORK_PARTS / 2);
         if (turns > 0) {
             work.acquireUninterruptibly(turns);
         }
+        var pinned = new ArrayList<SegmentFile>();
         try {
+            // Those that are here first, or fetching the others could evict them.
+            inputs.stream()
+                    .collect(Collectors.partitioningBy(input -> !has(input.key())))
+                    .values()
+                    .forEach(group -> group.forEach(input -> pinned.add(openWhole(input))));
             space.reserve(expectedBytes);
             space.opened(
                     install(StoredSegment.cacheName(key), expectedBytes, file -> {
@@ -132,6 +143,7 @@ public final class SegmentCache implements AutoCloseable {
                     }),
                     null);
         } finally {
+            pinned.forEach(SegmentFile::close);
             work.release(turns);
         }
         space.trim();
@@ -176,7 +188,11 @@ public final class SegmentCache implements AutoCloseable {
     }
 
     public CacheStats stats() {
-        return new CacheStats(space.bytes(), mostBytes, hits.sum(), misses.sum());
+        synchronized (space) {
+            long unfinished =
+                    growing.stream().mapToLong(file -> file.toFile().length()).sum();
+            return new CacheStats(space.bytes() + unfinished, mostBytes, hits.sum(), misses.sum());
+        }
     }
 
     @Override
@@ -283,6 +299,7 @@ public final class SegmentCache implements AutoCloseable {
     /** Ends a reservation, by turning it into a file that the caller holds. */
     private CachedFile install(String name, long reservedBytes, Consumer<Path> writer) {
         Path scratch = scratch();
+        growing.add(scratch);
         try {
             try {
                 writer.accept(scratch);
@@ -295,6 +312,7 @@ public final class SegmentCache implements AutoCloseable {
                 space.reserve(-reservedBytes);
                 throw e;
             } finally {
+                growing.remove(scratch);
                 Files.deleteIfExists(scratch);
             }
         } catch (IOException e) {

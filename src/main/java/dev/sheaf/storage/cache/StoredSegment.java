@@ -1,5 +1,6 @@
 package dev.sheaf.storage.cache;
 
+import dev.sheaf.error.SheafException;
 import dev.sheaf.storage.FileRange;
 import dev.sheaf.storage.StorageErrors;
 import dev.sheaf.storage.objects.ObjectStore;
@@ -10,8 +11,9 @@ import java.nio.file.Path;
  * A segment file as an object. Its key is never used again, in any store.
  *
  * @param name what messages call it
+ * @param onMissing runs before an object is reported missing, and may throw a better explanation
  */
-public record StoredSegment(ObjectStore store, String key, long bytes, Path name) {
+public record StoredSegment(ObjectStore store, String key, long bytes, Path name, Runnable onMissing) {
     public static final String MAP_SUFFIX = ".map";
 
     /** A smaller one costs no more to fetch than its map would. */
@@ -33,12 +35,17 @@ public record StoredSegment(ObjectStore store, String key, long bytes, Path name
 
     SegmentMap map() {
         Path mapName = name.resolveSibling(name.getFileName() + MAP_SUFFIX);
-        byte[] content = store.get(key + MAP_SUFFIX).orElseThrow(() -> StorageErrors.missing(mapName));
+        byte[] content = store.get(key + MAP_SUFFIX).orElseThrow(() -> missing(mapName));
         return SegmentMap.decode(mapName, content, bytes);
     }
 
     byte[] read(FileRange range) {
-        return store.get(key, range).orElseThrow(() -> StorageErrors.missing(name));
+        return store.get(key, range).orElseThrow(() -> missing(name));
+    }
+
+    private SheafException missing(Path what) {
+        onMissing.run();
+        return StorageErrors.missing(what);
     }
 
     static String cacheName(String key) {

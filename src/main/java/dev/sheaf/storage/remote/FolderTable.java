@@ -72,12 +72,20 @@ final class FolderTable {
     synchronized void change(Consumer<SortedMap<Path, String>> edit) {
         var next = new TreeMap<>(ids);
         edit.accept(next);
-        inDoubt = true;
-        while (!tryToStore(next)) {
-            // With no later server, the revision in the way is the one that seemed to fail.
-            fence.confirmNow();
+        try {
+            if (inDoubt) {
+                // The last number that was found taken may be a later server's, and the next must then stay free.
+                fence.confirmNow();
+            }
+            while (!tryToStore(next)) {
+                // With no later server, the revision in the way is the one that seemed to fail.
+                fence.confirmNow();
+            }
+            fence.confirm();
+        } catch (RuntimeException e) {
+            inDoubt = true;
+            throw e;
         }
-        fence.confirm();
         ids = next;
         inDoubt = false;
     }

@@ -19,6 +19,9 @@ sealed interface Folders permits Ownership, Folders.Visited {
 
     Optional<byte[]> read(String key);
 
+    /** Call it before a missing object is reported as damage. It throws if a later server may have collected it. */
+    default void ruleOutTakeover() {}
+
     /** For a tool beside the server. */
     final class Visited implements Folders {
         private final ObjectStore store;

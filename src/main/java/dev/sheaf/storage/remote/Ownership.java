@@ -6,7 +6,6 @@ import dev.sheaf.storage.cache.StoredSegment;
 import dev.sheaf.storage.objects.ObjectStore;
 import dev.sheaf.storage.objects.Parallel;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -20,12 +19,10 @@ import org.slf4j.LoggerFactory;
 
 /** The changes that a store's one writer makes. It lists the store once, and from then on knows what is there. */
 final class Ownership implements Folders, AutoCloseable {
-    /** A write that has just failed is not tried again for this long, so that one request waits for one failure. */
-    private static final Duration FAILURE_HOLDS = Duration.ofMillis(500);
 
     /** A small file whose write failed, and may yet arrive. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared by content.
-    private record Unsettled(String key, byte[] content, SheafException failure, long failedAt) {}
+    private record Unsettled(String key, byte[] content) {}
 
     private final ObjectStore store;
     private final SegmentCache cache;
@@ -124,6 +121,11 @@ final class Ownership implements Folders, AutoCloseable {
         });
     }
 
+    @Override
+    public void ruleOutTakeover() {
+        fence.confirmNow();
+    }
+
     boolean remembers(String key) {
         return smallFiles.get(key).isPresent();
     }
@@ -168,7 +170,7 @@ final class Ownership implements Folders, AutoCloseable {
         try {
             created = create(folder, key, content);
         } catch (SheafException e) {
-            unsettled.put(folder.prefix(), new Unsettled(key, content, e, System.nanoTime()));
+            unsettled.put(folder.prefix(), new Unsettled(key, content));
             throw e;
         }
         confirm();
@@ -179,18 +181,9 @@ final class Ownership implements Folders, AutoCloseable {
     void settle(ObjectFolder folder) {
         fence.requireNotOvertaken();
         Unsettled open = unsettled.get(folder.prefix());
-        if (open == null) {
-            return;
-        }
-        if (System.nanoTime() - open.failedAt() < FAILURE_HOLDS.toNanos()) {
-            throw open.failure();
-        }
-        try {
+        if (open != null) {
             create(folder, open.key(), open.content());
             unsettled.remove(folder.prefix(), open);
-        } catch (SheafException e) {
-            unsettled.replace(folder.prefix(), open, new Unsettled(open.key(), open.content(), e, System.nanoTime()));
-            throw e;
         }
     }
 

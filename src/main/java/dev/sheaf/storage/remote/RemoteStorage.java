@@ -1,5 +1,6 @@
 package dev.sheaf.storage.remote;
 
+import dev.sheaf.error.SheafException;
 import dev.sheaf.storage.AppendableLog;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.storage.Log;
@@ -64,7 +65,7 @@ public final class RemoteStorage implements Storage, AutoCloseable {
 
     @Override
     public byte[] read(Path name) {
-        return folders.read(folderOf(name).keyOf(name)).orElseThrow(() -> StorageErrors.missing(name));
+        return folders.read(folderOf(name).keyOf(name)).orElseThrow(() -> absent(StorageErrors.missing(name)));
     }
 
     /** It takes no request: a log with no object is an empty one. */
@@ -83,7 +84,7 @@ public final class RemoteStorage implements Storage, AutoCloseable {
         }
         List<Long> sizes = folder.entries(name);
         if (sizes.size() < knownEntries) {
-            throw ObjectFolder.missingEntry(name, sizes.size());
+            throw absent(ObjectFolder.missingEntry(name, sizes.size()));
         }
         if (sizes.isEmpty()) {
             folder.put(folder.keyOf(name), ObjectFolder.UNCERTAIN);
@@ -92,18 +93,18 @@ public final class RemoteStorage implements Storage, AutoCloseable {
                 name,
                 sizes,
                 number -> store.get(folder.entryKey(name, number))
-                        .orElseThrow(() -> ObjectFolder.missingEntry(name, number)));
+                        .orElseThrow(() -> absent(ObjectFolder.missingEntry(name, number))));
     }
 
     @Override
     public void putSegment(Path name, Consumer<LmdbFile> writer) {
-        putSegment(name, 0, 0, writer);
+        putSegment(name, List.of(), 0, writer);
     }
 
     @Override
-    public void putSegment(Path name, long inputBytes, long expectedBytes, Consumer<LmdbFile> writer) {
+    public void putSegment(Path name, List<Path> inputs, long expectedBytes, Consumer<LmdbFile> writer) {
         ObjectFolder folder = folderOf(name);
-        cache.make(folder.keyOf(name), inputBytes, expectedBytes, path -> {
+        cache.make(folder.keyOf(name), inputs.stream().map(this::stored).toList(), expectedBytes, path -> {
             try (LmdbFile file = LmdbFile.create(path)) {
                 writer.accept(file);
             }
@@ -194,9 +195,14 @@ public final class RemoteStorage implements Storage, AutoCloseable {
         }
         long bytes = folder.sizeOf(key);
         if (bytes == ObjectFolder.UNCERTAIN) {
-            throw StorageErrors.missing(name);
+            throw absent(StorageErrors.missing(name));
         }
-        return new StoredSegment(store, key, bytes, name);
+        return new StoredSegment(store, key, bytes, name, folders::ruleOutTakeover);
+    }
+
+    private SheafException absent(SheafException damage) {
+        folders.ruleOutTakeover();
+        return damage;
     }
 
     private ObjectFolder folderOf(Path name) {

@@ -1,8 +1,12 @@
 package dev.sheaf.storage.s3;
 
+import dev.sheaf.error.Problem;
+import dev.sheaf.error.SheafException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 import software.amazon.awssdk.awscore.AwsRequestOverrideConfiguration;
@@ -12,6 +16,9 @@ import software.amazon.awssdk.core.exception.SdkException;
 final class Requests {
     /** A transfer gets a second more for each so many bytes. */
     private static final long SLOWEST_BYTES_A_SECOND = 256 << 10;
+
+    /** After a call has given up, others of its kind fail at once for this share of the patience. */
+    private static final int OUTAGE_ONE_IN = 40;
 
     private static final long FIRST_PAUSE_NANOS = Duration.ofMillis(20).toNanos();
     private static final long LONGEST_PAUSE_NANOS = Duration.ofSeconds(1).toNanos();
@@ -27,9 +34,12 @@ final class Requests {
         T send(Attempt attempt) throws IOException;
     }
 
+    private record Outage(SheafException failure, long since) {}
+
     private final Failures failures;
     private final StoreStats stats;
     private final Duration patience;
+    private final Map<RequestKind, Outage> outages = new ConcurrentHashMap<>();
     private volatile boolean closed;
 
     /** @param patience how long a call that moves few bytes may take, with all its attempts */
@@ -59,6 +69,11 @@ final class Requests {
 
     /** @param action completes "could not" */
     <T> T send(RequestKind kind, String action, long bytes, Request<T> request) {
+        // Those who queued behind a call that gave up must not each wait as long again.
+        Outage outage = outages.get(kind);
+        if (outage != null && System.nanoTime() - outage.since() < patience.toNanos() / OUTAGE_ONE_IN) {
+            throw new SheafException(Problem.STORE_UNAVAILABLE, outage.failure().getMessage());
+        }
         long deadline = System.nanoTime() + patience.toNanos();
         long longestAttempt = longestSilence(patience).toNanos();
         long shortestAttempt = longestAttempt / 5;
@@ -74,8 +89,13 @@ final class Requests {
             } catch (SdkException | IOException | UncheckedIOException | IllegalStateException e) {
                 // The last is how a connection pool says that it was closed under a request.
                 stats.countFailure(kind);
-                if (!Failures.mayPass(e) || deadline - System.nanoTime() < shortestAttempt) {
+                if (!Failures.mayPass(e)) {
                     throw failures.explain(action, attempts, e);
+                }
+                if (deadline - System.nanoTime() < shortestAttempt) {
+                    SheafException failure = failures.explain(action, attempts, e);
+                    outages.put(kind, new Outage(failure, System.nanoTime()));
+                    throw failure;
                 }
             }
             LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(pause / 2, pause));

@@ -95,7 +95,7 @@ class StoreFaultsTest {
                             .hasMessageContainingAll(direct.url(), "create key", "store."));
             proxy.recover();
             proxy.failNext("head", Fault.SLOW_DOWN);
-            assertThat(hasty.exists("key")).isFalse();
+            assertThat(hasty.exists("other")).isFalse();
         }
     }
 
