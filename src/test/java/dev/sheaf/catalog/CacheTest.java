@@ -34,7 +34,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The local disk under a catalog whose truth lies in an object store. */
 class CacheTest {
-    private static final int DIMENSION = 256;
+    private static final int DIMENSION = 1_000;
     private static final long ROOMY = 1L << 30;
 
     @TempDir
@@ -72,7 +72,7 @@ class CacheTest {
     private void load() {
         try (Store store = start(ROOMY)) {
             store.create("index", DIMENSION, Metric.EUCLIDEAN);
-            put(store, 0, 1_000);
+            put(store, 0, 600);
             store.settle("index");
         }
     }
@@ -128,7 +128,7 @@ class CacheTest {
         Files.write(cachedSegment(), bytes);
         try (Store store = start(ROOMY)) {
             holdsAll(store);
-            put(store, 1_000, 1_500);
+            put(store, 600, 900);
             store.settle("index");
             holdsAll(store);
             assertThat(store.catalog().scrubStats().damagedFiles()).isZero();
@@ -151,7 +151,7 @@ class CacheTest {
             objects.put(key, bytes);
 
             assertThatThrownBy(() -> store.list("index")).hasMessageContaining(".seg is damaged");
-            put(store, 1_000, 1_500);
+            put(store, 600, 900);
             Store.await(
                     "the merge to find it", () -> store.catalog().scrubStats().damagedFiles() == 1);
             assertThat(objects.exists(key)).isTrue();
@@ -160,7 +160,7 @@ class CacheTest {
 
     @Test
     void anIndexFiveTimesItsSizeLoadsAndAnswersWithinIt() {
-        long bound = 3 << 20;
+        long bound = 8 << 20;
         var largest = new AtomicLong();
         try (Store store = start(bound);
                 ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor()) {
@@ -170,9 +170,9 @@ class CacheTest {
                     1,
                     TimeUnit.MILLISECONDS);
             store.create("index", DIMENSION, Metric.EUCLIDEAN);
-            put(store, 0, 12_000);
+            put(store, 0, 8_600);
             store.settle("index");
-            for (int row = 0; row < 12_000; row += 200) {
+            for (int row = 0; row < 8_600; row += 200) {
                 findsItself(store, "k" + row);
             }
             holdsAll(store);
@@ -188,7 +188,7 @@ class CacheTest {
         load();
         try (Store store = start(128 << 10)) {
             VectorIndex index = store.index("index");
-            List<VectorRecord> found = index.get(List.of("k1", "k999"), Projection.EVERYTHING, Limits.OSS, _ -> {
+            List<VectorRecord> found = index.get(List.of("k1", "k599"), Projection.EVERYTHING, Limits.OSS, _ -> {
                 if (!index.isDeleted()) {
                     store.bucket().deleteIndex("index");
                     server.storage().collectGarbage();

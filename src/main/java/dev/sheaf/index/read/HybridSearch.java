@@ -28,11 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One query by words, and perhaps by a vector too, over one snapshot. Only the final hits' records are read. */
 public final class HybridSearch {
-    private record Place(int source, int row) {
-        static Place of(TopK.Candidate candidate) {
-            return new Place(candidate.source(), candidate.row());
-        }
-    }
 
     private final List<LiveSegment> parts;
     private final TextQuery query;

@@ -18,7 +18,6 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.function.IntUnaryOperator;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32;
 
@@ -34,32 +33,32 @@ public final class Lookups {
             Snapshot snapshot, List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
         snapshot.prefetch(Prefetch.KEYS);
         List<LiveSegment> parts = snapshot.parts();
-        var found = new ArrayList<Supplier<VectorRecord>>();
+        var found = new ArrayList<Place>();
         var ahead = new RowsAhead(parts);
         for (String key : keys.stream().distinct().toList()) {
             byte[] bytes = key.getBytes(UTF_8);
             for (int source = 0; source < parts.size(); source++) {
-                LiveSegment part = parts.get(source);
-                int row = part.find(bytes);
+                int row = parts.get(source).find(bytes);
                 if (row >= 0) {
                     ahead.add(source, row);
-                    found.add(() -> part.segment().records().copy(row, projection));
+                    found.add(new Place(source, row));
                     break;
                 }
             }
         }
         ahead.fetch(projection);
         var vectors = new ArrayList<VectorRecord>();
-        for (Supplier<VectorRecord> vector : found) {
-            vectors.add(vector.get());
+        for (Place place : found) {
+            vectors.add(ahead.copy(place.source(), place.row(), projection));
             onRead.accept(vectors.getLast());
         }
         return vectors;
     }
 
     public static Page<VectorRecord> list(Snapshot snapshot, Listing listing, String prefix) {
+        var ahead = new RowsAhead(snapshot.parts());
         if (snapshot.isPartial()) {
-            fetchPage(snapshot, listing, prefix);
+            fetchPage(snapshot, listing, prefix, ahead);
         }
         SortedMerge keys = keysAfter(snapshot.parts(), listing.after(), prefix, listing.filter());
         var vectors = new ArrayList<VectorRecord>();
@@ -70,7 +69,8 @@ public final class Lookups {
                     return new Page<>(vectors, true);
                 }
                 Records records = snapshot.parts().get(keys.source()).segment().records();
-                VectorRecord vector = records.copy(records.rowAt((int) keys.index()), listing.projection());
+                VectorRecord vector =
+                        ahead.copy(keys.source(), records.rowAt((int) keys.index()), listing.projection());
                 vectors.add(vector);
                 bytes += keys.string().length
                         + (long) vector.data().length * Float.BYTES
@@ -81,10 +81,9 @@ public final class Lookups {
     }
 
     /** Goes through the page's keys once beforehand, to fetch its records together. */
-    private static void fetchPage(Snapshot snapshot, Listing listing, String prefix) {
+    private static void fetchPage(Snapshot snapshot, Listing listing, String prefix, RowsAhead ahead) {
         snapshot.prefetch(Prefetch.KEYS);
         snapshot.prefetch(listing.filter());
-        var ahead = new RowsAhead(snapshot.parts());
         SortedMerge keys = keysAfter(snapshot.parts(), listing.after(), prefix, listing.filter());
         long bytes = 0;
         for (int count = 0; !keys.isEmpty() && count < listing.maxResults() && bytes <= PAGE_BYTES; keys.advance()) {

@@ -15,7 +15,9 @@ import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.storage.objects.Parallel;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
@@ -85,13 +87,22 @@ public final class Records {
         return rankOfRow.address(row);
     }
 
-    /** Fetches the rows' records from an object store, all at once. */
-    public void load(int[] rows, Projection projection) {
-        Parallel.run(() -> vectors.remote().load(projection.data() ? ItemRange.ofEach(rows) : List.of()), () -> {
-            rankOfRow.remote().load(ItemRange.ofEach(rows));
-            int[] ranks = Arrays.stream(rows).map(this::rankOf).toArray();
-            Parallel.forEach(projection.metadata() ? List.of(keys, metadata) : List.of(keys), each -> each.load(ranks));
-        });
+    /** Fetches the rows' keys from an object store, all at once, and their metadata if it is wanted. */
+    public void load(int[] rows, boolean withMetadata) {
+        rankOfRow.remote().load(ItemRange.ofEach(rows));
+        int[] ranks = Arrays.stream(rows).map(this::rankOf).toArray();
+        Parallel.forEach(withMetadata ? List.of(keys, metadata) : List.of(keys), each -> each.load(ranks));
+    }
+
+    /** Fetches and verifies the vectors of rows, given in order. They lie far apart, so the cache need not keep their pages. */
+    public Map<Integer, float[]> fetchVectors(int[] rows) {
+        var found = new HashMap<Integer, float[]>();
+        vectors.remote()
+                .forEachItem(
+                        rows,
+                        (place, address) ->
+                                found.put(rows[place], Memory.getFloats(address, vectors.stride() / Float.BYTES)));
+        return found;
     }
 
     /** For search hits. It trusts blocks that have passed their checksums before. */

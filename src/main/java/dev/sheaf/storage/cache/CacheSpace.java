@@ -203,9 +203,8 @@ final class CacheSpace {
             planned -= freedBy(file);
         }
         for (PartialCopy partial : partials) {
-            planned += partial.isStale()
-                    ? allowance(partial, now)
-                    : Math.max(partial.diskBytes(), allowance(partial, now));
+            planned += Math.max(
+                    partial.diskBytes() - (partial.isStale() ? partial.loadedBytes() : 0), allowance(partial, now));
         }
         return planned - (mostBytes - mostBytes / 8);
     }
