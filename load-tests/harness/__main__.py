@@ -14,7 +14,7 @@ from pathlib import Path
 from harness import report, wrk
 from harness.outcome import Outcome
 from harness.run import Run
-from harness.stages import acceptance, gatling, prepare, real_queries, search, serving, size, words, writing
+from harness.stages import acceptance, gatling, prepare, real_queries, search, serving, size, store, words, writing
 from harness.tools import HOME, HarnessError, say, stolen_seconds
 
 Stage = Callable[[Run], Outcome]
@@ -39,6 +39,8 @@ BENCHMARKS: dict[str, Stage] = {
     "million-footprint": size.million_footprint,
     "million-real-queries": real_queries.million,
     "cold": size.cold,
+    "store": store.text,
+    "million-store": store.million,
 }
 # A benchmark reports its misses. A check also fails on them.
 CHECKS: dict[str, Stage] = {
@@ -53,7 +55,7 @@ GROUPS = {"all": list(BENCHMARKS), "gatling": [name for name in CHECKS if name.s
 
 def _parse() -> tuple[Run, list[str]]:
     stages = [f"  {name:<20} {stage.__doc__}" for name, stage in STAGES.items()]
-    groups = "`all` is peers to cold, `gatling` the three simulations, and `report` only rewrites the report."
+    groups = "`all` is peers to million-store, `gatling` the three simulations, and `report` only rewrites the report."
     parser = argparse.ArgumentParser(
         prog="load-tests/run",
         description="Measures Sheaf and its peers.",

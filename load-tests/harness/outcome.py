@@ -20,6 +20,7 @@ class Target(enum.StrEnum):
     DISK = "Disk, settled"
     MEMORY = "The walk's working set"
     COLD = "Cold page cache at a million vectors"
+    STORE = "An object store, 50 ms away"
     RECALL = "Recall as a setting"
     TEXT = "Full-text search in process, one thread"
     GATLING = "Gatling simulations"

@@ -54,7 +54,8 @@ def _images(cache: Path) -> Vectors:
 
 def _noised(cache: Path, random: np.random.Generator) -> Vectors:
     images = _images(cache)
-    return np.clip(images + 100 * random.standard_normal(images.shape, dtype=np.float32), 0, 255)
+    noised: Vectors = np.clip(images + 100 * random.standard_normal(images.shape, dtype=np.float32), 0, 255)
+    return noised
 
 
 def _cropped(cache: Path, random: np.random.Generator) -> Vectors:

@@ -3,7 +3,7 @@
 import secrets
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -125,7 +125,13 @@ def rows_in(data: Dataset, responses: list[wire.Response]) -> Answers:
 
 @contextmanager
 def serve(
-    run: Run, folder: Path, *, capped: bool = False, heap: Sequence[str] = (HEAP,), target_recall: float | None = None
+    run: Run,
+    folder: Path,
+    *,
+    capped: bool = False,
+    heap: Sequence[str] = (HEAP,),
+    target_recall: float | None = None,
+    settings: Mapping[str, str] | None = None,
 ) -> Iterator[Server]:
     """Other settings come from the caller's SHEAF_* variables."""
     api = OssApi(free_port(), "1234567890123456", "load-tests", secrets.token_hex(16))
@@ -144,8 +150,8 @@ def serve(
         str(api.port),
         *([] if capped else ["--write-qps", "0"]),
     ]
-    settings = {} if target_recall is None else {"SHEAF_TARGET_RECALL": str(target_recall)}
-    daemon = Daemon(command, identity | settings, run.log(f"{run.jar_name}-{folder.name}"))
+    recall = {} if target_recall is None else {"SHEAF_TARGET_RECALL": str(target_recall)}
+    daemon = Daemon(command, identity | recall | dict(settings or {}), run.log(f"{run.jar_name}-{folder.name}"))
     try:
         ready = wire.request("GET", api.port, "/-/ready", {}, b"")
         daemon.wait_until_ready(lambda: wire.send_each(api.port, [ready])[0].status == 200)
