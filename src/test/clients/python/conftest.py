@@ -20,6 +20,7 @@ class Server:
     key_id: str
     secret: str
     data: Path
+    logs: Path
 
     def oss(self):
         return oss_local.connect(self.endpoint, self.account_id, self.key_id, self.secret)
@@ -46,6 +47,7 @@ def server():
         os.environ["SHEAF_ACCESS_KEY_ID"],
         os.environ["SHEAF_ACCESS_KEY_SECRET"],
         Path(os.environ["CLIENT_TEST_DATA"]),
+        Path(os.environ["CLIENT_TEST_LOGS"]),
     )
 
 

@@ -89,7 +89,7 @@ def logging(server, s3, bucket):
     s3.put_vector_bucket_logging(vectorBucketName=bucket, vectorBucketLoggingStatus=status)
     answer = s3.get_vector_bucket_logging(vectorBucketName=bucket)
     assert answer["vectorBucketLoggingStatus"] == status
-    line = logged_request(server.data / "logs", f"audit/s3/{bucket}*", answer["ResponseMetadata"]["RequestId"])
+    line = logged_request(server.logs, f"audit/s3/{bucket}*", answer["ResponseMetadata"]["RequestId"])
     assert (line["api"], line["operation"], line["status"]) == ("s3", "GetVectorBucketLogging", 200)
     s3.put_vector_bucket_logging(vectorBucketName=bucket, vectorBucketLoggingStatus={})
     assert s3.get_vector_bucket_logging(vectorBucketName=bucket)["vectorBucketLoggingStatus"] == {}

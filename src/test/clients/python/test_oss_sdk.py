@@ -130,7 +130,7 @@ def test_logging(server, oss, bucket, where):
     assert settings() == ("audit", "python/")
 
     request_id = oss.put_vectors(models.PutVectorsRequest(**where, vectors=points(1))).request_id
-    line = logged_request(server.data / "logs", f"audit/python/{bucket}*", request_id)
+    line = logged_request(server.logs, f"audit/python/{bucket}*", request_id)
     assert (line["operation"], line["index"], line["accessKeyId"]) == ("PutVectors", "points", server.key_id)
 
     oss.delete_bucket_logging(models.DeleteBucketLoggingRequest(bucket=bucket))

@@ -1,6 +1,7 @@
 """The production recipe: wildcard names and a wildcard certificate, against a second server."""
 
 import json
+import os
 import subprocess
 import time
 
@@ -20,6 +21,9 @@ def endpoint(server, tmp_path, monkeypatch):
     subprocess.run([*request, "-addext", names, "-out", certificate, "-keyout", key], check=True, capture_output=True)
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
     monkeypatch.setenv("AWS_CA_BUNDLE", str(certificate))
+    # On the same store, this server would take over from the first.
+    if store := os.environ.get("SHEAF_STORE_URL"):
+        monkeypatch.setenv("SHEAF_STORE_URL", f"{store}-tls")
 
     flags = ["--data", tmp_path / "data", "--port", "0", "--tls-certificate", certificate, "--tls-key", key]
     announcement = tmp_path / "data" / "server.json"
