@@ -14,7 +14,19 @@ from pathlib import Path
 from harness import report, wrk
 from harness.outcome import Outcome
 from harness.run import Run
-from harness.stages import acceptance, gatling, prepare, real_queries, search, serving, size, store, words, writing
+from harness.stages import (
+    acceptance,
+    gatling,
+    growth,
+    prepare,
+    real_queries,
+    search,
+    serving,
+    size,
+    store,
+    words,
+    writing,
+)
 from harness.tools import HOME, HarnessError, say, stolen_seconds
 
 Stage = Callable[[Run], Outcome]
@@ -38,6 +50,8 @@ BENCHMARKS: dict[str, Stage] = {
     "million": size.million,
     "million-footprint": size.million_footprint,
     "million-real-queries": real_queries.million,
+    "million-filters": serving.million_filters,
+    "small-memory": growth.small_memory,
     "cold": size.cold,
     "store": store.text,
     "million-store": store.million,
@@ -49,7 +63,9 @@ CHECKS: dict[str, Stage] = {
     "gatling-mixed": gatling.mixed,
     "gatling-cap": gatling.write_cap,
 }
-STAGES = BENCHMARKS | CHECKS
+# These take hours, so `all` leaves them out.
+LONG: dict[str, Stage] = {"ten-million": growth.ten_million}
+STAGES = BENCHMARKS | LONG | CHECKS
 GROUPS = {"all": list(BENCHMARKS), "gatling": [name for name in CHECKS if name.startswith("gatling-")], "report": []}
 
 

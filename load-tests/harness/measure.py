@@ -2,6 +2,7 @@
 
 import bisect
 import statistics
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -62,6 +63,18 @@ def cheapest(searcher: Searcher, data: Dataset, recall: float = RECALL) -> Point
         best = tried[searcher.settings[-1]].recall
         raise HarnessError(f"{searcher.name} reaches only {best:.3f} recall on {data.title}, not {recall}.")
     return tried[searcher.settings[position]]
+
+
+def batch_rate(search_all: Callable[[], object], queries: int, seconds: float) -> float:
+    """Queries a second, for a library that takes them all in one call."""
+    # The system that was timed before may still be answering what its load tool left behind.
+    time.sleep(0.3)
+    search_all()
+    started, answered = time.perf_counter(), 0
+    while (elapsed := time.perf_counter() - started) < seconds:
+        search_all()
+        answered += queries
+    return answered / elapsed
 
 
 def in_turns(trials: Mapping[Key, Callable[[], float]], repeats: int) -> dict[Key, Sample]:

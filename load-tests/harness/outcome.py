@@ -17,6 +17,7 @@ class Target(enum.StrEnum):
     CAP = "The cap's full rate beside 200 queries/s"
     CONNECTIONS = "2,000 connections"
     MILLION = "Ten times the data (derived from Text), 1 GiB heap"
+    GROWTH = "Graphs larger than the build memory"
     DISK = "Disk, settled"
     MEMORY = "The walk's working set"
     COLD = "Cold page cache at a million vectors"

@@ -8,7 +8,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from harness.measure import RECALL
 from harness.outcome import Curve
 
-_COLOURS = {"Sheaf": "#0072b2", "hnswlib": "#d55e00", "Lucene": "#009e73", "Chroma": "#cc79a7"}
+_COLOURS = {"Sheaf": "#0072b2", "hnswlib": "#d55e00", "Lucene": "#009e73", "SymphonyQG": "#e69f00", "Chroma": "#cc79a7"}
 
 
 def recall_against_throughput(curves: list[Curve], path: Path) -> None:

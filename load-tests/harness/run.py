@@ -25,6 +25,8 @@ class Run:
     baseline_jar: Path | None = None
     jar_name: str = "sheaf"
     """Keeps the copy, the data folders and the logs of this jar apart from a baseline's."""
+    settings: dict[str, str] = field(default_factory=dict)
+    """SHEAF_* variables for each server."""
     _datasets: dict[str, Dataset] = field(default_factory=dict)
 
     def dataset(self, name: str) -> Dataset:

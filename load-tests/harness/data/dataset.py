@@ -4,7 +4,7 @@ import copy
 import functools
 import itertools
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -53,20 +53,26 @@ class Dataset:
         base, queries = read_fvecs(self.base_file), read_fvecs(self.queries_file)
         self.base = base[: round(len(base) * scale)]
         self.queries = np.ascontiguousarray(queries[: max(200, round(len(queries) * scale))])
+        self.count = len(self.base)
         self.dimension: int = base.shape[1]
         # It names whatever is cached about the set, so it must change when the set is prepared differently.
         fingerprint = zlib.crc32(self.base[:: len(self.base) // 100].tobytes() + self.queries.tobytes())
         self.label = f"{name}-{len(self.base)}-{fingerprint:08x}"
         self._cache = cache
+        self._rows_file = cache / f"{name}-rows.jsonl"
 
     @functools.cached_property
     def rows(self) -> list[Row]:
-        with (self._cache / f"{self.name}-rows.jsonl").open("rb") as lines:
+        with self._rows_file.open("rb") as lines:
             return [orjson.loads(line) for line in itertools.islice(lines, len(self.base))]
 
     @functools.cached_property
     def row_of_key(self) -> dict[str, int]:
         return {row["key"]: position for position, row in enumerate(self.rows)}
+
+    def records(self, rows: range | list[int]) -> list[Mapping[str, object]]:
+        """As a put takes them."""
+        return [{**self.rows[row], "data": {"float32": self.base[row]}} for row in rows]
 
     def asked(self, queries: Vectors) -> "Dataset":
         """The same rows with other queries."""

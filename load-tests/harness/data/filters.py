@@ -89,11 +89,14 @@ def _cases(data: Dataset) -> list[FilterCase]:
     return cases
 
 
-def filter_cases(data: Dataset) -> list[FilterCase]:
-    cases = _cases(data)
-    for position, (query, squared) in enumerate(zip(data.queries, data.squared_distances(data.queries), strict=True)):
-        for case in cases:
-            case.truth.append(
-                data.nearest_among(query, squared, np.flatnonzero(case.conditions[position].matches), TOP_K)
-            )
+def with_truth(data: Dataset, cases: list[FilterCase]) -> list[FilterCase]:
+    for block in np.array_split(np.arange(len(data.queries)), 5):
+        for position, squared in zip(block, data.squared_distances(data.queries[block]), strict=True):
+            for case in cases:
+                matches = np.flatnonzero(case.conditions[position].matches)
+                case.truth.append(data.nearest_among(data.queries[position], squared, matches, TOP_K))
     return cases
+
+
+def filter_cases(data: Dataset) -> list[FilterCase]:
+    return with_truth(data, _cases(data))

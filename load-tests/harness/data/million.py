@@ -10,6 +10,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness.data.files import Row, Vectors, read_fvecs, write_set
 
@@ -23,16 +24,29 @@ POOL = 10_000
 BLOCK = 1_000
 
 
-def _relatives(parents: Vectors, pool: Vectors, random: np.random.Generator) -> Vectors:
-    nearest = np.argpartition(-(parents @ pool.T), NEIGHBOURS, axis=1)[:, :NEIGHBOURS]
-    neighbours = pool[nearest]
+def _nearest(parents: Vectors, pool: Vectors) -> NDArray[np.intp]:
+    return np.argpartition(-(parents @ pool.T), NEIGHBOURS, axis=1)[:, :NEIGHBOURS]
+
+
+def _neighbours_of_block(text: Vectors, start: int, random: np.random.Generator) -> NDArray[np.intp]:
+    pool = random.choice(np.r_[0:start, start + BLOCK : len(text)], POOL, replace=False)
+    return np.asarray(pool[_nearest(text[start : start + BLOCK], text[pool])])
+
+
+def neighbourhoods(text: Vectors, random: np.random.Generator) -> NDArray[np.intp]:
+    """The rows of each vector's neighbours."""
+    return np.concatenate([_neighbours_of_block(text, start, random) for start in range(0, len(text), BLOCK)])
+
+
+def relatives(parents: Vectors, neighbours: Vectors, count: int, random: np.random.Generator) -> Vectors:
+    """So many for each parent."""
     centres = neighbours.mean(axis=1, keepdims=True)
-    mixes = random.standard_normal((len(parents), RELATIVES, NEIGHBOURS), dtype=np.float32)
+    mixes = random.standard_normal((len(parents), count, NEIGHBOURS), dtype=np.float32)
     mixes /= np.linalg.norm(mixes, axis=2, keepdims=True)
     starts = PARENT_WEIGHT * parents[:, np.newaxis] + (1 - PARENT_WEIGHT) * centres
-    relatives: Vectors = starts + SPREAD * (mixes @ (neighbours - centres))
-    relatives /= np.linalg.norm(relatives, axis=2, keepdims=True)
-    return relatives
+    derived: Vectors = starts + SPREAD * (mixes @ (neighbours - centres))
+    derived /= np.linalg.norm(derived, axis=2, keepdims=True)
+    return derived
 
 
 def prepare(folder: Path) -> None:
@@ -41,9 +55,8 @@ def prepare(folder: Path) -> None:
     families = np.empty((len(text), 1 + RELATIVES, text.shape[1]), dtype=np.float32)
     families[:, 0] = text
     for start in range(0, len(text), BLOCK):
-        others = np.r_[0:start, start + BLOCK : len(text)]
-        pool = text[random.choice(others, POOL, replace=False)]
-        families[start : start + BLOCK, 1:] = _relatives(text[start : start + BLOCK], pool, random)
+        neighbours = text[_neighbours_of_block(text, start, random)]
+        families[start : start + BLOCK, 1:] = relatives(text[start : start + BLOCK], neighbours, RELATIVES, random)
 
     parents: list[Row] = [json.loads(line) for line in (folder / "text-rows.jsonl").read_bytes().splitlines()]
 

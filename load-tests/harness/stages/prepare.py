@@ -3,7 +3,7 @@
 from harness.data.hardness import around_queries, around_rows
 from harness.outcome import Outcome, Target, table
 from harness.run import Run
-from harness.systems import chroma, hnsw, jvm
+from harness.systems import chroma, hnsw, jvm, symphony
 
 
 def peers(run: Run) -> Outcome:
@@ -11,10 +11,11 @@ def peers(run: Run) -> Outcome:
     rows = []
     for data in run.real_sets():
         hnsw.Hnswlib(run, data)
+        symphony.SymphonyQg(run, data)
         jvm.lucene_index(run, data)
         chroma.loaded_folder(run, data)
         rows.append([data.title, f"{len(data.base):,}", data.dimension, data.metric, f"{len(data.truth):,}"])
-    settings = [hnsw.description(run), jvm.lucene_description(run), chroma.DESCRIPTION]
+    settings = [hnsw.description(run), jvm.lucene_description(run), symphony.DESCRIPTION, chroma.DESCRIPTION]
     sets = table(["Set", "Vectors", "Dimension", "Metric", "Held-out queries"], rows)
     return Outcome(details=[sets, "\n".join(f"- {line}." for line in settings)])
 

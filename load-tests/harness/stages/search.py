@@ -10,6 +10,7 @@ from harness.outcome import Curve, Outcome, Target, table
 from harness.run import Run
 from harness.systems import chroma, folders, jvm, sheaf
 from harness.systems.hnsw import Hnswlib
+from harness.systems.symphony import SymphonyQg
 
 LAUNCHES = 3
 """The ratio of the two beam loops differs between launches of the JVM, so the middle one counts."""
@@ -18,9 +19,11 @@ CURVE_RECALLS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995)
 CURVE_BEAMS = (10, 16, 24, 40, 64, 100, 160)
 
 
-def compare(run: Run, outcome: Outcome, entrants: Sequence[tuple[Searcher, Dataset]], seconds: float) -> list[float]:
-    """Each entrant's rate at recall 0.97. Sheaf's default setting is timed beside them, for the details."""
-    cases = [(searcher, data, cheapest(searcher, data), "") for searcher, data in entrants]
+def compare(
+    run: Run, outcome: Outcome, entrants: Sequence[tuple[Searcher, Dataset]], seconds: float, recall: float = RECALL
+) -> list[float]:
+    """Each entrant's rate at that recall. Sheaf's default setting is timed beside them, for the details."""
+    cases = [(searcher, data, cheapest(searcher, data, recall), "") for searcher, data in entrants]
     cases += [
         (searcher, data, point_at(searcher, data, sheaf.DEFAULT_RECALL), " (default)")
         for searcher, data in entrants
@@ -61,21 +64,21 @@ def _trace(
 
 
 def search(run: Run) -> Outcome:
-    """One thread in process: Sheaf, hnswlib, Lucene and any --baseline-jar."""
+    """One thread in process: Sheaf, hnswlib, Lucene, SymphonyQG and any --baseline-jar."""
     outcome = Outcome()
     for data in run.real_sets():
-        hnswlib = Hnswlib(run, data)
+        hnswlib, symphony = Hnswlib(run, data), SymphonyQg(run, data)
         with jvm.lucene(run, data) as lucene, jvm.sheaf_in_process(run, data) as ours, ExitStack() as more:
-            entrants: list[Searcher] = [ours, hnswlib, lucene]
+            entrants: list[Searcher] = [ours, hnswlib, lucene, symphony]
             if run.baseline:
                 entrants.append(more.enter_context(jvm.sheaf_in_process(run, data, run.baseline)))
-            rate, hnswlib_rate, lucene_rate, *baseline_rates = compare(
+            rate, hnswlib_rate, lucene_rate, symphony_rate, *baseline_rates = compare(
                 run, outcome, [(entrant, data) for entrant in entrants], 0.5
             )
             _trace(
                 outcome,
                 data,
-                [(ours, CURVE_RECALLS), (hnswlib, CURVE_BEAMS), (lucene, CURVE_BEAMS)],
+                [(ours, CURVE_RECALLS), (hnswlib, CURVE_BEAMS), (lucene, CURVE_BEAMS), (symphony, CURVE_BEAMS)],
                 0.15,
                 min(3, run.repeats),
             )
@@ -83,6 +86,7 @@ def search(run: Run) -> Outcome:
             Target.SEARCH, f"{data.title}, hnswlib", (rate, hnswlib_rate), "queries/s", OVER_HNSWLIB[data.name]
         )
         outcome.at_least(Target.SEARCH, f"{data.title}, Lucene", (rate, lucene_rate), "queries/s", 1.4)
+        outcome.at_least(Target.SEARCH, f"{data.title}, SymphonyQG", (rate, symphony_rate), "queries/s", 0.8)
         for baseline_rate in baseline_rates:
             outcome.at_least(Target.SEARCH, f"{data.title}, the baseline jar", (rate, baseline_rate), "queries/s", 1)
     if run.baseline:

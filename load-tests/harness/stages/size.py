@@ -22,7 +22,7 @@ PAGE_BYTES = 4096
 MEGABYTE = 1e6
 
 
-def _files(folder: Path) -> list[Path]:
+def files_in(folder: Path) -> list[Path]:
     return [path for path in folder.rglob("*") if path.is_file()]
 
 
@@ -75,7 +75,7 @@ def _footprint(run: Run, sets: list[Dataset]) -> Outcome:
     rows = []
     for data in sets:
         folder = folders.settled(run, data)
-        disk, raw = sum(path.stat().st_blocks * 512 for path in _files(folder)), data.raw_bytes()
+        disk, raw = sum(path.stat().st_blocks * 512 for path in files_in(folder)), data.raw_bytes()
         walk, vectors = jvm.walk_bytes(run, folder), data.base.nbytes
         outcome.at_most(
             Target.DISK, f"{data.title}, raw vectors, keys and metadata", (disk / MEGABYTE, raw / MEGABYTE), "MB", 1.35
@@ -98,15 +98,15 @@ def million_footprint(run: Run) -> Outcome:
     return _footprint(run, [run.dataset("million")])
 
 
-def _evict(folder: Path) -> None:
+def evict(folder: Path) -> None:
     """Drops this folder's files, and no others, from the page cache. No process may have them mapped."""
-    for path in _files(folder):
+    for path in files_in(folder):
         with path.open("rb") as file:
             os.fsync(file.fileno())
             os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-def _pages_read(server: sheaf.Server) -> float:
+def pages_read(server: sheaf.Server) -> float:
     return (
         int(re.findall(r"^read_bytes: (\d+)", Path(f"/proc/{server.pid}/io").read_text(), re.MULTILINE)[0]) / PAGE_BYTES
     )
@@ -116,16 +116,16 @@ def cold(run: Run) -> Outcome:
     """The first queries of a new server whose data is not in the page cache."""
     data = run.dataset("million")
     folder = folders.settled(run, data)
-    _evict(folder)
+    evict(folder)
     millis, pages = [], []
     with sheaf.serve(run, folder) as server, closing(wire.Connection(server.port)) as connection:
-        at_start = _pages_read(server)
+        at_start = pages_read(server)
         for raw in server.api.queries(data)[:200]:
-            before = _pages_read(server)
+            before = pages_read(server)
             response = connection.send(raw)
             response.json()
             millis.append(response.seconds * 1e3)
-            pages.append(_pages_read(server) - before)
+            pages.append(pages_read(server) - before)
     if sum(pages) == 0:
         raise HarnessError(
             f"The queries read nothing from disk, so {folder} was not evicted. Put the cache on a real disk."

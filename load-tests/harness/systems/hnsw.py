@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from harness.data.dataset import TOP_K, Answers, Dataset
-from harness.measure import BEAMS
+from harness.measure import BEAMS, batch_rate
 from harness.run import Run
 from harness.tools import call, say
 
@@ -84,11 +84,6 @@ class Hnswlib:
 
     def rate(self, setting: float, seconds: float) -> float:
         self._index.set_ef(int(setting))
-        # The system that was timed before may still be answering what its load tool left behind.
-        time.sleep(0.3)
-        self._index.knn_query(self._queries, k=TOP_K, num_threads=1)
-        started, answered = time.perf_counter(), 0
-        while (elapsed := time.perf_counter() - started) < seconds:
-            self._index.knn_query(self._queries, k=TOP_K, num_threads=1)
-            answered += len(self._queries)
-        return answered / elapsed
+        return batch_rate(
+            lambda: self._index.knn_query(self._queries, k=TOP_K, num_threads=1), len(self._queries), seconds
+        )

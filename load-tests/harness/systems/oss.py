@@ -47,9 +47,7 @@ class OssApi:
         return self.signed("POST", operation, wire.to_json({"indexName": index, **fields}))
 
     def put_vectors(self, index: str, data: Dataset, rows: range | list[int]) -> bytes:
-        return self.post(
-            "putVectors", index, {"vectors": [{**data.rows[row], "data": {"float32": data.base[row]}} for row in rows]}
-        )
+        return self.post("putVectors", index, {"vectors": data.records(rows)})
 
     def query(self, data: Dataset, number: int, options: Mapping[str, object]) -> bytes:
         fields = {"queryVector": {"float32": data.queries[number]}, "topK": TOP_K, "returnDistance": True, **options}

@@ -23,7 +23,7 @@ LEAST_DEFAULT_RECALL = 0.96
 TARGET_RECALLS = [thousandths / 1000 for thousandths in (*range(500, 900, 10), *range(900, 1000))]
 BATCH = 500
 WRITERS = 2
-PATIENCE_SECONDS = 3_600
+PATIENCE_SECONDS = 3 * 3_600
 _RETRYABLE = (429, 503)
 
 
@@ -65,7 +65,8 @@ class Server:
     def load(self, data: Dataset) -> Loading:
         """Creates an index and fills it. The time includes the client's JSON encoding."""
         self.create_index(data)
-        count = len(data.rows)
+        count = data.count
+        data.records([0])  # Reads the rows before the clock starts.
         started = time.monotonic()
 
         abandoned = threading.Event()
@@ -151,7 +152,8 @@ def serve(
         *([] if capped else ["--write-qps", "0"]),
     ]
     recall = {} if target_recall is None else {"SHEAF_TARGET_RECALL": str(target_recall)}
-    daemon = Daemon(command, identity | recall | dict(settings or {}), run.log(f"{run.jar_name}-{folder.name}"))
+    variables = identity | run.settings | recall | dict(settings or {})
+    daemon = Daemon(command, variables, run.log(f"{run.jar_name}-{folder.name}"))
     try:
         ready = wire.request("GET", api.port, "/-/ready", {}, b"")
         daemon.wait_until_ready(lambda: wire.send_each(api.port, [ready])[0].status == 200)

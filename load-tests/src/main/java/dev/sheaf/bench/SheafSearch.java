@@ -22,9 +22,15 @@ final class SheafSearch extends SearchLoop<QueryResult> {
     }
 
     public static void main(String[] args) throws IOException {
-        try (Catalog catalog = Catalog.open(Path.of(args[2]), EngineOptions.defaults())) {
+        try (Catalog catalog = Catalog.open(Path.of(args[2]), options())) {
             new SheafSearch(catalog.bucket(args[3]).index(args[4])).serve(Path.of(args[0]), Integer.parseInt(args[1]));
         }
+    }
+
+    /** With more build memory than a folder was loaded with, its segments could be merged during the timing. */
+    private static EngineOptions options() {
+        EngineOptions usual = EngineOptions.defaults();
+        return Options.with(usual.graphRows(), Long.getLong("bench.buildMemory", usual.buildMemoryBytes()));
     }
 
     @Override

@@ -52,19 +52,7 @@ final class SheafText extends TextLoop {
     }
 
     static EngineOptions withoutGraphs() {
-        EngineOptions usual = EngineOptions.defaults();
-        return new EngineOptions(
-                usual.headRows(),
-                usual.sealDelay(),
-                Integer.MAX_VALUE,
-                usual.segmentRows(),
-                usual.unindexedRows(),
-                usual.buildThreads(),
-                usual.buildMemoryBytes(),
-                usual.buildNiceness(),
-                usual.openIndexes(),
-                usual.idleClose(),
-                usual.diskReserveBytes());
+        return Options.with(Integer.MAX_VALUE, EngineOptions.defaults().buildMemoryBytes());
     }
 
     static VectorIndex load(Catalog catalog, List<String> texts, List<float[]> vectors) throws InterruptedException {
