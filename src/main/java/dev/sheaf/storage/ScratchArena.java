@@ -26,7 +26,7 @@ public final class ScratchArena implements Arena {
     private final Runnable beforeWrite;
     private final Arena mappings = Arena.ofShared();
 
-    /** @param beforeWrite may throw, to abandon a large allocation */
+    /** The check runs before each write, and may throw to abandon a large allocation. */
     public ScratchArena(Path folder, Runnable beforeWrite) {
         this.folder = folder;
         this.beforeWrite = beforeWrite;

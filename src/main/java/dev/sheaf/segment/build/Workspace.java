@@ -17,7 +17,7 @@ public final class Workspace implements AutoCloseable {
         this.partitionRows = partitionRows;
     }
 
-    /** @param partitionRows how many nodes of a graph may be built in memory at a time */
+    /** So many nodes of a graph may be built in memory at a time. */
     public static Workspace onDisk(Path folder, int partitionRows, BuildExecutor executor) {
         return new Workspace(new ScratchArena(folder, executor::checkWanted), partitionRows);
     }
