@@ -17,7 +17,7 @@ from harness.measure import in_turns
 from harness.outcome import Outcome, Target, table
 from harness.run import Run
 from harness.systems import folders, sheaf
-from harness.systems.store import Exchange, Store, local_store, round_trips_in_sequence
+from harness.systems.store import Exchange, Store, local_store, round_trips
 from harness.tools import HarnessError, say, wait_until
 
 DELAY_MS = 50
@@ -149,10 +149,13 @@ def _cold(run: Run, store: Store, data: Dataset, size: int, outcome: Outcome) ->
     _, _, seconds = _first_query(run, store, data, DELAY_MS)
     phases = {"Start-up": before, "First query": during}
     fetched = {name: sum(one.received for one in each) / MEGABYTE for name, each in phases.items()}
-    rows = ([name, len(each), round_trips_in_sequence(each), f"{fetched[name]:,.2f}"] for name, each in phases.items())
+    rows = ([name, len(each), len(round_trips(each)), f"{fetched[name]:,.2f}"] for name, each in phases.items())
     outcome.details.append(table([f"{data.title}, empty disk", "Requests", "In sequence", "MB received"], rows))
     outcome.details.append(f"At {DELAY_MS} ms a request, the first query of a new JVM took {seconds * 1e3:,.0f} ms.")
-    trips = round_trips_in_sequence(during)
+    steps = [Counter(f"{one.kind} {Path(one.key).suffix or one.key}" for one in trip) for trip in round_trips(during)]
+    described = (", ".join(f"{count} x {name}" for name, count in step.items()) for step in steps)
+    outcome.details.append(table(["The query's round trip", "Requests"], enumerate(described, start=1)))
+    trips = len(steps)
     what = f"the first query on a cold {data.title}"
     outcome.judge(Target.STORE, what, "round trips in sequence", str(trips), "at most 5", met=trips <= 5)
     # The share is a target only at a million. Start-up counts, or fetching ahead would hide the cost.
@@ -182,15 +185,21 @@ def _sampled_sizes(folder: Path) -> Iterator[list[int]]:
         sampling.result()
 
 
-def _small_cache(run: Run, store: Store, data: Dataset, size: int, outcome: Outcome, costs: Costs) -> None:
+def _small_cache(
+    run: Run, store: Store, data: Dataset, size: int, outcome: Outcome, costs: Costs, *, load: bool
+) -> None:
+    """A server that loads the index makes segments that fit its cache. A copied folder's may all be too large."""
     bound, folder = max(size // 5, LEAST_CACHE_BYTES), run.scratch("small-cache")
     what = f"{data.title}, {size / bound:.1f} times the cache"
     plain = data.asked(data.queries[: run.seconds(200, at_least=50)])
     filtered = data.asked(data.queries[: run.seconds(40, at_least=10)])
     cases = filter_cases(filtered)
-    settings = store.settings(data.name) | {"SHEAF_STORE_CACHE_SIZE": str(bound)}
+    settings = store.settings("small-cache" if load else data.name) | {"SHEAF_STORE_CACHE_SIZE": str(bound)}
     with _sampled_sizes(folder / "cache") as sizes, sheaf.serve(run, folder, settings=settings) as server:
-        store.take_exchanges()
+        if load:
+            server.create_bucket()
+            server.load(data)
+        _until_quiet(store)
         responses = wire.send_each(server.port, server.api.queries(plain))
         costs.add(f"queries on {what}", len(responses), store.take_exchanges())
         # The delay changes no answer.
@@ -207,6 +216,8 @@ def _small_cache(run: Run, store: Store, data: Dataset, size: int, outcome: Outc
     )
     weakest = min(recalls, key=lambda name: recalls[name])
     outcome.recall(Target.STORE, f"{what}: lowest recall of {len(cases)} filters", weakest, recalls[weakest], 0.96)
+    if load and max(sizes) == 0:
+        raise HarnessError(f"Nothing was ever cached in {folder / 'cache'}, so its bound was not put to the test.")
     pair = (max(sizes) / MEGABYTE, bound / MEGABYTE)
     outcome.at_most(
         Target.STORE, f"{what}: the cache's peak in {len(sizes):,} samples against its bound", pair, "MB", 1
@@ -221,7 +232,7 @@ def _measure(run: Run, data: Dataset, *, with_writes: bool) -> Outcome:
         size = store.copy_in(folder, data.name)
         say("cold queries")
         _cold(run, store, data, size, outcome)
-        _small_cache(run, store, data, size, outcome, costs)
+        _small_cache(run, store, data, size, outcome, costs, load=with_writes)
         if with_writes:
             say("warm queries")
             _warm(run, store, data, outcome, costs)

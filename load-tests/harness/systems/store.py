@@ -24,13 +24,14 @@ class Exchange(NamedTuple):
     end: int
 
 
-def round_trips_in_sequence(exchanges: Sequence[Exchange]) -> int:
-    """The longest chain of requests in which each starts after the one before has ended."""
-    chain, free = 0, 0
+def round_trips(exchanges: Sequence[Exchange]) -> list[list[Exchange]]:
+    """Groups requests that overlap. The groups' first members are a longest chain of requests that do not."""
+    trips: list[list[Exchange]] = []
     for each in sorted(exchanges, key=lambda one: one.end):
-        if each.start >= free:
-            chain, free = chain + 1, each.end
-    return chain
+        if not trips or each.start >= trips[-1][0].end:
+            trips.append([])
+        trips[-1].append(each)
+    return trips
 
 
 class Store:
