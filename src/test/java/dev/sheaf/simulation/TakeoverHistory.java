@@ -50,7 +50,7 @@ final class TakeoverHistory implements AutoCloseable {
     private final Thread driver = Thread.currentThread();
     private final ObjectStore objects = new MemoryObjectStore();
     private final List<Server> servers = new ArrayList<>();
-    private final List<Runnable> lateRequests = new ArrayList<>();
+    private final List<Supplier<Object>> lateRequests = new ArrayList<>();
 
     /** By index id: the newest acknowledged version of each pair of keys. */
     private final Map<String, int[]> acknowledged = new HashMap<>();
@@ -85,7 +85,9 @@ final class TakeoverHistory implements AutoCloseable {
             throw new AssertionError(violation.getMessage(), violation);
         }
         faulty = false;
-        lateRequests.forEach(Runnable::run);
+        while (!lateRequests.isEmpty()) {
+            deliverLateRequest();
+        }
         Server last = open();
         INDEXES.forEach(name -> read(last, name));
         for (int round = 0; round < 6; round++) {
@@ -115,7 +117,7 @@ final class TakeoverHistory implements AutoCloseable {
         } else if (luck == 3) {
             throw unavailable();
         } else if (luck == 4 && !call.startsWith("upload ")) {
-            lateRequests.add(action::get);
+            lateRequests.add(action);
             throw unavailable();
         }
         Object result = action.get();
@@ -125,6 +127,10 @@ final class TakeoverHistory implements AutoCloseable {
             pause();
         }
         return result;
+    }
+
+    private void deliverLateRequest() {
+        var _ = lateRequests.remove(random.nextInt(lateRequests.size())).get();
     }
 
     private void pause() {
@@ -144,7 +150,7 @@ final class TakeoverHistory implements AutoCloseable {
         if (choice == 0 || free.isEmpty()) {
             start();
         } else if (choice == 1 && !lateRequests.isEmpty()) {
-            lateRequests.remove(random.nextInt(lateRequests.size())).run();
+            deliverLateRequest();
         } else {
             Server server = random.nextInt(4) > 0 ? free.getLast() : free.get(random.nextInt(free.size()));
             String index = INDEXES.get(random.nextInt(INDEXES.size()));

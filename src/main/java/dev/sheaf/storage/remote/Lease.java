@@ -121,7 +121,7 @@ public final class Lease {
                 notices = found;
             }
             grantedFrom = renewal.begun();
-            finish(true);
+            var _ = finish(true);
             renewal.done().complete(null);
         } catch (RuntimeException | Error e) {
             CompletableFuture<Void> waiting = finish(false);
