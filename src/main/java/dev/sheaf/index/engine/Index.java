@@ -179,7 +179,7 @@ public final class Index {
         new IndexScrub(handle, shared.damaged(), pace).run();
     }
 
-    /** Upgrades the index, deletes what a crash left, and starts what is due. A settled index stays closed. */
+    /** Upgrades the index, deletes what a crash left, and starts what is due. A settled index on a disk stays closed. */
     void resume() {
         try {
             Commit commit = handle.surveyIfUnopened().orElse(null);
@@ -187,6 +187,10 @@ public final class Index {
                 handle.updateIfOpen(this::recover);
             } else if (needsWriter(commit)) {
                 handle.update(this::recover);
+            } else if (handle.folder().storage().isRemote()
+                    && shared.openIndexes().count() < shared.options().openIndexes() / 2) {
+                // That saves its first query a round trip.
+                handle.snapshot().close();
             }
         } catch (SheafException e) {
             if (handle.isStillWanted()) {

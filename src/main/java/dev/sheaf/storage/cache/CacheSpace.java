@@ -106,6 +106,10 @@ final class CacheSpace {
     }
 
     synchronized void opened(PartialCopy partial) {
+        // One that takes an evicted file's place is in use. Any other evicts nothing until it is read.
+        boolean replaces = leaving.stream().anyMatch(file -> file.name.equals(partial.segment.cacheName()))
+                || partials.stream().anyMatch(other -> other.segment.key().equals(partial.segment.key()));
+        partial.lastUsed = System.nanoTime() - (replaces ? 0 : 2 * IDLE_NANOS);
         partials.add(partial);
         if (files.containsKey(partial.segment.cacheName())) {
             partial.markStale();

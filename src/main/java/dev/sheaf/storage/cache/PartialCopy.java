@@ -47,7 +47,7 @@ final class PartialCopy extends Copy implements Pager {
     private @Nullable RuntimeException lastFailure;
     private volatile long loadedBytes;
 
-    volatile long lastUsed = System.nanoTime();
+    volatile long lastUsed;
 
     PartialCopy(StoredSegment segment, SegmentCache cache, Runnable onStale, Path scratch) {
         super(segment, cache, onStale);
