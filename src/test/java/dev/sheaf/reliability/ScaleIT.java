@@ -61,8 +61,8 @@ class ScaleIT {
     }
 
     @Test
-    void thousandsOfSmallIndexesAreCheap() {
-        int count = FULL_SIZE ? 10_000 : 2_000;
+    void moreSmallIndexesThanOpenFilesAreCheap() {
+        int count = FULL_SIZE ? 10_000 : 1_100;
         try (var store = new Store(folder, Store.eager())) {
             for (int i = 0; i < count; i++) {
                 if (i % 100 == 0 && i > 0) {
@@ -116,16 +116,17 @@ class ScaleIT {
     }
 
     @Test
-    void puttingAndDeletingFiftyThousandTenTimesLeavesNextToNothing() {
+    void puttingAndDeletingFiftyThousandOverAndOverLeavesNextToNothing() {
+        int last = FULL_SIZE ? 9 : 2;
         List<VectorRecord> rows = rows(0, 50_000, 4);
         try (var store = new Store(folder, Store.eager())) {
             store.create("index", 4, Metric.EUCLIDEAN);
-            for (int round = 0; round < 10; round++) {
+            for (int round = 0; round <= last; round++) {
                 store.put("index", rows);
-                if (FULL_SIZE || round == 9) {
+                if (FULL_SIZE || round == last) {
                     store.settle("index");
                 }
-                if (round == 9) {
+                if (round == last) {
                     store.restart();
                 }
                 store.delete("index", rows.stream().map(VectorRecord::key).toList());

@@ -9,9 +9,9 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Runs {@link TakeoverHistory}s. For more than the quick sample, give {@code -Dsheaf.takeovers=N}. */
+/** Runs {@link TakeoverHistory}s. For more than the quick sample, give {@code -Dsheaf.histories=N}. */
 class FencingTest {
-    private static final int HISTORIES = Integer.getInteger("sheaf.takeovers", 60);
+    private static final int HISTORIES = Integer.getInteger("sheaf.histories", 60);
     private static final long SEED = Long.getLong("sheaf.seed", 0);
 
     @TempDir
