@@ -164,17 +164,27 @@ def _cold(run: Run, store: Store, data: Dataset, size: int, outcome: Outcome) ->
         outcome.at_most(Target.STORE, f"{what}, with start-up, against the index", pair, "MB", 0.05)
 
 
+def _disk_space(folder: Path, pid: int) -> int:
+    """Of the files in a folder, and of those from it that a process holds open with no name."""
+    sizes: dict[int, int] = {}
+    for path in [*folder.iterdir(), *Path(f"/proc/{pid}/fd").iterdir()]:
+        # A file may go between the listing and the look at it.
+        with suppress(FileNotFoundError):
+            if path.parent == folder or path.readlink().parent == folder:
+                status = path.stat()
+                sizes[status.st_ino] = status.st_blocks * 512
+    return sum(sizes.values())
+
+
 @contextmanager
-def _sampled_sizes(folder: Path) -> Iterator[list[int]]:
-    """The disk space under a folder, every 20 ms."""
+def _sampled_sizes(folder: Path, pid: int) -> Iterator[list[int]]:
+    """A cache's disk space, every 20 ms."""
     sizes: list[int] = []
     done = threading.Event()
 
     def sample() -> None:
         while not done.wait(0.02):
-            # A file may go between the listing and the look at it.
-            with suppress(FileNotFoundError):
-                sizes.append(sum(path.stat().st_blocks * 512 for path in folder.rglob("*") if path.is_file()))
+            sizes.append(_disk_space(folder.resolve(), pid))
 
     with ThreadPoolExecutor(1) as sampler:
         sampling = sampler.submit(sample)
@@ -195,7 +205,7 @@ def _small_cache(
     filtered = data.asked(data.queries[: run.seconds(40, at_least=10)])
     cases = filter_cases(filtered)
     settings = store.settings("small-cache" if load else data.name) | {"SHEAF_STORE_CACHE_SIZE": str(bound)}
-    with _sampled_sizes(folder / "cache") as sizes, sheaf.serve(run, folder, settings=settings) as server:
+    with sheaf.serve(run, folder, settings=settings) as server, _sampled_sizes(folder / "cache", server.pid) as sizes:
         if load:
             server.create_bucket()
             server.load(data)
