@@ -1,7 +1,6 @@
 """Query speed at equal recall, in process and over HTTP, and recall as a setting."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from functools import partial
 
 from harness.data.dataset import Dataset
@@ -63,16 +62,24 @@ def _trace(
         )
 
 
+def _middle_pair(run: Run, data: Dataset, first: Searcher, second: Searcher) -> tuple[float, float]:
+    """Of many short turns, the one with the median ratio. Two builds differ by less than the machine does over time."""
+    settings = [(searcher, cheapest(searcher, data).setting) for searcher in (first, second)]
+    for searcher, setting in settings:
+        searcher.rate(setting, run.seconds(3))
+    turns = [[searcher.rate(setting, 0.15) for searcher, setting in settings] for _ in range(5 * run.repeats)]
+    rate, other_rate = sorted(turns, key=lambda rates: rates[0] / rates[1])[len(turns) // 2]
+    return rate, other_rate
+
+
 def search(run: Run) -> Outcome:
     """One thread in process: Sheaf, hnswlib, Lucene, SymphonyQG and any --baseline-jar."""
     outcome = Outcome()
     for data in run.real_sets():
         hnswlib, symphony = Hnswlib(run, data), SymphonyQg(run, data)
-        with jvm.lucene(run, data) as lucene, jvm.sheaf_in_process(run, data) as ours, ExitStack() as more:
+        with jvm.lucene(run, data) as lucene, jvm.sheaf_in_process(run, data) as ours:
             entrants: list[Searcher] = [ours, hnswlib, lucene, symphony]
-            if run.baseline:
-                entrants.append(more.enter_context(jvm.sheaf_in_process(run, data, run.baseline)))
-            rate, hnswlib_rate, lucene_rate, symphony_rate, *baseline_rates = compare(
+            rate, hnswlib_rate, lucene_rate, symphony_rate = compare(
                 run, outcome, [(entrant, data) for entrant in entrants], 0.5
             )
             _trace(
@@ -82,13 +89,15 @@ def search(run: Run) -> Outcome:
                 0.15,
                 min(3, run.repeats),
             )
+            if run.baseline:
+                with jvm.sheaf_in_process(run, data, run.baseline) as baseline:
+                    pair = _middle_pair(run, data, ours, baseline)
+                outcome.at_least(Target.SEARCH, f"{data.title}, the baseline jar", pair, "queries/s", 1)
         outcome.at_least(
             Target.SEARCH, f"{data.title}, hnswlib", (rate, hnswlib_rate), "queries/s", OVER_HNSWLIB[data.name]
         )
         outcome.at_least(Target.SEARCH, f"{data.title}, Lucene", (rate, lucene_rate), "queries/s", 1.4)
         outcome.at_least(Target.SEARCH, f"{data.title}, SymphonyQG", (rate, symphony_rate), "queries/s", 0.8)
-        for baseline_rate in baseline_rates:
-            outcome.at_least(Target.SEARCH, f"{data.title}, the baseline jar", (rate, baseline_rate), "queries/s", 1)
     if run.baseline:
         outcome.details.append(f"The baseline is jar {run.baseline.jar_digest}, on a folder that it loaded itself.")
     outcome.details.append(f"Each system runs at its lowest setting whose measured recall@10 is at least {RECALL}.")
