@@ -343,6 +343,10 @@
           <forkCount>2</forkCount>
           <argLine>${runtime.options} -Xmx2g</argLine>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+          <!-- These run by name, in .ci/steps/12-long-tests. -->
+          <excludes>
+            <exclude>StoreCrashIT, TakeoverIT, StoreOutageIT, ScaleIT, **/*$*</exclude>
+          </excludes>
         </configuration>
         <executions>
           <execution>

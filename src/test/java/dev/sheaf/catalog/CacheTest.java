@@ -72,7 +72,10 @@ class CacheTest {
     private void load() {
         try (Store store = start(ROOMY)) {
             store.create("index", DIMENSION, Metric.EUCLIDEAN);
+            // Sealed all at once, they end as one segment.
+            store.restart(Store.options(10_000, Store.NEVER, 500));
             put(store, 0, 600);
+            store.restart(Store.eager());
             store.settle("index");
         }
     }

@@ -40,7 +40,13 @@ class RangedSearchTest {
     private final Random random = new Random(Long.getLong("sheaf.seed", 3));
 
     private Store loading() {
-        return RemoteCatalog.withWipedDisk(objects, folder, 1L << 30, Store.eager());
+        return RemoteCatalog.withWipedDisk(objects, folder, 1L << 30, Store.options(10_000, Store.NEVER, 500));
+    }
+
+    /** Nothing has been sealed before, so it ends as one segment. */
+    private static void settle(Store store) {
+        store.restart(Store.eager());
+        store.settle("index");
     }
 
     private Store cold() {
@@ -55,7 +61,7 @@ class RangedSearchTest {
         try (Store store = loading()) {
             store.create("index", dimension, metric);
             store.put("index", records);
-            store.settle("index");
+            settle(store);
         }
         var oracle = new Oracle(metric);
         oracle.put(records);
@@ -124,7 +130,7 @@ class RangedSearchTest {
             List<VectorRecord> batch = workload.batch(3_000);
             store.put("index", batch);
             rows.put(batch);
-            store.settle("index");
+            settle(store);
         }
         try (RemoteCatalog server = RemoteCatalog.open(objects, folder, TINY_CACHE, Store.eager())) {
             VectorIndex index = server.catalog().bucket("bucket").index("index");
