@@ -345,7 +345,11 @@
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <!-- These run by name, in .ci/steps/12-long-tests. -->
           <excludes>
-            <exclude>StoreCrashIT, TakeoverIT, StoreOutageIT, ScaleIT, **/*$*</exclude>
+            <exclude>**/StoreCrashIT.java</exclude>
+            <exclude>**/TakeoverIT.java</exclude>
+            <exclude>**/StoreOutageIT.java</exclude>
+            <exclude>**/ScaleIT.java</exclude>
+            <exclude>**/*$*</exclude>
           </excludes>
         </configuration>
         <executions>
