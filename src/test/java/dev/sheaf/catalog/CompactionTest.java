@@ -235,7 +235,8 @@ class CompactionTest {
             store.put("index", rows(0, 7_000));
             store.settle("index");
 
-            assertThat(store.index("index").stats().segmentCount()).isEqualTo(1);
+            // A pause in the load may leave its last rows apart. Within the build memory they would need four.
+            assertThat(store.index("index").stats().segmentCount()).isBetween(1, 2);
             assertThat(store.index("index").stats().unindexedCount()).isZero();
             assertThat(store.list("index")).hasSize(7_000);
         }

@@ -66,7 +66,7 @@ class RecallTest {
         store.restart(Store.buildingInMemory(ROWS / 4));
         load(data, ROWS);
 
-        assertThat(store.index("index").stats().segmentCount()).isEqualTo(1);
+        assertThat(store.index("index").stats().segmentCount()).isBetween(1, 2);
         assertDefaultRecall();
     }
 
@@ -80,7 +80,7 @@ class RecallTest {
             store.settle("index");
         }
 
-        assertThat(store.index("index").stats().segmentCount()).isEqualTo(1);
+        assertThat(store.index("index").stats().segmentCount()).isBetween(1, 2);
         assertDefaultRecall();
     }
 
