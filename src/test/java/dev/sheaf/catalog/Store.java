@@ -2,6 +2,7 @@ package dev.sheaf.catalog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sheaf.error.SheafException;
 import dev.sheaf.filter.Filter;
 import dev.sheaf.filter.FilterParser;
 import dev.sheaf.index.EngineOptions;
@@ -133,8 +134,22 @@ public final class Store implements AutoCloseable {
     public void put(String name, List<VectorRecord> vectors) {
         VectorIndex index = index(name);
         for (int from = 0; from < vectors.size(); from += 500) {
+            put(index, vectors.subList(from, Math.min(vectors.size(), from + 500)));
+        }
+    }
+
+    /** Puts one batch as a client does: it waits when it is told to, and repeats a put that the backlog refused. */
+    public static void put(VectorIndex index, List<VectorRecord> batch) {
+        for (int attempt = 1; ; attempt++) {
             LockSupport.parkNanos(index.writeDelay().toNanos());
-            index.put(index.check(vectors.subList(from, Math.min(vectors.size(), from + 500)), Limits.OSS));
+            try {
+                index.put(index.check(batch, Limits.OSS));
+                return;
+            } catch (SheafException e) {
+                if (!e.getMessage().contains("waiting to be indexed") || attempt == 20) {
+                    throw e;
+                }
+            }
         }
     }
 

@@ -43,7 +43,7 @@ class StoreCopyTest {
         CompletableFuture<Void> writer = CompletableFuture.runAsync(
                 () -> {
                     for (int number = 0; !stop.get(); number++) {
-                        index.put(index.check(BackupTest.write(number), Limits.OSS));
+                        Store.put(index, BackupTest.write(number));
                         acknowledged.set(number);
                         if (number % 10 == 0) {
                             bucket.createIndex("brief", SHAPE, Map.of(), Limits.OSS);
