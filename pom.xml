@@ -183,6 +183,11 @@
       </exclusions>
     </dependency>
     <dependency>
+      <groupId>org.jgroups</groupId>
+      <artifactId>jgroups</artifactId>
+      <version>5.5.7.Final</version>
+    </dependency>
+    <dependency>
       <groupId>org.snakeyaml</groupId>
       <artifactId>snakeyaml-engine</artifactId>
       <version>3.2</version>
@@ -417,7 +422,7 @@
             <configuration>
               <includeScope>runtime</includeScope>
               <includes>%regex[(?i).*(licen[cs]e|notice|copying|copyright).*]</includes>
-              <excludes>%regex[.*(\.class|/)]</excludes>
+              <excludes>**/*.class</excludes>
               <outputDirectory>${project.build.outputDirectory}/META-INF/licenses</outputDirectory>
               <useSubDirectoryPerArtifact>true</useSubDirectoryPerArtifact>
               <overWriteReleases>true</overWriteReleases>

@@ -28,6 +28,13 @@ store:                        # an object store that holds the data; the data fo
   cache-size: auto            # at least 8MB; auto is half of the disk's free space and what is cached already
   lease: 2s                   # 0 to 2s: how long one answer of the store vouches for reads; 0 asks for each
 
+cluster:                      # nodes that share the store
+  enabled: false              # as --cluster
+  host: ""                    # where this node listens to the others; by default, host
+  port: 0                     # 0 takes a free one
+  spread-size: 256MB          # a larger index is spread over the nodes
+  busy-reads: 100             # reads of one index in a second, from which a node keeps its own copy; 0 for never
+
 oss:                          # the OSS Vectors API
   region: cn-hangzhou         # for replies to unsigned and Basic requests; signed ones get their own back
   buckets: 100

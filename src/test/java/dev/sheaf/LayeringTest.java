@@ -25,6 +25,10 @@ class LayeringTest {
             "dev.sheaf.api.body",
             "dev.sheaf.api.error",
             "dev.sheaf.auth",
+            "dev.sheaf.cluster",
+            "dev.sheaf.cluster.placement",
+            "dev.sheaf.cluster.wire",
+            "dev.sheaf.cluster.group",
             "dev.sheaf.catalog",
             "dev.sheaf.index.engine",
             "dev.sheaf.index.tools",
@@ -100,6 +104,17 @@ class LayeringTest {
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("io.vertx..", "io.netty..", "java.net..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void onlyOnePackageKnowsJGroups() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("dev.sheaf.cluster.group")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("org.jgroups..")
                 .check(CLASSES);
     }
 

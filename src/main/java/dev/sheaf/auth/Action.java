@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 public enum Action {
     LIST_BUCKETS("ListVectorBuckets", "ListVectorBuckets", Scope.ACCOUNT, null),
     CREATE_BUCKET("PutVectorBucket", "CreateVectorBucket", Scope.ACCOUNT, null),
+    CLUSTER_STATUS("GetClusterStatus", "GetClusterStatus", Scope.ACCOUNT, null),
     GET_BUCKET("GetVectorBucket", "GetVectorBucket", Scope.BUCKET, READ_ONLY),
     DELETE_BUCKET("DeleteVectorBucket", "DeleteVectorBucket", Scope.BUCKET, null),
     PUT_POLICY("PutBucketPolicy", "PutVectorBucketPolicy", Scope.BUCKET, null),

@@ -20,6 +20,7 @@ public final class KeyStore implements AutoCloseable {
     private final KeyFolder folder;
     private final Owner owner;
     private final boolean ownerIsNew;
+    private final boolean replacedOwnersKey;
     private volatile Map<String, AccessKey> keysById = Map.of();
     private @Nullable KeyWatcher watcher;
 
@@ -27,6 +28,8 @@ public final class KeyStore implements AutoCloseable {
         folder = new KeyFolder(files);
         owner = merge(stored, settings);
         ownerIsNew = stored.isEmpty() && settings.secret() == null;
+        replacedOwnersKey =
+                stored.filter(before -> !before.key().equals(owner.key())).isPresent();
     }
 
     /** Blocks. Call it after the catalog has locked the data folder. */
@@ -59,7 +62,9 @@ public final class KeyStore implements AutoCloseable {
         });
         KeyStore keys = Objects.requireNonNull(latest.get());
         new LocalKeyFiles(cacheFolder).writeOwner(KeyFolder.encodeOwner(keys.owner));
-        lease.onAnnouncement(keys::load);
+        // Another node may have been started with a new key for the owner.
+        lease.onAnnouncement(
+                () -> keys.load(keys.folder.owner().orElse(keys.owner).key()));
         keys.load();
         return keys;
     }
@@ -71,6 +76,11 @@ public final class KeyStore implements AutoCloseable {
     /** Whether this start generated the owner's key, so that nobody has seen it yet. */
     public boolean ownerIsNew() {
         return ownerIsNew;
+    }
+
+    /** Whether this start put another key in the place of the stored one. */
+    public boolean replacedOwnersKey() {
+        return replacedOwnersKey;
     }
 
     /** Returns the key with this id, the owner's included, or null if it never existed or was revoked. */
@@ -106,10 +116,14 @@ public final class KeyStore implements AutoCloseable {
         return new AccessKey(id, secret, true, "owner", KeyFolder.now(), List.of());
     }
 
-    private synchronized void load() {
+    private void load() {
+        load(owner.key());
+    }
+
+    private synchronized void load(AccessKey ownersKey) {
         var keys = new HashMap<String, AccessKey>();
         folder.keys(keysById, unreadable -> LOG.error(unreadable.getMessage())).forEach(key -> keys.put(key.id(), key));
-        keys.put(owner.key().id(), owner.key());
+        keys.put(ownersKey.id(), ownersKey);
         keysById = keys;
     }
 }

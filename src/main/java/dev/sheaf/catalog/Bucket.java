@@ -5,8 +5,7 @@ import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.Page;
 import dev.sheaf.index.commit.IndexFolder;
-import dev.sheaf.index.engine.Engine;
-import dev.sheaf.index.engine.Index;
+import dev.sheaf.index.engine.IndexAccess;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.storage.Storage;
 import dev.sheaf.text.TextKey;
@@ -26,21 +25,19 @@ import org.slf4j.LoggerFactory;
 public final class Bucket extends Resource {
     private static final Logger LOG = LoggerFactory.getLogger(Bucket.class);
 
-    private final Engine engine;
     private final NavigableMap<String, VectorIndex> indexes = new ConcurrentSkipListMap<>();
 
-    private Bucket(Descriptor descriptor, Engine engine) {
-        super(Folders.name(descriptor.file().folder()), descriptor);
-        this.engine = engine;
+    private Bucket(Descriptor descriptor, Host host) {
+        super(Folders.name(descriptor.file().folder()), descriptor, host);
     }
 
-    static Bucket create(Storage storage, Path folder, Map<String, String> attributes, Engine engine) {
+    static Bucket create(Storage storage, Path folder, Map<String, String> attributes, Host host) {
         var content = new Descriptor.Content(Instant.now(), null, StoredTextKeys.NONE, attributes);
-        return new Bucket(Descriptor.create(DescriptorFile.ofBucket(storage, folder), content, Map.of()), engine);
+        return new Bucket(Descriptor.create(DescriptorFile.ofBucket(storage, folder), content, Map.of()), host);
     }
 
-    static Bucket load(Storage storage, Path folder, Engine engine) {
-        var bucket = new Bucket(Descriptor.read(DescriptorFile.ofBucket(storage, folder)), engine);
+    static Bucket load(Storage storage, Path folder, Host host) {
+        var bucket = new Bucket(Descriptor.read(DescriptorFile.ofBucket(storage, folder)), host);
         List<Path> indexFolders = Folders.indexFolders(storage, folder);
         Folders.nameClashes(storage, indexFolders).forEach(LOG::error);
         for (Path indexFolder : indexFolders) {
@@ -77,7 +74,12 @@ public final class Bucket extends Resource {
     }
 
     /** Creates an index whose given metadata keys can be searched by words. */
-    public synchronized VectorIndex createIndex(
+    public VectorIndex createIndex(
+            String name, Shape shape, List<TextKey> textKeys, Map<String, String> attributes, Limits limits) {
+        return host().change(() -> addIndex(name, shape, textKeys, attributes, limits));
+    }
+
+    private synchronized VectorIndex addIndex(
             String name, Shape shape, List<TextKey> textKeys, Map<String, String> attributes, Limits limits) {
         requirePresent();
         if (!Folders.INDEX_NAME.matcher(name).matches()) {
@@ -100,9 +102,10 @@ public final class Bucket extends Resource {
                     "The bucket has " + Quote.number(indexes.size()) + " indexes, and the limit is "
                             + Quote.number(limits.indexesPerBucket()) + ". Delete one, or use another bucket.");
         }
-        engine.requireRoom(Catalog.FOLDER_BYTES);
+        host().engine().requireRoom(Catalog.FOLDER_BYTES);
         var content = new Descriptor.Content(Instant.now(), shape, StoredTextKeys.built(textKeys), attributes);
-        DescriptorFile file = DescriptorFile.ofIndex(storage(), Folders.newIndexFolder(folder(), name));
+        DescriptorFile file =
+                DescriptorFile.ofIndex(storage(), Folders.newIndexFolder(folder(), name, host().newIndexId()));
         try {
             return add(Descriptor.create(file, content, IndexFolder.firstFiles()));
         } catch (SheafException e) {
@@ -115,14 +118,18 @@ public final class Bucket extends Resource {
     }
 
     /** Deletes the index with its vectors. Reads that have begun finish; the name is free at once. */
-    public synchronized void deleteIndex(String name) {
+    public void deleteIndex(String name) {
+        change(() -> removeIndex(name));
+    }
+
+    private void removeIndex(String name) {
         VectorIndex index = index(name);
         try {
             index.remove();
         } finally {
             if (index.isDeleted()) {
                 indexes.remove(name);
-                engine.damagedFiles().removeUnder(index.folder());
+                host().engine().damagedFiles().removeUnder(index.folder());
             }
         }
     }
@@ -137,16 +144,35 @@ public final class Bucket extends Resource {
         remove();
     }
 
+    /** Takes in an index that another node has made or changed. */
+    synchronized void reloadIndex(Path folder) {
+        indexIn(folder)
+                .ifPresentOrElse(
+                        Resource::reload, () -> add(Descriptor.read(DescriptorFile.ofIndex(storage(), folder))));
+    }
+
+    synchronized void forgetIndex(Path folder) {
+        indexIn(folder).ifPresent(index -> {
+            indexes.remove(index.name());
+            index.forget();
+        });
+    }
+
+    private Optional<VectorIndex> indexIn(Path folder) {
+        return findIndex(Folders.indexName(folder))
+                .filter(index -> index.folder().equals(folder));
+    }
+
     Collection<VectorIndex> allIndexes() {
         return indexes.values();
     }
 
-    Stream<Index> readableIndexes() {
+    Stream<IndexAccess> readableIndexes() {
         return indexes.values().stream().filter(VectorIndex::isReadable).map(VectorIndex::engineIndex);
     }
 
     private VectorIndex add(Descriptor descriptor) {
-        var index = new VectorIndex(name(), descriptor, engine);
+        var index = new VectorIndex(name(), descriptor, host());
         indexes.put(index.name(), index);
         return index;
     }

@@ -15,11 +15,13 @@ import dev.sheaf.storage.local.DataFolder;
 import dev.sheaf.storage.local.Disk;
 import dev.sheaf.storage.local.FolderStorage;
 import dev.sheaf.storage.remote.RemoteStorage;
+import dev.sheaf.storage.remote.SharedFolders;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
 
@@ -32,14 +34,16 @@ public final class Catalog implements AutoCloseable {
     static final long FOLDER_BYTES = 16 << 10;
 
     private final Storage storage;
+    private final Host host;
     private final Engine engine;
     private final Runnable releaseStorage;
     private final Scrubber scrubber;
     private final NavigableMap<String, Bucket> buckets = new ConcurrentSkipListMap<>();
 
-    private Catalog(Storage storage, Engine engine, Runnable releaseStorage) {
+    private Catalog(Storage storage, Host host, Runnable releaseStorage) {
         this.storage = storage;
-        this.engine = engine;
+        this.host = host;
+        engine = host.engine();
         this.releaseStorage = releaseStorage;
         scrubber = new Scrubber(buckets.values(), engine.damagedFiles());
     }
@@ -60,7 +64,16 @@ public final class Catalog implements AutoCloseable {
 
     /** The catalog owns the engine and the storage from here on, even if it fails to open. */
     static Catalog open(Storage storage, Engine engine, Runnable releaseStorage) {
-        var catalog = new Catalog(storage, engine, releaseStorage);
+        return load(storage, () -> engine, releaseStorage);
+    }
+
+    /** For a node of a cluster, which passes on the other nodes' changes to {@link #reload}. It owns the host's engine. */
+    public static Catalog open(SharedFolders folders, Host host) {
+        return load(folders, host, () -> {});
+    }
+
+    private static Catalog load(Storage storage, Host host, Runnable releaseStorage) {
+        var catalog = new Catalog(storage, host, releaseStorage);
         try {
             catalog.load();
             return catalog;
@@ -86,9 +99,35 @@ public final class Catalog implements AutoCloseable {
 
     private void load() {
         for (Path folder : Folders.bucketFolders(storage)) {
-            buckets.put(Folders.name(folder), Bucket.load(storage, folder, engine));
+            buckets.put(Folders.name(folder), Bucket.load(storage, folder, host));
         }
         engine.resume(buckets.values().stream().flatMap(Bucket::readableIndexes).toList());
+    }
+
+    /** Call it with no change under way. */
+    public synchronized void reload(SharedFolders.Changes changes) {
+        for (Path folder : changes.removed().reversed()) {
+            if (Folders.isBucket(folder)) {
+                Optional.ofNullable(buckets.remove(Folders.name(folder))).ifPresent(Resource::forget);
+            } else {
+                bucketAround(folder).ifPresent(bucket -> bucket.forgetIndex(folder));
+            }
+            engine.damagedFiles().removeUnder(folder);
+        }
+        for (Path folder : changes.updated()) {
+            if (Folders.isBucket(folder)) {
+                findBucket(Folders.name(folder))
+                        .ifPresentOrElse(
+                                Resource::reload,
+                                () -> buckets.put(Folders.name(folder), Bucket.load(storage, folder, host)));
+            } else {
+                bucketAround(folder).ifPresent(bucket -> bucket.reloadIndex(folder));
+            }
+        }
+    }
+
+    private Optional<Bucket> bucketAround(Path indexFolder) {
+        return findBucket(Folders.name(Objects.requireNonNull(indexFolder.getParent())));
     }
 
     public Optional<Bucket> findBucket(String name) {
@@ -104,7 +143,11 @@ public final class Catalog implements AutoCloseable {
         return Pages.of(buckets, prefix, after, max);
     }
 
-    public synchronized Bucket createBucket(String name, Map<String, String> attributes, Limits limits) {
+    public Bucket createBucket(String name, Map<String, String> attributes, Limits limits) {
+        return host.change(() -> addBucket(name, attributes, limits));
+    }
+
+    private synchronized Bucket addBucket(String name, Map<String, String> attributes, Limits limits) {
         if (!Folders.BUCKET_NAME.matcher(name).matches()) {
             throw new SheafException(
                     Problem.INVALID_BUCKET_NAME,
@@ -125,11 +168,11 @@ public final class Catalog implements AutoCloseable {
         engine.requireRoom(FOLDER_BYTES);
         Path folder = Folders.BUCKETS.resolve(name);
         try {
-            buckets.put(name, Bucket.create(storage, folder, attributes, engine));
+            buckets.put(name, Bucket.create(storage, folder, attributes, host));
         } catch (SheafException e) {
             // If it was made all the same, no second try could succeed.
             if (Folders.exists(storage, folder)) {
-                buckets.put(name, Bucket.load(storage, folder, engine));
+                buckets.put(name, Bucket.load(storage, folder, host));
             }
             throw e;
         }
@@ -137,7 +180,11 @@ public final class Catalog implements AutoCloseable {
     }
 
     /** The bucket must hold no index. A later bucket of the same name is another bucket, and is left alone. */
-    public synchronized void deleteBucket(Bucket bucket) {
+    public void deleteBucket(Bucket bucket) {
+        host.changeWith(() -> removeBucket(bucket));
+    }
+
+    private synchronized void removeBucket(Bucket bucket) {
         if (!bucket.equals(buckets.get(bucket.name()))) {
             throw Bucket.missing(bucket.name());
         }

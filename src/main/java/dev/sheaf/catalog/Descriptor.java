@@ -16,6 +16,7 @@ import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * What a bucket or an index is. A damaged descriptor is remembered and reported on each use, so that it takes down
@@ -73,6 +74,17 @@ final class Descriptor {
             descriptor.damage = e;
         }
         return descriptor;
+    }
+
+    /** One that was damaged stays so until the next start, and one that has become so keeps its last content. */
+    void reload() {
+        try {
+            if (damage == null) {
+                load();
+            }
+        } catch (SheafException e) {
+            LoggerFactory.getLogger(Descriptor.class).error(e.getMessage());
+        }
     }
 
     DescriptorFile file() {

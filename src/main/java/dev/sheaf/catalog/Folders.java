@@ -3,7 +3,6 @@ package dev.sheaf.catalog;
 import dev.sheaf.storage.Format;
 import dev.sheaf.storage.Storage;
 import java.nio.file.Path;
-import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HexFormat;
@@ -16,8 +15,6 @@ final class Folders {
     static final Path BUCKETS = Path.of(Format.BUCKETS_FOLDER);
     static final Pattern BUCKET_NAME = Pattern.compile("[a-z0-9][a-z0-9-]{1,61}[a-z0-9]");
     static final Pattern INDEX_NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,62}");
-
-    private static final SecureRandom RANDOM = new SecureRandom();
 
     /** The id keeps apart names that differ only in case, and an index from a deleted one of the same name. */
     private static final Pattern INDEX_FOLDER = Pattern.compile(INDEX_NAME + "-[0-9a-f]{16}");
@@ -34,8 +31,12 @@ final class Folders {
         return named(storage, bucketFolder, INDEX_FOLDER);
     }
 
-    static Path newIndexFolder(Path bucketFolder, String name) {
-        return bucketFolder.resolve(name + "-" + HexFormat.of().toHexDigits(RANDOM.nextLong()));
+    static Path newIndexFolder(Path bucketFolder, String name, long id) {
+        return bucketFolder.resolve(name + "-" + HexFormat.of().toHexDigits(id));
+    }
+
+    static boolean isBucket(Path folder) {
+        return BUCKETS.equals(folder.getParent());
     }
 
     static String name(Path folder) {

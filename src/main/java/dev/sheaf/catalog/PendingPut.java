@@ -1,12 +1,12 @@
 package dev.sheaf.catalog;
 
-import dev.sheaf.index.engine.GroupCommit;
+import dev.sheaf.index.engine.IndexAccess;
 
 /** A put in two steps, for a caller with more puts under way than threads. Small puts that wait together share a sync. */
 public final class PendingPut {
-    private final GroupCommit.Put put;
+    private final IndexAccess.PreparedPut put;
 
-    PendingPut(GroupCommit.Put put) {
+    PendingPut(IndexAccess.PreparedPut put) {
         this.put = put;
     }
 

@@ -16,9 +16,11 @@ public abstract sealed class Resource permits Bucket, VectorIndex {
     private final String name;
 
     private final Descriptor descriptor;
+    private final Host host;
     private volatile boolean deleted;
 
-    Resource(String name, Descriptor descriptor) {
+    Resource(String name, Descriptor descriptor, Host host) {
+        this.host = host;
         this.name = name;
 
         this.descriptor = descriptor;
@@ -52,9 +54,34 @@ public abstract sealed class Resource permits Bucket, VectorIndex {
     }
 
     /** Lets the caller edit a copy of the attributes, and stores it. If the caller throws, nothing changes. */
-    public synchronized void updateAttributes(Consumer<Map<String, String>> change) {
-        requirePresent();
-        descriptor.updateAttributes(change);
+    public void updateAttributes(Consumer<Map<String, String>> change) {
+        change(() -> {
+            requirePresent();
+            descriptor.updateAttributes(change);
+        });
+    }
+
+    /** Runs a change under its monitor. A cluster's lock on the catalog is always taken first. */
+    final void change(Runnable change) {
+        host.changeWith(() -> {
+            synchronized (this) {
+                change.run();
+            }
+        });
+    }
+
+    /** Takes in another node's change of its descriptor. */
+    synchronized void reload() {
+        descriptor.reload();
+    }
+
+    /** Takes in its deletion by another node. */
+    synchronized void forget() {
+        deleted = true;
+    }
+
+    Host host() {
+        return host;
     }
 
     abstract SheafException missing();

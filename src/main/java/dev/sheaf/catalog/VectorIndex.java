@@ -14,8 +14,8 @@ import dev.sheaf.index.Selection;
 import dev.sheaf.index.TextHit;
 import dev.sheaf.index.TextQuery;
 import dev.sheaf.index.commit.IndexFolder;
-import dev.sheaf.index.engine.Engine;
-import dev.sheaf.index.engine.Index;
+import dev.sheaf.index.engine.IndexAccess;
+import dev.sheaf.index.read.SearchableKeys;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
@@ -35,15 +35,19 @@ public final class VectorIndex extends Resource {
 
     private final String bucketName;
     private final String id;
-    private final @Nullable Index index;
+    private final @Nullable IndexAccess index;
 
-    VectorIndex(String bucketName, Descriptor descriptor, Engine engine) {
-        super(Folders.indexName(descriptor.file().folder()), descriptor);
+    VectorIndex(String bucketName, Descriptor descriptor, Host host) {
+        super(Folders.indexName(descriptor.file().folder()), descriptor, host);
         this.bucketName = bucketName;
         id = Folders.indexId(folder());
         index = descriptor.damage() == null
-                ? engine.index(new IndexFolder(storage(), folder()), descriptor.shape())
+                ? host.index(
+                        new Host.IndexName(bucketName, name(), id),
+                        new IndexFolder(storage(), folder()),
+                        descriptor.shape())
                 : null;
+
         if (index != null) {
             StoredTextKeys text = descriptor.content().text();
             index.restoreTextKeys(text.keys(), text.unbuilt(), this::noteTextBuilt);
@@ -102,7 +106,7 @@ public final class VectorIndex extends Resource {
     /** All of an update's validation that needs no read, so that a bad request uses no write permit. */
     public CheckedUpdate checkUpdate(List<MetadataPatch> patches, Limits limits) {
         checks(limits).checkUpdate(patches);
-        return new CheckedUpdate(this, patches, checks(limits));
+        return new CheckedUpdate(this, patches, limits);
     }
 
     /**
@@ -113,7 +117,7 @@ public final class VectorIndex extends Resource {
         if (!update.index.equals(this)) {
             throw new IllegalArgumentException("The update was checked for another index");
         }
-        Set<String> found = engineIndex().update(update.keys, update::applyTo, onRead);
+        Set<String> found = engineIndex().update(update.keys, update.patches, onRead);
         return update.keys.stream().filter(key -> !found.contains(key)).toList();
     }
 
@@ -184,10 +188,10 @@ public final class VectorIndex extends Resource {
         if (index == null) {
             throw Objects.requireNonNull(descriptor().damage());
         }
-        List<TextKey> keys = index.textKeys();
-        List<TextKey> building = index.buildingTextKeys();
-        return keys.stream()
-                .map(key -> new TextSearchConfiguration(key, building.contains(key) ? Status.BUILDING : Status.ACTIVE))
+        SearchableKeys keys = index.textKeys();
+        return keys.all().stream()
+                .map(key -> new TextSearchConfiguration(
+                        key, keys.building().contains(key) ? Status.BUILDING : Status.ACTIVE))
                 .toList();
     }
 
@@ -195,17 +199,17 @@ public final class VectorIndex extends Resource {
      * Makes more keys searchable. Rows that are there already are indexed in the background, even across restarts.
      * Until then, this and {@link #deleteTextSearch} refuse with {@link Problem#OVERLOADED}.
      */
-    public synchronized void addTextSearch(List<TextKey> keys) {
-        replaceText(new StoredTextKeys(TextChecks.afterAdding(builtTextKeys(), keys), keys));
+    public void addTextSearch(List<TextKey> keys) {
+        change(() -> replaceText(new StoredTextKeys(TextChecks.afterAdding(builtTextKeys(), keys), keys)));
     }
 
     /** The keys' text stays in the metadata. Their postings go as segments are next merged. */
-    public synchronized void deleteTextSearch(List<String> metadataKeys) {
-        replaceText(StoredTextKeys.built(TextChecks.afterDeleting(builtTextKeys(), metadataKeys)));
+    public void deleteTextSearch(List<String> metadataKeys) {
+        change(() -> replaceText(StoredTextKeys.built(TextChecks.afterDeleting(builtTextKeys(), metadataKeys))));
     }
 
     private List<TextKey> builtTextKeys() {
-        List<TextKey> building = engineIndex().buildingTextKeys();
+        List<TextKey> building = engineIndex().textKeys().building();
         if (!building.isEmpty()) {
             throw new SheafException(
                     Problem.OVERLOADED,
@@ -213,12 +217,12 @@ public final class VectorIndex extends Resource {
                             + Quote.text(building.getFirst().metadataKey())
                             + " is still BUILDING. Update the index once its description shows every key ACTIVE.");
         }
-        return engineIndex().textKeys();
+        return engineIndex().textKeys().all();
     }
 
     private void replaceText(StoredTextKeys text) {
-        if (!text.keys().equals(engineIndex().textKeys())) {
-            engineIndex().replaceTextKeys(text.keys(), () -> descriptor().updateText(text));
+        if (!text.keys().equals(engineIndex().textKeys().all())) {
+            engineIndex().replaceTextKeys(text.keys(), () -> storeText(text));
         }
     }
 
@@ -226,15 +230,41 @@ public final class VectorIndex extends Resource {
         if (descriptor().content().text().unbuilt().isEmpty()) {
             return;
         }
-        synchronized (this) {
-            try {
-                if (!isDeleted() && engineIndex().buildingTextKeys().isEmpty()) {
-                    descriptor().updateText(StoredTextKeys.built(engineIndex().textKeys()));
+        try {
+            change(() -> {
+                if (!isDeleted()
+                        && engineIndex().isTextBuilt()
+                        && !descriptor().content().text().unbuilt().isEmpty()) {
+                    storeText(StoredTextKeys.built(engineIndex().textKeys().all()));
                 }
-            } catch (SheafException e) {
-                // It costs only a look at the segments after the next start.
-                LOG.warn(e.getMessage());
-            }
+            });
+        } catch (SheafException e) {
+            // It costs only a look at the segments after the next start.
+            LOG.warn(e.getMessage());
+        }
+    }
+
+    private void storeText(StoredTextKeys text) {
+        descriptor().updateText(text);
+        if (index != null) {
+            index.textKeysStored(text.keys(), text.unbuilt());
+        }
+    }
+
+    @Override
+    synchronized void reload() {
+        super.reload();
+        if (index != null) {
+            StoredTextKeys text = descriptor().content().text();
+            index.textKeysStored(text.keys(), text.unbuilt());
+        }
+    }
+
+    @Override
+    synchronized void forget() {
+        super.forget();
+        if (index != null) {
+            index.closeAfter(() -> {});
         }
     }
 
@@ -256,7 +286,7 @@ public final class VectorIndex extends Resource {
         }
     }
 
-    Index engineIndex() {
+    IndexAccess engineIndex() {
         requirePresent();
         if (index == null) {
             throw Objects.requireNonNull(descriptor().damage());

@@ -33,6 +33,7 @@ public final class Main implements CommandLine.IVersionProvider {
         commands.put("check", CheckCommand::new);
         commands.put("backup", BackupCommand::new);
         commands.put("copy", CopyCommand::new);
+        commands.put("cluster", ClusterCommand::new);
         commands.put("completion", CompletionCommand::new);
         return commands;
     }

@@ -30,6 +30,7 @@ import picocli.CommandLine.Spec;
             "  sheaf serve --demo",
             "  sheaf serve --data /var/lib/sheaf --config conf/relaxed.yaml",
             "  sheaf serve --store s3://my-bucket/sheaf --data /var/cache/sheaf",
+            "  sheaf serve --store s3://my-bucket/sheaf --cluster --host 10.0.0.1",
             "  sheaf serve --host 0.0.0.0 --tls-certificate cert.pem --tls-key key.pem",
             "  sheaf serve --write-qps 0 --set oss.top-k=500",
         })
@@ -47,7 +48,7 @@ final class ServeCommand implements Callable<Integer> {
 
     @Option(
             names = "--set",
-            order = 10,
+            order = 11,
             paramLabel = "NAME=VALUE",
             description = "Any other setting, named as in the file.")
     private final Map<String, String> others = new LinkedHashMap<>();
@@ -119,6 +120,11 @@ final class ServeCommand implements Callable<Integer> {
             description = "Its address, unless it is Amazon S3.")
     void storeEndpoint(String value) {
         flags.put("store.endpoint", value);
+    }
+
+    @Option(names = "--cluster", order = 10, description = "Join the other nodes that use the same store.")
+    void cluster(boolean value) {
+        flags.put("cluster.enabled", String.valueOf(value));
     }
 
     @Override

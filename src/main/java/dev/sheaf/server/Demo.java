@@ -4,6 +4,7 @@ import dev.sheaf.catalog.Bucket;
 import dev.sheaf.catalog.Catalog;
 import dev.sheaf.catalog.Limits;
 import dev.sheaf.catalog.VectorIndex;
+import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.segment.Shape;
@@ -34,6 +35,18 @@ final class Demo {
 
     /** Makes whatever is missing. An index that holds anything is left as it is. */
     static void load(Catalog catalog, Limits quotas) {
+        try {
+            loadMissing(catalog, quotas);
+        } catch (SheafException e) {
+            if (e.problem() != Problem.BUCKET_EXISTS && e.problem() != Problem.INDEX_EXISTS) {
+                throw e;
+            }
+            // Another node has just made it, so there is one thing fewer to make.
+            load(catalog, quotas);
+        }
+    }
+
+    private static void loadMissing(Catalog catalog, Limits quotas) {
         Bucket bucket = catalog.findBucket(BUCKET).orElseGet(() -> catalog.createBucket(BUCKET, Map.of(), quotas));
         VectorIndex index = bucket.findIndex(INDEX).orElseGet(() -> bucket.createIndex(INDEX, SHAPE, Map.of(), quotas));
         if (!index.shape().equals(SHAPE)) {

@@ -18,6 +18,7 @@ import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
@@ -119,7 +120,16 @@ final class Metrics implements AutoCloseable {
         FunctionCounter.builder("sheaf.connections.refused", connections, Connections::turnedAway)
                 .description("Connections that came past the limit")
                 .register(registry);
-        for (WorkerPool pool : pipeline.pools()) {
+        watch(pipeline.pools());
+    }
+
+    void watch(ServerCluster cluster) {
+        new ClusterMetrics(cluster.node()).bindTo(registry);
+        watch(cluster.pools());
+    }
+
+    private void watch(List<WorkerPool> pools) {
+        for (WorkerPool pool : pools) {
             Gauge.builder("sheaf.requests.queued", pool::queued)
                     .description("Requests that wait for a worker")
                     .tag("pool", pool.name())

@@ -33,6 +33,10 @@ public final class Settings {
             "SHEAF_REGION",
             "SHEAF_CA_CERT");
 
+    /** To pass over these would be to keep the data on the local disk, or to take a store from its cluster. */
+    private static final Map<String, Setting<?>> FLAG_SPELLINGS =
+            Map.of("SHEAF_STORE", SettingList.STORE_URL, "SHEAF_CLUSTER", SettingList.CLUSTER);
+
     /** So many indexes may keep all their workers waiting for the store before another's requests wait behind them. */
     private static final int INDEXES_WAITING_FOR_STORE = 8;
 
@@ -96,16 +100,16 @@ public final class Settings {
         if (!variable.startsWith(Setting.VARIABLE_PREFIX) || text.isEmpty() || OTHER_VARIABLES.contains(variable)) {
             return;
         }
-        // To pass over the likely spelling of --store would be to keep the data on the local disk.
-        boolean meansStore = variable.equals("SHEAF_STORE");
-        Setting<?> nearest = meansStore ? SettingList.STORE_URL : nearest(variable, Setting::variable);
+
+        Setting<?> meant = FLAG_SPELLINGS.get(variable);
+        Setting<?> nearest = meant != null ? meant : nearest(variable, Setting::variable);
         // Kubernetes sets SHEAF_PORT=tcp://... and a dozen more in every pod beside a service named "sheaf".
         if (text.startsWith("tcp://") || variable.matches("SHEAF_(SERVICE_.*|PORT_[0-9]+_TCP.*)")) {
             return;
         }
         if (nearest.variable().equals(variable)) {
             offer(nearest.name(), text, "in " + variable);
-        } else if (meansStore || distance(variable, nearest.variable()) <= 2) {
+        } else if (meant != null || distance(variable, nearest.variable()) <= 2) {
             throw SheafException.invalid("There is no setting for the variable " + Quote.text(variable)
                     + ". Did you mean " + nearest.variable() + "?");
         } else {
@@ -175,6 +179,7 @@ public final class Settings {
             throw SheafException.invalid("Only one of tls.certificate and tls.key is set. Set both, or neither.");
         }
         var _ = store();
+        ClusterSettings.requireConsistent(this);
         long heap = Runtime.getRuntime().maxMemory();
         if (get(SettingList.REQUEST_MEMORY) + get(SettingList.BUILD_MEMORY) > heap) {
             throw SheafException.invalid("server.request-memory and engine.build-memory add up to more than the heap"
@@ -193,6 +198,10 @@ public final class Settings {
     /** Empty if the data folder holds the data itself. */
     public Optional<StoreSettings> store() {
         return StoreSettings.of(this);
+    }
+
+    boolean isNode() {
+        return get(SettingList.CLUSTER);
     }
 
     OwnerSettings owner() {
@@ -236,9 +245,10 @@ public final class Settings {
     }
 
     Pipeline.Workers workers() {
+        int factor = isNode() ? ClusterSettings.THREAD_FACTOR : 1;
         return new Pipeline.Workers(
-                get(SettingList.SEARCH_THREADS),
-                get(SettingList.WRITE_THREADS),
+                factor * get(SettingList.SEARCH_THREADS),
+                factor * get(SettingList.WRITE_THREADS),
                 get(SettingList.PARSE_THREADS),
                 store().isPresent() ? INDEXES_WAITING_FOR_STORE : 1);
     }

@@ -1,6 +1,8 @@
 package dev.sheaf.server;
 
 import dev.sheaf.api.accesslog.AccessLog;
+import dev.sheaf.api.admission.WriteCap;
+import dev.sheaf.api.admission.WritePermits;
 import dev.sheaf.api.operations.ApiContext;
 import dev.sheaf.api.oss.OssDialect;
 import dev.sheaf.api.pipeline.Dialect;
@@ -12,9 +14,11 @@ import dev.sheaf.api.security.Authorizer;
 import dev.sheaf.auth.AccessControl;
 import dev.sheaf.auth.KeyStore;
 import dev.sheaf.catalog.Catalog;
+import dev.sheaf.cluster.ClusterNode;
 import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
-import dev.sheaf.storage.NativeLibraries;
+import dev.sheaf.storage.objects.ObjectStore;
+import dev.sheaf.storage.remote.Lease;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -38,7 +42,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -50,7 +53,7 @@ public final class SheafServer implements AutoCloseable {
 
     private final Deque<AutoCloseable> parts;
     private final Settings settings;
-    private final @Nullable ServerStore store;
+    private final ServedData served;
     private final Catalog catalog;
     private final KeyStore keys;
     private final URI endpoint;
@@ -74,17 +77,9 @@ public final class SheafServer implements AutoCloseable {
         this.parts = parts;
         this.settings = settings;
         Path data = settings.dataFolder();
-        store = settings.store()
-                .map(named -> ServerStore.open(named, data, opener, () -> requireAbleToListen(settings), parts::push))
-                .orElse(null);
-        if (store == null) {
-            catalog = own(Catalog.open(data, settings.engine()));
-            keys = own(KeyStore.open(data, settings.owner()));
-        } else {
-            NativeLibraries.load(data);
-            catalog = own(Catalog.open(store.storage(), data, settings.engine()));
-            keys = own(KeyStore.open(store.objects(), store.storage().lease(), data, settings.owner()));
-        }
+        served = ServedData.open(settings, opener, () -> requireAbleToListen(settings), parts::push);
+        catalog = served.catalog();
+        keys = served.keys();
         try {
             endpoint = serve(data);
         } catch (RuntimeException e) {
@@ -96,21 +91,22 @@ public final class SheafServer implements AutoCloseable {
 
     private URI serve(Path data) {
         InetAddress address = resolve(settings.get(SettingList.HOST));
-        if (settings.get(SettingList.DEMO)) {
-            Demo.load(catalog, SettingList.OSS.options(settings).limits());
-        }
+        ServerStore store = served.store();
+        ServerCluster cluster = served.cluster();
 
         if (settings.get(SettingList.SCRUB_RATE) > 0) {
             catalog.startScrub(settings.get(SettingList.SCRUB_INTERVAL), settings.get(SettingList.SCRUB_RATE));
         }
         Metrics metrics = own(new Metrics(catalog));
         List<Dialect> dialects = dialects(metrics);
+        Lease lease = served.lease();
         LeaseGate gate = null;
-        if (store != null) {
-            gate = store.gate(settings.get(SettingList.QUEUED_REQUESTS));
+        if (store != null && lease != null) {
+            gate = new LeaseGate(lease::isHeld, lease::held, settings.get(SettingList.QUEUED_REQUESTS));
             metrics.watch(store, gate);
         }
-        var pipeline = new Pipeline(dialects, settings.admission(), settings.workers(), gate);
+        WritePermits permits = cluster != null ? cluster : new WriteCap(settings.admission());
+        var pipeline = new Pipeline(dialects, settings.admission(), settings.workers(), permits, gate);
         var connections = new Connections(
                 Math.min(settings.get(SettingList.CONNECTIONS), Connections.mostThatFilesAllow()),
                 settings.get(SettingList.IDLE_TIMEOUT),
@@ -123,6 +119,16 @@ public final class SheafServer implements AutoCloseable {
         parts.push(() -> await(vertx.close(), Duration.ofSeconds(1)));
         await(pipeline.start(vertx), Duration.ofMinutes(1));
         vertx.setPeriodic(250, _ -> connections.closeIdle(pipeline));
+        if (cluster != null) {
+            metrics.watch(cluster);
+            cluster.pools().forEach(pool -> await(pool.deploy(vertx), Duration.ofMinutes(1)));
+            // After the listeners have drained, since their last requests need the other nodes.
+            parts.push(() -> cluster.node().leave(ObjectStore.PARALLEL_CALLS));
+            cluster.join();
+        }
+        if (settings.get(SettingList.DEMO)) {
+            Demo.load(catalog, SettingList.OSS.options(settings).limits());
+        }
         HttpServerOptions options = httpOptions(address);
         Optional<CertificateRenewal> renewal = settings.tls().map(CertificateRenewal::new);
         settings.tls().ifPresent(files -> options.setSsl(true).setUseAlpn(true).setKeyCertOptions(files.load(vertx)));
@@ -139,8 +145,10 @@ public final class SheafServer implements AutoCloseable {
         InstantSource clock = InstantSource.system();
         var authenticator = new Authenticator(keys, settings.get(SettingList.BASIC_AUTH));
         var authorizer = new Authorizer(new AccessControl(keys.owner(), clock), catalog);
-        var ossContext = new ApiContext(catalog, authenticator, authorizer, SettingList.OSS.options(settings));
-        var s3Context = new ApiContext(catalog, authenticator, authorizer, SettingList.S3.options(settings));
+        ClusterNode node =
+                Optional.ofNullable(served.cluster()).map(ServerCluster::node).orElse(null);
+        var ossContext = new ApiContext(catalog, authenticator, authorizer, SettingList.OSS.options(settings), node);
+        var s3Context = new ApiContext(catalog, authenticator, authorizer, SettingList.S3.options(settings), node);
         var oss = new OssDialect(ossContext, settings.get(SettingList.OSS_REGION), clock);
         var dialects = new ArrayList<Dialect>();
         dialects.add(new MetricsEndpoint(metrics, authenticator, settings.get(SettingList.PUBLIC_METRICS), oss));
@@ -177,7 +185,7 @@ public final class SheafServer implements AutoCloseable {
 
     private List<Listener> listen(
             Vertx vertx, HttpServerOptions options, Pipeline pipeline, Connections connections, OpenApiRoute openApi) {
-        var health = new Health(this::requireReady);
+        var health = new Health(served::requireReady);
         var listeners = new CopyOnWriteArrayList<Listener>();
         Future<String> deployed = vertx.deployVerticle(
                 () -> {
@@ -199,13 +207,6 @@ public final class SheafServer implements AutoCloseable {
             await(Future.join(listeners.stream().map(each -> each.drain(DRAIN)).toList()), DRAIN.plusMillis(500));
         });
         return listeners;
-    }
-
-    private void requireReady() {
-        if (store != null) {
-            store.storage().lease().require();
-        }
-        catalog.requireWritable();
     }
 
     /** A server that takes a store over and then cannot listen would leave none to answer. */
@@ -232,7 +233,7 @@ public final class SheafServer implements AutoCloseable {
                 + ". Stop what is using it, or choose another --host or --port.");
     }
 
-    private static InetAddress resolve(String host) {
+    static InetAddress resolve(String host) {
         try {
             return InetAddress.getAllByName(host)[0];
         } catch (UnknownHostException _) {

@@ -4,6 +4,7 @@ import static dev.sheaf.catalog.Oracle.describe;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.sheaf.cluster.LocalCluster;
 import dev.sheaf.filter.Filter;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.Listing;
@@ -22,6 +23,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.RepeatedTest;
@@ -61,6 +63,40 @@ class ModelTest {
                             "the collection",
                             () -> RemoteCatalog.orphans(objects, store.catalog())
                                     .isEmpty()));
+        }
+    }
+
+    /** Each step goes to any of three nodes, over which the index is spread. Each restart replaces one, with an empty disk. */
+    @Test
+    void agreesInACluster(@TempDir Path folder) {
+        readsRanges = true;
+        try (var cluster = new LocalCluster(folder, Store.options(600, Store.SOON, 100), 500 << 10, 3)) {
+            var random = new Random(Long.getLong("sheaf.seed", 0));
+            Store anyNode = new Store(OPTIONS, _ -> cluster.catalog(0)) {
+                @Override
+                public Catalog catalog() {
+                    return cluster.catalog(random.nextInt(3));
+                }
+
+                @Override
+                public void restart(EngineOptions options) {
+                    cluster.replace(random.nextInt(3), random.nextBoolean());
+                }
+
+                /** A build fails with the node that runs it. */
+                @Override
+                long failedJobs() {
+                    return 0;
+                }
+
+                @Override
+                public void close() {}
+            };
+            run(
+                    2,
+                    Integer.getInteger("sheaf.steps", 150),
+                    anyNode,
+                    () -> assertThat(cluster.callsOf("ReadShare")).isPositive());
         }
     }
 

@@ -4,6 +4,7 @@ import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.engine.Engine;
 import dev.sheaf.storage.NativeLibraries;
+import dev.sheaf.storage.Storage;
 import dev.sheaf.storage.cache.SegmentCache;
 import dev.sheaf.storage.objects.ObjectStore;
 import dev.sheaf.storage.remote.RemoteOptions;
@@ -58,23 +59,33 @@ public record RemoteCatalog(Catalog catalog, RemoteStorage storage, SegmentCache
 
     /** The objects under {@code data/} that belong to no file that the catalog needs. */
     public static List<String> orphans(ObjectStore objects, Catalog catalog) {
+        return orphans(
+                objects,
+                catalog.buckets("", "", 1).items().stream()
+                        .findAny()
+                        .map(Bucket::storage)
+                        .orElse(null));
+    }
+
+    /** @param storage null if it has no bucket */
+    public static List<String> orphans(ObjectStore objects, Storage storage) {
         var needed = new HashSet<String>();
-        for (Bucket bucket : catalog.buckets("", "", 1_000).items()) {
-            needed.add(bucket.name() + "/"
-                    + bucket.descriptor().file().readNewest().document().file().getFileName());
-            for (VectorIndex index : bucket.allIndexes()) {
-                String folder = index.folder().getFileName() + "/";
+        for (Path bucket : storage == null ? List.<Path>of() : Folders.bucketFolders(storage)) {
+            needed.add(bucket.getFileName() + "/"
+                    + DescriptorFile.ofBucket(storage, bucket)
+                            .readNewest()
+                            .document()
+                            .file()
+                            .getFileName());
+            for (Path index : Folders.indexFolders(storage, bucket)) {
+                String folder = index.getFileName() + "/";
                 needed.add(folder
-                        + index.descriptor()
-                                .file()
+                        + DescriptorFile.ofIndex(storage, index)
                                 .readNewest()
                                 .document()
                                 .file()
                                 .getFileName());
-                new IndexFolder(index.storage(), index.folder())
-                        .newestCommit()
-                        .files()
-                        .forEach(name -> needed.add(folder + name));
+                new IndexFolder(storage, index).newestCommit().files().forEach(name -> needed.add(folder + name));
             }
         }
         return objects.list("data/", "").stream()

@@ -28,7 +28,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /** A real catalog with one bucket, and short ways to use its indexes. */
-public final class Store implements AutoCloseable {
+public class Store implements AutoCloseable {
     public static final Duration SOON = Duration.ofMillis(20);
     public static final Duration NEVER = Duration.ofDays(1);
 
@@ -120,7 +120,7 @@ public final class Store implements AutoCloseable {
     }
 
     public Bucket bucket() {
-        return catalog.bucket("bucket");
+        return catalog().bucket("bucket");
     }
 
     public VectorIndex index(String name) {
@@ -188,7 +188,11 @@ public final class Store implements AutoCloseable {
 
     public void settle(String name) {
         await(name + " to settle", () -> index(name).stats().settled());
-        assertThat(catalog.stats().failedJobs()).as("failed seals and merges").isZero();
+        assertThat(failedJobs()).as("failed seals and merges").isZero();
+    }
+
+    long failedJobs() {
+        return catalog.stats().failedJobs();
     }
 
     public void restart() {

@@ -26,12 +26,12 @@ class StoreOutageIT {
             JarServer server = rig.serve(LEASE, "--write-qps", "0", "--set", "engine.seal-delay=1h");
             server.client().createBucket("bucket");
             Remote index = new Remote(server.client(), "index").create(2, "euclidean");
-            index.put(List.of(Remote.vector("before", 0, 0)));
+            index.put(List.of(Remote.vector("before", 0, 0), Remote.vector("doomed", 0, 1)));
 
             proxy.goSilent();
             List<Runnable> requests = List.of(
                     () -> index.tryPut(List.of(Remote.vector("during", 1, 1))),
-                    () -> index.tryDelete(List.of("absent")),
+                    () -> index.tryDelete(List.of("doomed")),
                     () -> new Remote(server.client(), "other")
                             .call("putVectorIndex", JsonObject.of("dimension", 2, "distanceMetric", "cosine")),
                     () -> {

@@ -51,7 +51,11 @@ final class OssBuckets {
     }
 
     static Task list(OssRequest request) {
-        return new Task.Read("", () -> page(request));
+        return new Task.Read(
+                "",
+                () -> request.api().cluster() == null
+                        ? page(request)
+                        : page(request).withHeader(OssCluster.HEADER, "true"));
     }
 
     private static Reply page(OssRequest request) {

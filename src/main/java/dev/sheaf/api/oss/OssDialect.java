@@ -114,11 +114,13 @@ public final class OssDialect implements Dialect {
         String subresource = subresource(target);
         for (OssRoute route : ROUTES_BY_SUBRESOURCE.getOrDefault(subresource, List.of())) {
             if (route.method().equals(method)) {
-                boolean listsBuckets = route.permission() == Action.LIST_BUCKETS;
-                if (listsBuckets == target.bucket().isEmpty()) {
+                if (route.takesBucket() != target.bucket().isEmpty()) {
                     return route;
                 }
-                if (!listsBuckets) {
+                if (!subresource.isEmpty() && !route.takesBucket()) {
+                    throw OssErrors.INVALID_REQUEST.because(route.operation() + " takes no bucket. Send it to '/'.");
+                }
+                if (route.takesBucket()) {
                     throw OssErrors.INVALID_REQUEST.because(route.operation() + " needs a bucket. Put it in the"
                             + " path, as in '/<bucket>/', or in the host, as in '<bucket>-<account id>.<host>'."
                             + " If an SDK sent this, check its account id against the server's.");

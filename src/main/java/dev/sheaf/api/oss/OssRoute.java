@@ -23,6 +23,10 @@ record OssRoute(
 
     @Override
     public String path() {
-        return permission == Action.LIST_BUCKETS ? "/" : "/{bucket}/";
+        return takesBucket() ? "/{bucket}/" : "/";
+    }
+
+    boolean takesBucket() {
+        return permission != Action.LIST_BUCKETS && permission != Action.CLUSTER_STATUS;
     }
 }

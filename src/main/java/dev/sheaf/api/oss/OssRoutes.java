@@ -43,7 +43,8 @@ public final class OssRoutes {
             route(POST, "countVectors", "CountVectors", Action.COUNT_VECTORS, OssVectors::count),
             route(POST, "updateVectors", "UpdateVectors", Action.UPDATE_VECTORS, OssVectors::update),
             route(POST, "deleteVectors", "DeleteVectors", Action.DELETE_VECTORS, OssVectors::delete),
-            route(POST, "queryVectors", "QueryVectors", Action.QUERY_VECTORS, OssVectors::query));
+            route(POST, "queryVectors", "QueryVectors", Action.QUERY_VECTORS, OssVectors::query),
+            route(GET, "clusterStatus", null, Action.CLUSTER_STATUS, OssCluster::status));
 
     private OssRoutes() {}
 

@@ -3,6 +3,7 @@ package dev.sheaf.api.pipeline;
 import dev.sheaf.api.admission.AdmissionControl;
 import dev.sheaf.api.admission.AdmissionLimits;
 import dev.sheaf.api.admission.WorkerPool;
+import dev.sheaf.api.admission.WritePermits;
 import dev.sheaf.api.error.Refusal;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -33,10 +34,15 @@ public final class Pipeline {
     private final List<Consumer<Exchange>> listeners = new CopyOnWriteArrayList<>();
 
     /** @param gate null with no object store */
-    public Pipeline(List<Dialect> dialects, AdmissionLimits limits, Workers workers, @Nullable LeaseGate gate) {
+    public Pipeline(
+            List<Dialect> dialects,
+            AdmissionLimits limits,
+            Workers workers,
+            WritePermits permits,
+            @Nullable LeaseGate gate) {
         this.dialects = List.copyOf(dialects);
-        this.admission =
-                AdmissionControl.of(limits, workers.search(), workers.write(), workers.parse(), workers.busyIndexes());
+        this.admission = AdmissionControl.of(
+                limits, permits, workers.search(), workers.write(), workers.parse(), workers.busyIndexes());
         this.gate = gate;
     }
 
@@ -45,7 +51,6 @@ public final class Pipeline {
         vertx.setPeriodic(SWEEP_MILLIS, _ -> {
             long now = System.nanoTime();
             inProgress.forEach(lifecycle -> lifecycle.checkDeadline(now));
-            admission.writeThrottle().forgetIdle();
         });
         return Future.all(pools().stream().map(pool -> pool.deploy(vertx)).toList());
     }

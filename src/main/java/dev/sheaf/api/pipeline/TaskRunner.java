@@ -7,7 +7,9 @@ import dev.sheaf.auth.Action;
 import dev.sheaf.catalog.VectorIndex;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
+import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -110,22 +112,33 @@ final class TaskRunner {
             long bytes = PUT_MEMORY_FACTOR * write.bytes();
             exchange.reserve(bytes, "The batch", "Split it into several requests");
             exchange.share().set(bytes);
-            long permitNanos = admission.writeThrottle().enter(index, bytes);
+            admission.writeThrottle().enter(index, bytes);
             leaveThrottle = () -> admission.writeThrottle().leave(index, bytes);
-            long holdMillis = Math.max(
-                    Math.ceilDiv(permitNanos, 1_000_000), index.writeDelay().toMillis());
-            Runnable submit = () -> {
-                if (submit(admission.writers(), index.id(), write.work()) && !cancelled) {
-                    offered = write.offer().getAsBoolean();
-                }
-            };
-            if (holdMillis == 0) {
-                submit.run();
+            CompletableFuture<Duration> hold = admission.writePermits().holdFor(index);
+            if (hold.isDone()) {
+                submitAfter(hold, write);
             } else {
-                eventLoop.owner().setTimer(holdMillis, _ -> submit.run());
+                var _ = hold.whenComplete((_, _) -> eventLoop.runOnContext(_ -> submitAfter(hold, write)));
             }
         } catch (RuntimeException e) {
             fail(e);
+        }
+    }
+
+    private void submitAfter(CompletableFuture<Duration> hold, Task.ThrottledWrite write) {
+        if (hold.isCompletedExceptionally()) {
+            listener.answer(ErrorReplies.reply(exchange, hold.exceptionNow()));
+            return;
+        }
+        Runnable submit = () -> {
+            if (submit(admission.writers(), write.index().id(), write.work()) && !cancelled) {
+                offered = write.offer().getAsBoolean();
+            }
+        };
+        if (hold.resultNow().isZero()) {
+            submit.run();
+        } else {
+            eventLoop.owner().setTimer(Math.ceilDiv(hold.resultNow().toNanos(), 1_000_000), _ -> submit.run());
         }
     }
 

@@ -21,36 +21,49 @@ final class CompactionJob implements AutoCloseable {
     private final Reservation reservation;
     private final IndexHandle index;
     private final SharedResources shared;
+    private final Delegation.Builder builder;
     private final long promisedBytes;
     private boolean finished;
 
-    private CompactionJob(Job job, Reservation reservation, IndexHandle index, SharedResources shared) {
+    private CompactionJob(
+            Job job, Reservation reservation, IndexHandle index, SharedResources shared, Delegation.Builder builder) {
         this.job = job;
+        this.builder = builder;
         this.reservation = reservation;
         this.index = index;
         this.shared = shared;
         // Room to seal the logs is always set aside already.
-        promisedBytes = job.isSeal() ? 0 : reservation.liveBytes() + job.scratchBytes();
+        promisedBytes = job.isSeal() || builder.isRemote() ? 0 : reservation.liveBytes() + job.scratchBytes();
     }
 
-    /** Empty when the build memory is taken. */
+    /** Empty when the build memory is taken. Otherwise the job closes the builder. */
     static Optional<CompactionJob> tryBegin(
-            Job job, List<TextKey> textKeys, IndexWriter writer, IndexHandle index, SharedResources shared) {
+            Job job,
+            List<TextKey> textKeys,
+            IndexWriter writer,
+            IndexHandle index,
+            SharedResources shared,
+            Delegation.Builder builder) {
         // Taking over needs a commit, even when the job is to free space.
         shared.disk().toFreeFiles(writer::confirm);
-        Reservation reservation = writer.reserve(job.inputs(), textKeys);
-        if (!shared.builds().tryTakeMemory(job.memoryBytes())) {
+        Reservation reservation = writer.reserve(job.inputs(), textKeys, job.wantedRows());
+        if (!builder.isRemote() && !shared.builds().tryTakeMemory(job.memoryBytes())) {
             reservation.close();
             return Optional.empty();
         }
-        var begun = new CompactionJob(job, reservation, index, shared);
+        var begun = new CompactionJob(job, reservation, index, shared, builder);
         shared.disk().promise(begun.promisedBytes);
         shared.counters().begun();
         return Optional.of(begun);
     }
 
-    boolean spills() {
-        return job.spills();
+    /** Whether other builds of the index may run beside it. */
+    boolean leavesLane() {
+        return job.spills() || !builder.equals(Delegation.Builder.HERE);
+    }
+
+    boolean isRemote() {
+        return builder.isRemote();
     }
 
     boolean isSeal() {
@@ -61,7 +74,7 @@ final class CompactionJob implements AutoCloseable {
     boolean run() {
         long bytes;
         try {
-            bytes = reservation.sources().isEmpty() ? drop() : rewrite();
+            bytes = reservation.sources().isEmpty() ? drop() : builder.isRemote() ? rewriteElsewhere() : rewrite();
         } catch (RuntimeException e) {
             // Damage that came during the job can show as any failure at all.
             if (Backoff.isDiskFull(e) || isStoreAway(e) || !index.isWanted() || !setAsideDamagedInputs()) {
@@ -100,18 +113,28 @@ final class CompactionJob implements AutoCloseable {
 
     private long rewrite() {
         BuildExecutor executor = shared.builds().executorFor(index::isWanted);
-        try (Workspace workspace = job.spills()
-                        ? shared.builds().scratchWorkspace(job.partitionRows(), executor)
-                        : Workspace.MEMORY;
+        try (Workspace workspace = shared.builds().workspace(job.spills() ? job.partitionRows() : 0, executor);
                 Reservation.Output output = reservation.write(job.effort(), workspace, executor)) {
-            index.update(writer -> writer.replace(reservation, output));
-            return output.whole().file().bytes();
+            return commit(output);
         }
+    }
+
+    private long rewriteElsewhere() {
+        builder.build(reservation.order(job));
+        try (Reservation.Output output = reservation.builtElsewhere(job.effort())) {
+            return commit(output);
+        }
+    }
+
+    private long commit(Reservation.Output output) {
+        index.update(writer -> writer.replace(reservation, output));
+        return output.whole().file().bytes();
     }
 
     @Override
     public void close() {
-        shared.builds().returnMemory(job.memoryBytes());
+        shared.builds().returnMemory(builder.isRemote() ? 0 : job.memoryBytes());
+        builder.close();
         shared.disk().promise(-promisedBytes);
         shared.counters().ended();
         reservation.close();

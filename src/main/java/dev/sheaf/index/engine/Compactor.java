@@ -1,6 +1,7 @@
 package dev.sheaf.index.engine;
 
 import dev.sheaf.error.SheafException;
+import dev.sheaf.index.commit.SegmentInfo;
 import dev.sheaf.index.plan.Backoff;
 import dev.sheaf.index.plan.Job;
 import dev.sheaf.index.plan.JobPlanner;
@@ -29,11 +30,13 @@ final class Compactor {
     private final SharedResources shared;
     private final JobPlanner planner;
     private final TextKeys textKeys;
+    private final Delegation delegation;
     private final Pacing pacing;
     private final CoalescingTimer timer;
     private final AtomicBoolean building = new AtomicBoolean();
 
-    Compactor(IndexHandle index, SharedResources shared, JobPlanner planner, TextKeys textKeys) {
+    Compactor(IndexHandle index, SharedResources shared, JobPlanner planner, TextKeys textKeys, Delegation delegation) {
+        this.delegation = delegation;
         this.textKeys = textKeys;
         this.index = index;
         this.shared = shared;
@@ -60,7 +63,16 @@ final class Compactor {
                 && !writer.hasReservations()
                 && textKeys.building().isEmpty()
                 && textKeys.dueForRewrite(writer).isEmpty()
-                && !planner.hasWork(writer.availableSegments(), situation(true));
+                && !plannerFor(writer).hasWork(writer.availableSegments(), situation(true));
+    }
+
+    boolean hasWorkAtRest(List<SegmentInfo> segments) {
+        return planner.withSegmentsOf(delegation.segmentBytes(segments))
+                .hasWork(segments, MergePolicy.Situation.AT_REST);
+    }
+
+    private JobPlanner plannerFor(IndexWriter writer) {
+        return planner.withSegmentsOf(delegation.segmentBytes(writer.current().segmentInfos()));
     }
 
     /** Sentences to add to a refusal, or nothing. */
@@ -71,7 +83,13 @@ final class Compactor {
 
     private void runNext(Function<IndexWriter, Optional<CompactionJob>> begin) {
         if (mayTry(Work.OPENING)) {
-            attempt(Work.OPENING, () -> index.write(begin)).flatMap(job -> job).ifPresent(this::run);
+            attempt(Work.OPENING, () -> index.write(begin)).flatMap(job -> job).ifPresent(job -> {
+                if (job.isRemote()) {
+                    shared.scheduler().runAside(() -> run(job));
+                } else {
+                    run(job);
+                }
+            });
             if (index.isWanted()) {
                 textKeys.reportIfBuilt();
             }
@@ -99,7 +117,7 @@ final class Compactor {
                 mayTry(Work.SEALING) ? writer.frozenLogs() : List.of(),
                 building.get(),
                 mayTry(Work.MERGING));
-        JobPlanner.Decision decision = planner.nextShortJob(backlog, situation(idle));
+        JobPlanner.Decision decision = plannerFor(writer).nextShortJob(backlog, situation(idle));
         if (decision.startsBuild()) {
             queueLongJob();
         }
@@ -109,7 +127,7 @@ final class Compactor {
         if (decision.atRest() && !writer.hasReservations()) {
             pacing.cameToRest();
         }
-        return Optional.ofNullable(decision.job()).flatMap(job -> begin(writer, job));
+        return Optional.ofNullable(decision.job()).flatMap(job -> begin(writer, job, Delegation.Builder.HERE));
     }
 
     private void queueLongJob() {
@@ -125,7 +143,7 @@ final class Compactor {
             runNext(writer -> {
                 Optional<CompactionJob> begun = beginLongJob(writer);
                 // Or new rows would wait for their graph so long that puts are refused.
-                begun.filter(CompactionJob::spills).ifPresent(_ -> leaveLane.run());
+                begun.filter(CompactionJob::leavesLane).ifPresent(_ -> leaveLane.run());
                 return begun;
             });
             leaveLane.run();
@@ -135,13 +153,19 @@ final class Compactor {
     /** Plans only when its turn has come, so that it takes in all that was sealed meanwhile. */
     private Optional<CompactionJob> beginLongJob(IndexWriter writer) {
         MergePolicy.Situation situation = situation(pacing.isIdle());
+        boolean spread = delegation.isSpread(writer.current().segmentInfos());
         // Queries are refused until text is indexed, so that goes first.
         Job next = planner.nextTextJob(textKeys.dueForRewrite(writer), situation);
         if (next == null) {
-            next = planner.nextLongJob(
-                    writer.availableSegments(), situation, shared.builds().freeMemory());
+            next = plannerFor(writer)
+                    .nextLongJob(
+                            writer.availableSegments(),
+                            situation,
+                            spread ? Long.MAX_VALUE : shared.builds().freeMemory());
         }
-        Optional<CompactionJob> begun = Optional.ofNullable(next).flatMap(job -> begin(writer, job));
+        Optional<CompactionJob> begun = Optional.ofNullable(next)
+                .flatMap(job -> (spread ? delegation.builderFor(job) : Optional.of(Delegation.Builder.HERE))
+                        .flatMap(builder -> begin(writer, job, builder)));
         if (begun.isPresent()) {
             pacing.buildBegun();
         } else {
@@ -150,8 +174,15 @@ final class Compactor {
         return begun;
     }
 
-    private Optional<CompactionJob> begin(IndexWriter writer, Job job) {
-        Optional<CompactionJob> begun = CompactionJob.tryBegin(job, textKeys.all(), writer, index, shared);
+    private Optional<CompactionJob> begin(IndexWriter writer, Job job, Delegation.Builder builder) {
+        Optional<CompactionJob> begun = Optional.empty();
+        try {
+            begun = CompactionJob.tryBegin(job, textKeys.all(), writer, index, shared, builder);
+        } finally {
+            if (begun.isEmpty()) {
+                builder.close();
+            }
+        }
         if (begun.isPresent() && !job.isSeal()) {
             pacing.mergeBegun(job.rows());
         }

@@ -1,5 +1,7 @@
 package dev.sheaf.index.engine;
 
+import dev.sheaf.error.Problem;
+import dev.sheaf.error.SheafException;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.EngineStats;
 import dev.sheaf.index.RecallStats;
@@ -8,6 +10,7 @@ import dev.sheaf.index.plan.JobPlanner;
 import dev.sheaf.index.plan.MergePolicy;
 import dev.sheaf.index.plan.Spill;
 import dev.sheaf.index.recall.RecallChecker;
+import dev.sheaf.index.recall.RecallMonitor;
 import dev.sheaf.index.shared.BuildPool;
 import dev.sheaf.index.shared.DiskSpace;
 import dev.sheaf.index.shared.DiskUsage;
@@ -18,14 +21,22 @@ import dev.sheaf.index.shared.OpenIndexes;
 import dev.sheaf.index.shared.Scheduler;
 import dev.sheaf.index.shared.SharedResources;
 import dev.sheaf.index.shared.ThreadScheduler;
+import dev.sheaf.index.snapshot.Replica;
+import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.index.write.BuildOrder;
 import dev.sheaf.index.write.DamagedFiles;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.build.BuildExecutor;
+import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.segment.writer.SegmentWriter;
 import dev.sheaf.storage.Storage;
 import dev.sheaf.vector.Kernels;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -65,14 +76,53 @@ public final class Engine implements AutoCloseable {
 
     /** Returns a handle, which opens the files when they are first needed. Make only one for a folder. */
     public Index index(IndexFolder indexFolder, Shape shape) {
-        return new Index(shared, indexFolder, shape, planner(shape, indexFolder.storage()), recallChecker);
+        return index(indexFolder, shape, Delegation.NONE);
+    }
+
+    public Index index(IndexFolder indexFolder, Shape shape, Delegation delegation) {
+        return new Index(shared, indexFolder, shape, planner(shape, indexFolder.storage()), recallChecker, delegation);
+    }
+
+    /** Steers the searches of a replica. It starts from what the index's writer has stored, and stores nothing. */
+    public RecallMonitor recallMonitor(IndexFolder indexFolder, Shape shape, Replica replica) {
+        return new RecallMonitor(recallChecker, indexFolder, shape.metric(), new RecallMonitor.OpenIndex() {
+            @Override
+            public Optional<Snapshot> snapshot() {
+                return replica.latest();
+            }
+
+            @Override
+            public void write(Runnable action) {}
+        });
+    }
+
+    /** Runs a merge for an index's writer on a build thread. It is refused while the build memory is taken. */
+    public CompletableFuture<Void> build(
+            IndexFolder indexFolder, Shape shape, BuildOrder order, BooleanSupplier isWanted) {
+        if (!shared.builds().tryTakeMemory(order.memoryBytes())) {
+            throw new SheafException(
+                    Problem.OVERLOADED, "The node that was to build a segment has no build memory free.");
+        }
+        shared.counters().begun();
+        Scheduler scheduler = shared.scheduler();
+        BuildExecutor executor = shared.builds().executorFor(() -> !scheduler.isStopping() && isWanted.getAsBoolean());
+        return CompletableFuture.runAsync(
+                () -> {
+                    try (Workspace workspace = shared.builds().workspace(order.partitionRows(), executor)) {
+                        order.run(indexFolder, shape, workspace, executor);
+                    } finally {
+                        shared.counters().ended();
+                        shared.builds().returnMemory(order.memoryBytes());
+                    }
+                },
+                scheduler::runForPeer);
     }
 
     /** In the background, one at a time: upgrades each, removes what a crash left, and resumes any work that is due. */
-    public void resume(List<Index> indexes) {
+    public void resume(List<IndexAccess> indexes) {
         Scheduler scheduler = shared.scheduler();
         scheduler.runLong(
-                () -> indexes.stream().takeWhile(_ -> !scheduler.isStopping()).forEach(Index::resume));
+                () -> indexes.stream().takeWhile(_ -> !scheduler.isStopping()).forEach(IndexAccess::resume));
     }
 
     /** Refuses a write of about this size when the disk is nearly full. */

@@ -48,7 +48,7 @@ public final class GroupCommit {
     }
 
     /** One caller's vectors, on their way. */
-    public final class Put {
+    public final class Put implements IndexAccess.PreparedPut {
         private final List<VectorRecord> vectors;
         private final long mostVectors;
         private final long bytes;
@@ -70,6 +70,7 @@ public final class GroupCommit {
          * Lets the next group take it before any thread is free to wait for it. It never blocks. If it returns true,
          * {@link #await} must follow.
          */
+        @Override
         public synchronized boolean offer() {
             boolean isSmall = bounds.admits(vectors.size(), bytes);
             if (isSmall && !queued) {
@@ -80,6 +81,7 @@ public final class GroupCommit {
         }
 
         /** Returns once it is durable and visible, having stored it and the others that wait if nobody has yet. */
+        @Override
         public void await() {
             if (!offer()) {
                 store.accept(vectors, mostVectors);

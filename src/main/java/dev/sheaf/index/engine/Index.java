@@ -11,15 +11,20 @@ import dev.sheaf.index.Selection;
 import dev.sheaf.index.TextHit;
 import dev.sheaf.index.TextQuery;
 import dev.sheaf.index.commit.Commit;
+import dev.sheaf.index.commit.FileName;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.plan.JobPlanner;
-import dev.sheaf.index.plan.MergePolicy;
 import dev.sheaf.index.read.HybridSearch;
 import dev.sheaf.index.read.Lookups;
 import dev.sheaf.index.read.Matches;
+import dev.sheaf.index.read.Search;
+import dev.sheaf.index.read.SearchableKeys;
 import dev.sheaf.index.recall.RecallChecker;
 import dev.sheaf.index.recall.RecallMonitor;
 import dev.sheaf.index.shared.SharedResources;
+import dev.sheaf.index.snapshot.DeathJournal;
+import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.index.snapshot.SnapshotView;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
@@ -28,7 +33,9 @@ import dev.sheaf.storage.Storage;
 import dev.sheaf.text.TextKey;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.UnaryOperator;
@@ -36,11 +43,11 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The operations on one index. Arguments are trusted: the catalog checks them. */
-public final class Index {
+public final class Index implements IndexAccess {
     private static final Logger LOG = LoggerFactory.getLogger(Index.class);
 
     private final SharedResources shared;
-    private final JobPlanner planner;
+
     private final IndexHandle handle;
     private final Compactor compactor;
     private final IndexWrites writes;
@@ -48,11 +55,17 @@ public final class Index {
     private final RecallMonitor recall;
     private final TextKeys textKeys = new TextKeys();
 
-    Index(SharedResources shared, IndexFolder folder, Shape shape, JobPlanner planner, RecallChecker checker) {
+    Index(
+            SharedResources shared,
+            IndexFolder folder,
+            Shape shape,
+            JobPlanner planner,
+            RecallChecker checker,
+            Delegation delegation) {
         this.shared = shared;
-        this.planner = planner;
-        handle = new IndexHandle(folder, shape, planner.policy(), shared, this::opened);
-        compactor = new Compactor(handle, shared, planner, textKeys);
+
+        handle = new IndexHandle(folder, shape, planner.policy(), shared, this::opened, delegation);
+        compactor = new Compactor(handle, shared, planner, textKeys, delegation);
         writes = new IndexWrites(shared, shape, handle, compactor, textKeys);
         Storage storage = folder.storage();
         puts = new GroupCommit(
@@ -60,14 +73,21 @@ public final class Index {
                         ? GroupCommit.Bounds.forStore(storage.largestSegmentBytes())
                         : GroupCommit.Bounds.FOR_DISK,
                 writes::put);
-        recall = new RecallMonitor(
-                checker,
-                folder,
-                shape.metric(),
-                action -> handle.updateIfOpen(writer -> action.accept(writer::holdCurrent)));
+        recall = new RecallMonitor(checker, folder, shape.metric(), new RecallMonitor.OpenIndex() {
+            @Override
+            public Optional<Snapshot> snapshot() {
+                return handle.snapshotIfOpen();
+            }
+
+            @Override
+            public void write(Runnable action) {
+                handle.updateIfOpen(_ -> action.run());
+            }
+        });
     }
 
     /** The batch will be applied wholly or not at all. */
+    @Override
     public GroupCommit.Put preparePut(List<VectorRecord> vectors, long mostVectors) {
         return puts.prepare(vectors, mostVectors);
     }
@@ -78,47 +98,54 @@ public final class Index {
      *
      * @param change may be called twice for a record, and may throw to refuse the whole batch
      */
+    @Override
     public Set<String> update(List<String> keys, UnaryOperator<VectorRecord> change, Consumer<VectorRecord> onRead) {
         return writes.update(keys, change, onRead);
     }
 
     /** Deletes all that is selected or nothing, and returns how many vectors that was. */
+    @Override
     public long delete(Selection selection) {
         return writes.delete(selection);
     }
 
     /** How long, up to a second, to hold a put while indexing catches up. */
+    @Override
     public Duration writeDelay() {
         return writes.delay();
     }
 
+    @Override
     public long count(Selection selection) {
         return handle.read(snapshot -> Matches.count(snapshot, selection));
     }
 
-    /** Whether the postings name the field. A deleted row counts until its segment is rewritten. */
+    @Override
     public boolean hasField(String path) {
-        return handle.read(snapshot -> snapshot.parts().stream()
-                .anyMatch(part -> part.segment().postings().hasField(path)));
+        return handle.read(snapshot -> snapshot.hasField(path));
     }
 
+    @Override
     public List<VectorRecord> get(List<String> keys, Projection projection, Consumer<VectorRecord> onRead) {
         return handle.read(snapshot -> Lookups.get(snapshot, keys, projection, onRead));
     }
 
+    @Override
     public Page<VectorRecord> list(Listing listing, String prefix) {
         return handle.read(snapshot -> Lookups.list(snapshot, listing, prefix));
     }
 
+    @Override
     public QueryResult query(Query query, Consumer<VectorRecord> onRead) {
         compactor.queried();
         return handle.read(snapshot -> recall.rank(snapshot, query).result(onRead));
     }
 
+    @Override
     public List<TextHit> search(TextQuery query, Consumer<VectorRecord> onRead) {
         compactor.queried();
         return handle.read(snapshot -> {
-            List<TextKey> keys = textKeys.toSearch(query.texts(), snapshot);
+            List<TextKey> keys = textKeys.searchable().toSearch(query.texts());
             return new HybridSearch(snapshot, query, keys, onRead).run(byVector -> recall.rank(snapshot, byVector));
         });
     }
@@ -128,11 +155,13 @@ public final class Index {
      *
      * @param onBuilt run now and then, without the index's lock, while no key is being built
      */
+    @Override
     public void restoreTextKeys(List<TextKey> keys, List<TextKey> unbuilt, Runnable onBuilt) {
         textKeys.restore(keys, unbuilt, onBuilt);
     }
 
     /** Runs the storing of new searchable keys with no write under way, then builds what is missing in the background. */
+    @Override
     public void replaceTextKeys(List<TextKey> keys, Runnable store) {
         handle.update(writer -> {
             store.run();
@@ -143,19 +172,23 @@ public final class Index {
         compactor.wake();
     }
 
-    public List<TextKey> textKeys() {
-        return textKeys.all();
+    /** It never blocks. */
+    @Override
+    public SearchableKeys textKeys() {
+        return textKeys.searchable();
     }
 
-    /** The keys that cannot be searched yet. It never blocks. */
-    public List<TextKey> buildingTextKeys() {
-        return textKeys.building();
+    @Override
+    public boolean isTextBuilt() {
+        return textKeys.building().isEmpty();
     }
 
+    @Override
     public List<MeasuredRecall> measuredRecall() {
         return recall.measured();
     }
 
+    @Override
     public IndexStats stats() {
         handle.markUsed();
         return handle.write(writer -> new IndexStats(
@@ -170,17 +203,20 @@ public final class Index {
      * Runs the removal of the index's folder with no write under way, and ends all use of the index if it succeeds.
      * Reads that have begun finish, and background work stops and writes no commit.
      */
+    @Override
     public void closeAfter(Runnable removal) {
         handle.closeAfter(removal);
     }
 
     /** Verifies its files, and tells the listener each step's bytes; the listener sets the pace, and may throw. */
+    @Override
     public void scrub(LongConsumer pace) {
         new IndexScrub(handle, shared.damaged(), pace).run();
     }
 
     /** Upgrades the index, deletes what a crash left, and starts what is due. A settled index on a disk stays closed. */
-    void resume() {
+    @Override
+    public void resume() {
         try {
             Commit commit = handle.surveyIfUnopened().orElse(null);
             if (commit == null) {
@@ -199,11 +235,44 @@ public final class Index {
         }
     }
 
+    /**
+     * For a node that has just become the writer. A batch that the last one had on its way is shut out, or taken in for
+     * good, before any read.
+     */
+    public void takeOver() {
+        if (!handle.folder().newestCommit().logs().isEmpty()) {
+            handle.update(IndexWriter::confirm);
+        }
+    }
+
+    /** Runs a read that other nodes take part in. */
+    public <T> T read(BiFunction<Snapshot, SnapshotView, T> action) {
+        return handle.readViewed(action);
+    }
+
+    /** The same, but only if the index is open, which this does not keep it. */
+    public Optional<SnapshotView> viewIfOpen() {
+        return handle.viewIfOpen();
+    }
+
+    public Optional<DeathJournal.Deaths> deaths(long journal, FileName file, int from, int to) {
+        return handle.journal().flatMap(open -> open.between(journal, file, from, to));
+    }
+
+    public Search rank(Snapshot snapshot, Query query) {
+        return recall.rank(snapshot, query);
+    }
+
+    /** Says that queries go on, which makes builds shorter. */
+    public void queried() {
+        compactor.queried();
+    }
+
     private boolean needsWriter(Commit commit) {
         return commit.needsUpgrade()
                 || !commit.logs().isEmpty()
                 || !textKeys.building().isEmpty()
-                || planner.hasWork(commit.segments(), MergePolicy.Situation.AT_REST)
+                || compactor.hasWorkAtRest(commit.segments())
                 || !commit.pending(handle.folder().list()).isEmpty();
     }
 

@@ -9,15 +9,20 @@ import dev.sheaf.index.commit.SegmentInfo;
 import dev.sheaf.index.plan.MergePolicy;
 import dev.sheaf.index.shared.OpenIndexes;
 import dev.sheaf.index.shared.SharedResources;
+import dev.sheaf.index.snapshot.DeathJournal;
 import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.index.snapshot.SnapshotView;
 import dev.sheaf.index.write.Footprint;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.segment.Shape;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -35,6 +40,8 @@ final class IndexHandle implements OpenIndexes.Member {
     private final MergePolicy policy;
     private final SharedResources shared;
     private final Consumer<IndexWriter> onOpen;
+    private final Delegation delegation;
+    private final Predicate<FileName> isSearchedHere;
     private final ReentrantLock lock = new ReentrantLock();
     private final AtomicBoolean reopenDue = new AtomicBoolean();
 
@@ -44,7 +51,14 @@ final class IndexHandle implements OpenIndexes.Member {
     private volatile boolean closed;
 
     IndexHandle(
-            IndexFolder folder, Shape shape, MergePolicy policy, SharedResources shared, Consumer<IndexWriter> onOpen) {
+            IndexFolder folder,
+            Shape shape,
+            MergePolicy policy,
+            SharedResources shared,
+            Consumer<IndexWriter> onOpen,
+            Delegation delegation) {
+        this.delegation = delegation;
+        isSearchedHere = delegation::isSearchedHere;
         this.folder = folder;
         this.shape = shape;
         this.policy = policy;
@@ -67,6 +81,13 @@ final class IndexHandle implements OpenIndexes.Member {
         return write(IndexWriter::holdCurrent);
     }
 
+    /** The same, without opening the index or keeping it open. */
+    Optional<Snapshot> snapshotIfOpen() {
+        var held = new AtomicReference<Snapshot>();
+        updateIfOpen(open -> held.set(open.holdCurrent()));
+        return Optional.ofNullable(held.get());
+    }
+
     /** Runs a read on a snapshot. If it meets a bad copy of a segment, it runs once more on a fresh one. */
     <T> T read(Function<Snapshot, T> action) {
         try (Snapshot snapshot = snapshot()) {
@@ -78,13 +99,36 @@ final class IndexHandle implements OpenIndexes.Member {
                 }
             } finally {
                 // Only now, so that the cache fills behind the read and not beside it.
-                snapshot.markUsed();
+                snapshot.markUsed(isSearchedHere);
             }
         }
         update(IndexWriter::reopenStale);
         try (Snapshot snapshot = snapshot()) {
             return action.apply(snapshot);
         }
+    }
+
+    /** The same, with a view of the snapshot for other nodes. */
+    <T> T readViewed(BiFunction<Snapshot, SnapshotView, T> action) {
+        while (true) {
+            Optional<T> result = read(snapshot -> viewOf(snapshot).map(view -> action.apply(snapshot, view)));
+            if (result.isPresent()) {
+                return result.get();
+            }
+        }
+    }
+
+    /** Empty too if a write comes in between. */
+    Optional<SnapshotView> viewIfOpen() {
+        return Optional.ofNullable(writer).flatMap(open -> viewOf(open.current()));
+    }
+
+    Optional<DeathJournal> journal() {
+        return Optional.ofNullable(writer).map(IndexWriter::journal);
+    }
+
+    private Optional<SnapshotView> viewOf(Snapshot snapshot) {
+        return Optional.ofNullable(writer).map(open -> open.journal().viewOf(snapshot, open::current));
     }
 
     /** Runs the action under the lock, with the index open. */
@@ -106,7 +150,7 @@ final class IndexHandle implements OpenIndexes.Member {
                     // The last server's final commit arrived late. The request is repeated, and then reads it.
                     closeFiles(Footprint.closed(footprint.bytes(), footprint.largestSegmentBytes()));
                 } else if (open.current() != before) {
-                    account(open.footprint(policy));
+                    account(open);
                 }
             }
         });
@@ -138,7 +182,7 @@ final class IndexHandle implements OpenIndexes.Member {
             }
             updateIfOpen(open -> {
                 open.distrust(name);
-                account(open.footprint(policy));
+                account(open);
             });
             return true;
         });
@@ -237,7 +281,7 @@ final class IndexHandle implements OpenIndexes.Member {
         if (open == null) {
             open = load();
             writer = open;
-            account(open.footprint(policy));
+            account(open);
             shared.openIndexes().opened(this);
             onOpen.accept(open);
         }
@@ -279,6 +323,11 @@ final class IndexHandle implements OpenIndexes.Member {
             open.close();
         }
         account(left);
+    }
+
+    private void account(IndexWriter open) {
+        account(open.footprint(
+                policy.withSegmentsOf(delegation.segmentBytes(open.current().segmentInfos()))));
     }
 
     private void account(Footprint next) {

@@ -1,15 +1,12 @@
 package dev.sheaf.index.engine;
 
-import dev.sheaf.error.Quote;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.commit.SegmentInfo;
+import dev.sheaf.index.read.SearchableKeys;
 import dev.sheaf.index.snapshot.LiveSegment;
-import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.segment.text.TextIndex;
-import dev.sheaf.text.QueryText;
 import dev.sheaf.text.TextKey;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 
@@ -75,36 +72,10 @@ final class TextKeys {
                 .toList();
     }
 
-    /** The key of each text, if all can be searched in the snapshot. */
-    List<TextKey> toSearch(List<QueryText> texts, Snapshot snapshot) {
-        var keys = new ArrayList<TextKey>(texts.size());
-        for (QueryText text : texts) {
-            TextKey key = named(text.metadataKey());
-            boolean ready = !building.contains(key);
-            for (LiveSegment part : snapshot.parts()) {
-                ready &= part.liveCount() == 0 || part.segment().text().field(key) != null;
-            }
-            if (!ready) {
-                throw SheafException.invalid("The text search configuration of " + Quote.text(key.metadataKey())
-                        + " is still BUILDING. Query it once the index's description shows it ACTIVE.");
-            }
-            keys.add(key);
-        }
-        return keys;
-    }
-
-    private TextKey named(String metadataKey) {
+    SearchableKeys searchable() {
+        // In this order, since a new key is among those building before it is among all.
         List<TextKey> keys = all;
-        for (TextKey key : keys) {
-            if (key.metadataKey().equals(metadataKey)) {
-                return key;
-            }
-        }
-        List<String> names =
-                keys.stream().map(key -> Quote.text(key.metadataKey())).toList();
-        throw SheafException.invalid("The metadata key " + Quote.text(metadataKey)
-                + " is not configured for text search. Add it with UpdateMetadataConfiguration"
-                + (names.isEmpty() ? "." : ", or search " + String.join(" or ", names) + "."));
+        return new SearchableKeys(keys, building);
     }
 
     private static boolean holds(LiveSegment part, Predicate<TextIndex> test) {

@@ -19,6 +19,11 @@ public record Job(
         return new Job(inputs, rows, effort, memoryBytes, 0, 0);
     }
 
+    /** The most rows to take. It is less than the inputs have only for a split. */
+    public long wantedRows() {
+        return effort == GraphEffort.KEEP || effort == GraphEffort.NONE ? Long.MAX_VALUE : rows;
+    }
+
     public boolean spills() {
         return scratchBytes > 0;
     }

@@ -38,6 +38,11 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
      */
     public record Decision(@Nullable Job job, boolean startsBuild, boolean waitsForDisk, boolean atRest) {}
 
+    /** See {@link MergePolicy#withSegmentsOf}. */
+    public JobPlanner withSegmentsOf(long bytes) {
+        return new JobPlanner(policy.withSegmentsOf(bytes), buildBytesPerRow);
+    }
+
     public Decision nextShortJob(Backlog backlog, MergePolicy.Situation situation) {
         List<LogInfo> logs = oldestThatMakeASegment(backlog.frozenLogs());
         boolean waitsForDisk = logs.stream().mapToLong(LogInfo::liveBytes).sum() > situation.freeBytes();

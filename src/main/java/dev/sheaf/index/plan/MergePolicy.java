@@ -17,8 +17,10 @@ import org.jspecify.annotations.Nullable;
  * @param mostRows the most rows in a segment
  * @param indexBytesPerRow what a graph and codes may add to each row
  * @param mostBytes the largest segment that is made of several
+ * @param splitBytes a larger one is divided, so that nodes can share it
  */
-public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, long mostBytes, Spill spill) {
+public record MergePolicy(
+        int graphRows, int mostRows, int indexBytesPerRow, long mostBytes, Spill spill, long splitBytes) {
     private static final int SIZE_RATIO = 4;
     private static final int GRAPHS_WHILE_BUSY = 12;
 
@@ -36,6 +38,10 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
 
     /** While serving, new rows join a graph only up to this size. The rows that it has add to the job's time. */
     private static final int JOINED_ROWS_WHILE_SERVING = 40_000;
+
+    public MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, long mostBytes, Spill spill) {
+        this(graphRows, mostRows, indexBytesPerRow, mostBytes, spill, Long.MAX_VALUE);
+    }
 
     enum Pace {
         /** Writes have paused. */
@@ -76,7 +82,16 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
     }
 
     MergePolicy withAtMost(long rows) {
-        return new MergePolicy(graphRows, (int) Math.min(mostRows, rows), indexBytesPerRow, mostBytes, spill);
+        return new MergePolicy(
+                graphRows, (int) Math.min(mostRows, rows), indexBytesPerRow, mostBytes, spill, splitBytes);
+    }
+
+    /** For an index that is to be in segments of about this size. One that is half as large again is split. */
+    public MergePolicy withSegmentsOf(long bytes) {
+        return bytes == Long.MAX_VALUE
+                ? this
+                : new MergePolicy(
+                        graphRows, mostRows, indexBytesPerRow, Math.min(mostBytes, bytes), spill, bytes + bytes / 2);
     }
 
     /** The rows of these segments that wait for a graph. A few rows wait for nothing: scanning them is faster. */
@@ -92,6 +107,9 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
     @Nullable
     Plan plan(List<SegmentInfo> segments, Situation situation) {
         Plan plan = dropDead(segments);
+        if (plan == null) {
+            plan = split(segments, situation);
+        }
         if (plan == null) {
             plan = reclaim(segments, situation);
         }
@@ -152,6 +170,20 @@ public record MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, lon
         List<SegmentInfo> dead =
                 segments.stream().filter(each -> each.liveRows() == 0).toList();
         return dead.isEmpty() ? null : new Plan(dead, false);
+    }
+
+    /** The plan names the segment with only as many live rows as are to leave it. */
+    private @Nullable Plan split(List<SegmentInfo> segments, Situation situation) {
+        return segments.stream()
+                .filter(each -> each.hasGraph() && each.liveBytes() > splitBytes)
+                .map(each -> {
+                    long rows = Math.min(mostRows, each.liveRows() / Math.ceilDiv(each.liveBytes(), mostBytes));
+                    return new SegmentInfo(each.name(), each.rows(), (int) rows, true, each.bytes());
+                })
+                .filter(piece -> piece.liveRows() >= graphRows && fits(List.of(piece), situation.roomBytes()))
+                .findFirst()
+                .map(piece -> new Plan(List.of(piece), true))
+                .orElse(null);
     }
 
     /** With the disk short, even a few dead rows are worth a rewrite, and the smallest goes first to make room for more. */

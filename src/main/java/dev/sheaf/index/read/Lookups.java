@@ -65,19 +65,27 @@ public final class Lookups {
         long bytes = 0;
         for (; !keys.isEmpty(); keys.advance()) {
             if (isInSlice(keys.string(), listing)) {
-                if (vectors.size() == listing.maxResults() || bytes > PAGE_BYTES) {
+                if (isFull(listing, vectors.size(), bytes)) {
                     return new Page<>(vectors, true);
                 }
                 Records records = snapshot.parts().get(keys.source()).segment().records();
                 VectorRecord vector =
                         ahead.copy(keys.source(), records.rowAt((int) keys.index()), listing.projection());
                 vectors.add(vector);
-                bytes += keys.string().length
-                        + (long) vector.data().length * Float.BYTES
-                        + vector.metadata().json().length;
+                bytes += pageBytes(keys.string(), vector);
             }
         }
         return new Page<>(vectors, false);
+    }
+
+    static boolean isFull(Listing listing, int vectors, long bytes) {
+        return vectors == listing.maxResults() || bytes > PAGE_BYTES;
+    }
+
+    static long pageBytes(byte[] key, VectorRecord vector) {
+        return key.length
+                + (long) vector.data().length * Float.BYTES
+                + vector.metadata().json().length;
     }
 
     /** Goes through the page's keys once beforehand, to fetch its records together. */
@@ -86,7 +94,7 @@ public final class Lookups {
         snapshot.prefetch(listing.filter());
         SortedMerge keys = keysAfter(snapshot.parts(), listing.after(), prefix, listing.filter());
         long bytes = 0;
-        for (int count = 0; !keys.isEmpty() && count < listing.maxResults() && bytes <= PAGE_BYTES; keys.advance()) {
+        for (int count = 0; !keys.isEmpty() && !isFull(listing, count, bytes); keys.advance()) {
             if (isInSlice(keys.string(), listing)) {
                 Records records = snapshot.parts().get(keys.source()).segment().records();
                 ahead.add(keys.source(), records.rowAt((int) keys.index()));

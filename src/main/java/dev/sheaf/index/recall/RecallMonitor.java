@@ -14,9 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs one index's searches with the effort that their kind has been found to need, and has a sample checked. */
@@ -28,8 +25,11 @@ public final class RecallMonitor {
 
     /** The index, for work that must neither open it nor keep it open. */
     public interface OpenIndex {
-        /** If it is open, runs the action under its lock. The action may take a snapshot, which it must close. */
-        void ifOpen(Consumer<Supplier<Snapshot>> action);
+        /** Empty unless it is open. The caller closes it. */
+        Optional<Snapshot> snapshot();
+
+        /** Runs the action under the index's lock, if it is open and this process writes it. */
+        void write(Runnable action);
     }
 
     private final RecallChecker checker;
@@ -92,10 +92,10 @@ public final class RecallMonitor {
     }
 
     private Optional<MeasuredRecall> check(Steering steering, Query query) {
-        var held = new AtomicReference<Snapshot>();
-        index.ifOpen(snapshots -> held.set(snapshots.get()));
-        try (Snapshot snapshot = held.get()) {
-            if (snapshot == null || snapshot.isPartial()) {
+        // A node checks what it searches, and others' segments are never whole on it.
+        try (Snapshot all = index.snapshot().orElse(null);
+                Snapshot snapshot = all == null ? null : all.withoutPartial()) {
+            if (snapshot == null) {
                 return Optional.empty();
             }
             Search calibrated = Search.rank(snapshot, query, metric, 1);
@@ -143,7 +143,7 @@ public final class RecallMonitor {
         }
         var numbers = new HashMap<Integer, double[]>();
         kinds().forEach((kind, steering) -> numbers.put(kind, steering.numbers()));
-        index.ifOpen(_ -> file.write(numbers));
+        index.write(() -> file.write(numbers));
     }
 
     private Map<Integer, Steering> kinds() {

@@ -62,8 +62,9 @@ public final class BuildPool {
         takenMemory -= bytes;
     }
 
-    public Workspace scratchWorkspace(int partitionRows, BuildExecutor executor) {
-        return Workspace.onDisk(scratchFolder, partitionRows, executor);
+    /** @param partitionRows 0 for a build that fits in memory */
+    public Workspace workspace(int partitionRows, BuildExecutor executor) {
+        return partitionRows == 0 ? Workspace.MEMORY : Workspace.onDisk(scratchFolder, partitionRows, executor);
     }
 
     public BuildExecutor executorFor(BooleanSupplier wanted) {

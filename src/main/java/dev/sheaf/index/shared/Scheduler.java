@@ -10,6 +10,16 @@ public interface Scheduler {
 
     void runLong(Runnable work);
 
+    /** For a build that another node waits for. */
+    default void runForPeer(Runnable work) {
+        work.run();
+    }
+
+    /** For work that only waits for another node. */
+    default void runAside(Runnable work) {
+        runLong(work);
+    }
+
     /** True from the start of {@link #stop}. Work is then dropped: the next start finds it again. */
     boolean isStopping();
 

@@ -51,6 +51,16 @@ public final class ThreadScheduler implements Scheduler {
     }
 
     @Override
+    public void runForPeer(Runnable work) {
+        longJobs.execute(work);
+    }
+
+    @Override
+    public void runAside(Runnable work) {
+        Thread.startVirtualThread(work);
+    }
+
+    @Override
     public boolean isStopping() {
         return stopping;
     }

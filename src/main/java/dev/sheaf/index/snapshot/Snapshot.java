@@ -1,6 +1,7 @@
 package dev.sheaf.index.snapshot;
 
 import dev.sheaf.filter.Filter;
+import dev.sheaf.index.commit.FileName;
 import dev.sheaf.index.commit.SegmentInfo;
 import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.reader.Segment;
@@ -8,6 +9,7 @@ import dev.sheaf.storage.objects.Parallel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import org.roaringbitmap.RoaringBitmap;
 
 /**
@@ -70,10 +72,31 @@ public final class Snapshot implements AutoCloseable {
         return segments.stream().anyMatch(part -> part.file().isStale());
     }
 
-    public void markUsed() {
+    /** Tells the cache which of the segments to have whole. */
+    public void markUsed(Predicate<FileName> wanted) {
         for (LiveSegment part : segments) {
-            part.file().markUsed();
+            if (wanted.test(part.file().name())) {
+                part.file().markUsed();
+            }
         }
+    }
+
+    /** Some of its files, in a new snapshot that the caller must close. */
+    public Snapshot only(Predicate<FileName> wanted) {
+        return new Snapshot(
+                parts.stream().filter(part -> wanted.test(part.file().name())).toList(),
+                logs.stream().filter(log -> wanted.test(log.name())).toList());
+    }
+
+    /** The same, with all but the segments that are read by ranges. */
+    public Snapshot withoutPartial() {
+        return new Snapshot(
+                parts.stream().filter(part -> !part.segment().isPartial()).toList(), logs);
+    }
+
+    /** Whether the postings name the field. A deleted row counts until its segment is rewritten. */
+    public boolean hasField(String path) {
+        return parts.stream().anyMatch(part -> part.segment().postings().hasField(path));
     }
 
     public List<OpenFile> logs() {

@@ -7,6 +7,7 @@ import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.commit.SegmentInfo;
 import dev.sheaf.index.plan.LogInfo;
 import dev.sheaf.index.plan.MergePolicy;
+import dev.sheaf.index.snapshot.DeathJournal;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.OpenFile;
 import dev.sheaf.index.snapshot.Snapshot;
@@ -39,6 +40,7 @@ public final class IndexWriter {
     private final CommitChain commits;
     private final Runnable onStale;
     private final Set<Reservation> reservations = ConcurrentHashMap.newKeySet();
+    private final DeathJournal journal = new DeathJournal();
     private volatile Snapshot current;
     private @Nullable WriteAheadLog active;
 
@@ -58,6 +60,11 @@ public final class IndexWriter {
     /** Not held. Without the lock, use it only after {@link Snapshot#tryHold}. */
     public Snapshot current() {
         return current;
+    }
+
+    /** It needs no lock. */
+    public DeathJournal journal() {
+        return journal;
     }
 
     public Snapshot holdCurrent() {
@@ -170,10 +177,15 @@ public final class IndexWriter {
     }
 
     public Reservation reserve(List<FileName> names, List<TextKey> textKeys) {
+        return reserve(names, textKeys, Long.MAX_VALUE);
+    }
+
+    /** If there is one file and it has more live rows than are wanted, the rest stay in it. */
+    public Reservation reserve(List<FileName> names, List<TextKey> textKeys, long wantedRows) {
         confirm();
         FileName output = commits.newName(FileName.Kind.SEGMENT);
-        var reservation =
-                new Reservation(folder, shape, textKeys, output, current, names, onStale, reservations::remove);
+        var reservation = new Reservation(
+                folder, shape, textKeys, output, current, names, wantedRows, onStale, reservations::remove);
         reservations.add(reservation);
         return reservation;
     }
@@ -226,15 +238,20 @@ public final class IndexWriter {
     private void replace(Reservation reservation, List<LiveSegment> added) {
         confirm();
         var parts = new ArrayList<>(current.segments());
+        if (reservation.isSplit()) {
+            LiveSegment moved = reservation.sources().getFirst();
+            parts.replaceAll(part -> part.isSamePart(moved) ? part.withoutRows(moved.live()) : part);
+        }
+        List<OpenFile> replaced = reservation.isSplit() ? List.of() : reservation.files();
         parts.addAll(added);
         // Searching the largest first gives the tightest bound for the rest.
         parts.sort((first, second) -> Integer.compare(second.liveCount(), first.liveCount()));
         parts.addAll(current.batches());
-        parts.removeIf(part -> reservation.files().contains(part.file()));
+        parts.removeIf(part -> replaced.contains(part.file()));
         var logs = new ArrayList<>(current.logs());
-        logs.removeAll(reservation.files());
+        logs.removeAll(replaced);
         checkpoint(new Snapshot(parts, logs));
-        reservation.files().forEach(file -> damaged.remove(folder.pathOf(file.name())));
+        replaced.forEach(file -> damaged.remove(folder.pathOf(file.name())));
     }
 
     private WriteAheadLog startLog() {

@@ -3,6 +3,8 @@ package dev.sheaf.index.write;
 import dev.sheaf.error.SheafException;
 import dev.sheaf.index.commit.FileName;
 import dev.sheaf.index.commit.IndexFolder;
+import dev.sheaf.index.plan.Job;
+import dev.sheaf.index.read.Lookups;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.OpenFile;
 import dev.sheaf.index.snapshot.Snapshot;
@@ -12,19 +14,26 @@ import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.GraphEffort;
 import dev.sheaf.segment.build.MergeSource;
 import dev.sheaf.segment.build.Workspace;
+import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.writer.SegmentWriter;
 import dev.sheaf.text.TextKey;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntBinaryOperator;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Files that one job is rewriting. They stay readable, and no other job takes them, until this is closed. */
 public final class Reservation implements AutoCloseable {
-    /** The new segment, open but not yet listed by a commit. */
-    public record Output(LiveSegment whole, IntBinaryOperator newRows) implements AutoCloseable {
+    /**
+     * The new segment, open but not yet listed by a commit.
+     *
+     * @param newRows null if another node built it
+     */
+    public record Output(LiveSegment whole, @Nullable IntBinaryOperator newRows) implements AutoCloseable {
         @Override
         public void close() {
             whole.file().release();
@@ -39,6 +48,7 @@ public final class Reservation implements AutoCloseable {
     private final List<OpenFile> held;
     private final List<LiveSegment> sources;
     private final long liveBytes;
+    private final boolean split;
     private final Runnable onStale;
     private final Consumer<Reservation> onClose;
 
@@ -49,6 +59,7 @@ public final class Reservation implements AutoCloseable {
             FileName outputName,
             Snapshot snapshot,
             List<FileName> names,
+            long wantedRows,
             Runnable onStale,
             Consumer<Reservation> onClose) {
         this.onStale = onStale;
@@ -60,10 +71,18 @@ public final class Reservation implements AutoCloseable {
         files = snapshot.files().stream()
                 .filter(file -> names.contains(file.name()))
                 .toList();
-        sources = snapshot.parts().stream()
+        List<LiveSegment> parts = snapshot.parts().stream()
                 .filter(part -> files.contains(part.file()) && part.liveCount() > 0)
                 .toList();
-        liveBytes = files.stream().mapToLong(snapshot::liveBytes).sum();
+        split = parts.size() == 1 && parts.getFirst().liveCount() > wantedRows;
+        // Rows are in graph order, so the first ones lie near each other.
+        sources = split
+                ? List.of(parts.getFirst()
+                        .withoutRows(parts.getFirst().live().stream().skip(wantedRows)))
+                : parts;
+        long bytes = files.stream().mapToLong(snapshot::liveBytes).sum();
+        liveBytes =
+                split ? (long) ((double) bytes * wantedRows / parts.getFirst().liveCount()) : bytes;
         // The cache must be free to take back a copy that the job does not read.
         held = files.stream()
                 .filter(file -> file.isLog() || !folder.storage().isRemote())
@@ -89,6 +108,11 @@ public final class Reservation implements AutoCloseable {
         return sources;
     }
 
+    /** Whether it takes only some of a segment's live rows. */
+    boolean isSplit() {
+        return split;
+    }
+
     public long liveBytes() {
         return liveBytes;
     }
@@ -112,11 +136,35 @@ public final class Reservation implements AutoCloseable {
                             newRows[0] = SegmentWriter.write(file, shape, textKeys, rows, effort, workspace, build);
                         }));
         build.checkWanted();
+        return output(effort, newRows[0]);
+    }
+
+    /** The same merge, for another node to run. */
+    public BuildOrder order(Job job) {
+        List<BuildOrder.Input> inputs = sources.stream()
+                .map(part -> new BuildOrder.Input(part.info(), part.deadRows()))
+                .toList();
+        return new BuildOrder(
+                outputName,
+                inputs,
+                textKeys,
+                job.effort(),
+                liveBytes,
+                job.memoryBytes(),
+                job.spills() ? job.partitionRows() : 0);
+    }
+
+    /** Opens what that node has stored. */
+    public Output builtElsewhere(GraphEffort effort) {
+        return output(effort, null);
+    }
+
+    private Output output(GraphEffort effort, @Nullable IntBinaryOperator newRows) {
         LiveSegment whole = SnapshotLoader.openSegment(folder, outputName, onStale);
         if (effort == GraphEffort.KEEP) {
             whole = whole.withoutRows(sources.getFirst().deadRows().stream());
         }
-        return new Output(whole, newRows[0]);
+        return new Output(whole, newRows);
     }
 
     /** Throws if the source is damaged in storage, and not only in the copy that was read. */
@@ -154,13 +202,32 @@ public final class Reservation implements AutoCloseable {
 
     /** The new segment, less the rows whose originals were deleted or overwritten while it was being written. */
     LiveSegment survivors(Output output, Snapshot now) {
-        IntStream died = IntStream.range(0, sources.size()).flatMap(source -> {
-            LiveSegment before = sources.get(source);
-            var rows = (BitSet) before.live().clone();
-            now.parts().stream().filter(before::isSamePart).forEach(part -> rows.andNot(part.live()));
-            return rows.stream().map(row -> output.newRows().applyAsInt(source, row));
-        });
-        return output.whole().withoutRows(died);
+        List<LiveSegment> copies = sources.stream()
+                .map(before -> now.parts().stream()
+                        .filter(before::isSamePart)
+                        .findAny()
+                        .orElseThrow())
+                .toList();
+        List<BitSet> died = IntStream.range(0, sources.size())
+                .mapToObj(source -> {
+                    var rows = (BitSet) sources.get(source).live().clone();
+                    rows.andNot(copies.get(source).live());
+                    return rows;
+                })
+                .toList();
+        IntBinaryOperator newRows = output.newRows();
+        if (newRows != null) {
+            return output.whole()
+                    .withoutRows(IntStream.range(0, died.size())
+                            .flatMap(source -> died.get(source).stream().map(row -> newRows.applyAsInt(source, row))));
+        }
+        List<byte[]> keys = Lookups.keysOf(copies, died).stream()
+                .sorted(Arrays::compareUnsigned)
+                .toList();
+        if (!keys.isEmpty() && output.whole().segment().isPartial()) {
+            Prefetch.KEYS.from(output.whole().segment());
+        }
+        return output.whole().withoutKeys(keys);
     }
 
     @Override

@@ -7,11 +7,13 @@ import dev.sheaf.segment.text.TextField;
 import dev.sheaf.text.Analyzers;
 import dev.sheaf.text.Bm25;
 import dev.sheaf.text.TextKey;
+import dev.sheaf.text.WordCounts;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** One query's words over all the segments of an index, which are scored by the counts of all their live rows. */
 public final class TextSearch {
@@ -19,6 +21,10 @@ public final class TextSearch {
     public record Source(Segment segment, BitSet live, int liveCount) {}
 
     private record Found(int source, TermCursor cursor) {}
+
+    private record Term(List<Found> found, int repeats) {}
+
+    private record Terms(List<Term> each, WordCounts counts) {}
 
     private final List<Source> sources;
     private final List<List<TermScorer>> scorersOfSource = new ArrayList<>();
@@ -29,8 +35,34 @@ public final class TextSearch {
         sources.forEach(_ -> scorersOfSource.add(new ArrayList<>()));
     }
 
-    /** Adds words to look for under a key. A word that is repeated counts as many times. */
-    public void add(TextKey key, String text) {
+    /** What the sources add to the counts of an index that has other rows too. */
+    public WordCounts count(TextKey key, String text) {
+        return lookUp(key, text).counts();
+    }
+
+    /**
+     * Adds words to look for under a key. A word that is repeated counts as many times.
+     *
+     * @param whole the counts to score by, if the sources are only a part of the index
+     */
+    public void add(TextKey key, String text, @Nullable WordCounts whole) {
+        Terms terms = lookUp(key, text);
+        WordCounts counts = whole == null ? terms.counts() : whole;
+        var bm25 = new Bm25(counts.rows(), counts.tokens());
+        for (int i = 0; i < terms.each().size(); i++) {
+            if (terms.counts().rowsWithTerm().get(i) > 0) {
+                Term term = terms.each().get(i);
+                float weight =
+                        term.repeats() * bm25.weight(counts.rowsWithTerm().get(i));
+                for (Found each : term.found()) {
+                    scorersOfSource.get(each.source()).add(new TermScorer(texts, each.cursor(), bm25, weight));
+                }
+            }
+        }
+        texts++;
+    }
+
+    private Terms lookUp(TextKey key, String text) {
         var fields = new TextField[sources.size()];
         var counts = new LiveCounts[sources.size()];
         long rows = 0;
@@ -44,12 +76,18 @@ public final class TextSearch {
                 tokens += counts[i].tokens();
             }
         }
-        var bm25 = new Bm25(rows, tokens);
+        var terms = new ArrayList<Term>();
+        var rowsWithTerm = new ArrayList<Long>();
         Analyzers.countTerms(key.language(), text).forEach((term, repeats) -> {
-            byte[] bytes = Arrays.copyOfRange(term.bytes, term.offset, term.offset + term.length);
-            addTerm(find(bytes, fields), counts, bm25, repeats);
+            List<Found> found = find(Arrays.copyOfRange(term.bytes, term.offset, term.offset + term.length), fields);
+            long total = 0;
+            for (Found each : found) {
+                total += counts[each.source()].rowsWith(each.cursor());
+            }
+            terms.add(new Term(found, repeats));
+            rowsWithTerm.add(total);
         });
-        texts++;
+        return new Terms(terms, new WordCounts(rows, tokens, rowsWithTerm));
     }
 
     private List<Found> find(byte[] term, TextField[] fields) {
@@ -61,19 +99,6 @@ public final class TextSearch {
             }
         }
         return found;
-    }
-
-    private void addTerm(List<Found> found, LiveCounts[] counts, Bm25 bm25, int repeats) {
-        long rowsWithTerm = 0;
-        for (Found each : found) {
-            rowsWithTerm += counts[each.source()].rowsWith(each.cursor());
-        }
-        if (rowsWithTerm > 0) {
-            float weight = repeats * bm25.weight(rowsWithTerm);
-            for (Found each : found) {
-                scorersOfSource.get(each.source()).add(new TermScorer(texts, each.cursor(), bm25, weight));
-            }
-        }
     }
 
     /** Whether any row of the source has one of the words. */

@@ -25,6 +25,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -158,6 +159,20 @@ public final class SegmentCache implements AutoCloseable {
         return space.has(StoredSegment.cacheName(key));
     }
 
+    /** The last parts of the cached keys that start with the prefix. */
+    public Set<String> filesUnder(String prefix) {
+        String start = StoredSegment.cacheName(prefix);
+        return space.names().stream()
+                .filter(name -> name.startsWith(start))
+                .map(name -> name.substring(start.length()))
+                .collect(Collectors.toSet());
+    }
+
+    /** Fetches it in the background if there is room, though nobody reads it yet. */
+    public void prefetch(StoredSegment segment) {
+        queueFill(segment, () -> true);
+    }
+
     /** Whether a reader here would fail if the object were deleted. */
     public boolean dependsOn(String key) {
         return space.isReadByRanges(key);
@@ -175,6 +190,15 @@ public final class SegmentCache implements AutoCloseable {
         var others = new HashSet<>(space.names());
         keys.forEach(key -> others.remove(StoredSegment.cacheName(key)));
         others.forEach(space::evict);
+    }
+
+    /** Drops the copies of all objects whose keys start with none of these. */
+    public void keepOnlyUnder(List<String> prefixes) {
+        Set<String> kept = prefixes.stream().map(StoredSegment::cacheName).collect(Collectors.toSet());
+        // A segment's own name has no underscore.
+        space.names().stream()
+                .filter(name -> !kept.contains(name.substring(0, name.lastIndexOf('_') + 1)))
+                .forEach(space::evict);
     }
 
     /** Throws what a seal would if the cache's folder took no file. */
@@ -210,11 +234,16 @@ public final class SegmentCache implements AutoCloseable {
 
     void missed(PartialCopy partial) {
         misses.increment();
-        String key = partial.segment.key();
-        Long due = nextFill.get(key);
-        if (!partial.isStale() && (due == null || System.nanoTime() - due > 0) && filling.add(key)) {
+        if (!partial.isStale()) {
+            queueFill(partial.segment, () -> dependsOn(partial.segment.key()));
+        }
+    }
+
+    private void queueFill(StoredSegment segment, BooleanSupplier isWanted) {
+        Long due = nextFill.get(segment.key());
+        if ((due == null || System.nanoTime() - due > 0) && filling.add(segment.key())) {
             try {
-                filler.execute(() -> fill(partial.segment));
+                filler.execute(() -> fill(segment, isWanted));
             } catch (RejectedExecutionException _) {
                 // Stopping.
             }
@@ -233,10 +262,10 @@ public final class SegmentCache implements AutoCloseable {
         }
     }
 
-    private void fill(StoredSegment segment) {
+    private void fill(StoredSegment segment, BooleanSupplier isWanted) {
         Duration retry = FILL_RETRY;
         Runnable requireWanted = () -> {
-            if (filler.isShutdown() || !dependsOn(segment.key())) {
+            if (filler.isShutdown() || !isWanted.getAsBoolean()) {
                 throw new CancellationException();
             }
         };

@@ -17,7 +17,7 @@ public record StoredSegment(ObjectStore store, String key, long bytes, Path name
     public static final String MAP_SUFFIX = ".map";
 
     /** A smaller one costs no more to fetch than its map would. */
-    private static final long SMALLEST_MAPPED = 256 << 10;
+    public static final long SMALLEST_MAPPED = 256 << 10;
 
     /** Uploads a finished file, and the map by which ranges of it can be read. */
     public static void upload(ObjectStore store, String key, Path file) {

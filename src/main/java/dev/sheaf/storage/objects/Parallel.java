@@ -8,6 +8,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,15 +31,14 @@ public final class Parallel {
         return map(inputs, ObjectStore.PARALLEL_CALLS, call);
     }
 
-    /** After a failure it starts no more. It returns or throws only once none is running. */
+    /** The first runs on the caller's thread. After a failure it starts no more. It returns or throws only once none is running. */
     public static <T, R> List<R> map(List<T> inputs, int atOnce, Function<T, R> call) {
         var results = new ArrayList<R>(Collections.nCopies(inputs.size(), null));
-        var next = new AtomicInteger();
+        int workers = Math.min(atOnce, inputs.size());
+        var next = new AtomicInteger(workers);
         var failure = new AtomicReference<@Nullable Throwable>();
-        Runnable worker = () -> {
-            for (int i = next.getAndIncrement();
-                    i < inputs.size() && failure.get() == null;
-                    i = next.getAndIncrement()) {
+        IntConsumer worker = first -> {
+            for (int i = first; i < inputs.size() && failure.get() == null; i = next.getAndIncrement()) {
                 try {
                     results.set(i, call.apply(inputs.get(i)));
                 } catch (RuntimeException | Error e) {
@@ -47,10 +47,10 @@ public final class Parallel {
             }
         };
         // An interrupt does not end the wait: a call may be writing to memory that the caller is about to free.
-        List<CompletableFuture<Void>> others = IntStream.range(1, Math.min(atOnce, inputs.size()))
-                .mapToObj(_ -> CompletableFuture.runAsync(worker, Thread::startVirtualThread))
+        List<CompletableFuture<Void>> others = IntStream.range(1, workers)
+                .mapToObj(first -> CompletableFuture.runAsync(() -> worker.accept(first), Thread::startVirtualThread))
                 .toList();
-        worker.run();
+        worker.accept(0);
         others.forEach(CompletableFuture::join);
         return switch (failure.get()) {
             case null -> results;

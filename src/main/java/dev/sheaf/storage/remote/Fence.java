@@ -7,8 +7,10 @@ import dev.sheaf.storage.StorageErrors;
 import dev.sheaf.storage.objects.ObjectStore;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.TimeUnit;
@@ -24,6 +26,7 @@ final class Fence {
 
     private static final String MARKER = CONTROL + "epoch-";
     private static final String LONGEST_LEASE = "longestLease";
+    private static final String CLUSTER = "cluster";
     private static final int MOST_ATTEMPTS = 20;
 
     private final ObjectStore store;
@@ -44,17 +47,41 @@ final class Fence {
         for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
             long last = lastEpoch(store);
             Duration earlier = longestLease(store, last);
-            Map<String, String> fields = Map.of(
-                    "writer",
-                    UUID.randomUUID().toString(),
-                    LONGEST_LEASE,
-                    (lease.compareTo(earlier) > 0 ? lease : earlier).toString());
-            if (store.create(marker(last + 1), DocumentFile.encode(fields))) {
+            if (store.create(marker(last + 1), markerContent(lease, earlier, Map.of()))) {
                 return new Fence(store, last + 1, withMargin(earlier));
             }
         }
-        throw new SheafException(
-                Problem.STORE_UNAVAILABLE, "Other servers keep taking over " + store.name() + ". Run only one on it.");
+        throw keptTaken(store);
+    }
+
+    /** The epoch that all nodes of a cluster have in common: the last if it is a cluster's, or else a new one. */
+    static Fence share(ObjectStore store) {
+        for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+            long last = lastEpoch(store);
+            if (readMarker(store, last)
+                    .filter(marker -> marker.fields().containsKey(CLUSTER))
+                    .isPresent()) {
+                return new Fence(store, last, withMargin(longestLease(store, last - 1)));
+            }
+            // Nodes that come later may have any lease.
+            var _ = store.create(
+                    marker(last + 1),
+                    markerContent(RemoteOptions.LONGEST_LEASE, Duration.ZERO, Map.of(CLUSTER, "true")));
+        }
+        throw keptTaken(store);
+    }
+
+    private static SheafException keptTaken(ObjectStore store) {
+        return new SheafException(
+                Problem.STORE_UNAVAILABLE,
+                "Other servers keep taking over " + store.name() + ". Run only one on it, or give each --cluster.");
+    }
+
+    static byte[] markerContent(Duration lease, Duration earlierLease, Map<String, String> more) {
+        var fields = new HashMap<>(more);
+        fields.put("writer", UUID.randomUUID().toString());
+        fields.put(LONGEST_LEASE, (lease.compareTo(earlierLease) > 0 ? lease : earlierLease).toString());
+        return DocumentFile.encode(fields);
     }
 
     /** How long to wait until every lease that has been granted so far is over. */
@@ -64,10 +91,6 @@ final class Fence {
 
     long epoch() {
         return epoch;
-    }
-
-    String ownMarker() {
-        return marker(epoch);
     }
 
     /** Call it after a write, before anyone is told. A new server waits here until no earlier one can answer a read. */
@@ -82,9 +105,14 @@ final class Fence {
         requireAbsent(store.exists(marker(epoch + 1)));
     }
 
-    /** Takes a listing of the keys after its own marker. */
-    void confirm(Collection<String> laterKeys) {
-        requireAbsent(laterKeys.contains(marker(epoch + 1)));
+    /** The same by a listing. It returns the keys after its own marker, among which are the notices. */
+    List<String> look() {
+        requireNotOvertaken();
+        List<String> later = store.list(CONTROL, marker(epoch)).stream()
+                .map(ObjectStore.Item::key)
+                .toList();
+        requireAbsent(later.contains(marker(epoch + 1)));
+        return later;
     }
 
     boolean isOvertaken() {
@@ -125,23 +153,33 @@ final class Fence {
         return NumberedKeys.last(store, MARKER);
     }
 
-    /** Of this epoch and all before it. It also refuses a store that a later release has used. */
+    /** Of this epoch and all before it. */
     private static Duration longestLease(ObjectStore store, long epoch) {
-        if (epoch == 0) {
-            return Duration.ZERO;
-        }
-        Path name = Path.of(marker(epoch));
+        return epoch == 0
+                ? Duration.ZERO
+                : readMarker(store, epoch).map(Fence::longestLease).orElse(RemoteOptions.LONGEST_LEASE);
+    }
+
+    static Duration longestLease(DocumentFile marker) {
+        return Duration.parse(marker.text(LONGEST_LEASE));
+    }
+
+    private static Optional<DocumentFile> readMarker(ObjectStore store, long epoch) {
+        return epoch == 0 ? Optional.empty() : readMarker(store, marker(epoch));
+    }
+
+    /** Empty if it is missing or damaged. It refuses a store that a later release has used. */
+    static Optional<DocumentFile> readMarker(ObjectStore store, String key) {
         try {
-            byte[] content = store.get(marker(epoch)).orElseThrow(() -> StorageErrors.missing(name));
-            return Duration.parse(DocumentFile.decode(name, content).text(LONGEST_LEASE));
+            return store.get(key).map(content -> DocumentFile.decode(Path.of(key), content));
         } catch (SheafException e) {
             StorageErrors.requireDamage(e);
-            return RemoteOptions.LONGEST_LEASE;
+            return Optional.empty();
         }
     }
 
     /** Two machines' clocks may run a tenth apart. */
-    private static Duration withMargin(Duration lease) {
+    static Duration withMargin(Duration lease) {
         return lease.plus(lease.dividedBy(10));
     }
 

@@ -7,6 +7,8 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,8 +36,8 @@ public final class Lease {
 
     private record Renewal(Moment begun, CompletableFuture<Void> done) {}
 
-    private final ObjectStore store;
-    private final Fence fence;
+    private final Supplier<List<String>> look;
+    private final BooleanSupplier isOvertaken;
     private final long nanos;
     private volatile Runnable listener = () -> {};
     private volatile List<String> notices;
@@ -45,12 +47,13 @@ public final class Lease {
     /** For those who came too long after the running renewal began. */
     private @Nullable CompletableFuture<Void> next;
 
-    Lease(ObjectStore store, Fence fence, Duration length) {
-        this.store = store;
-        this.fence = fence;
+    /** @param look throws unless the lease may be granted, and returns the notices */
+    Lease(Supplier<List<String>> look, BooleanSupplier isOvertaken, Duration length) {
+        this.look = look;
+        this.isOvertaken = isOvertaken;
         nanos = length.toNanos();
         grantedFrom = Moment.now();
-        notices = look();
+        notices = look.get();
     }
 
     /** Returns once no server can answer a request without having run its listener since this call. */
@@ -70,7 +73,7 @@ public final class Lease {
     /** It never blocks. */
     public boolean isHeld() {
         long age = grantedFrom.nanosSince();
-        boolean held = age < nanos && !fence.isOvertaken();
+        boolean held = age < nanos && !isOvertaken.getAsBoolean();
         if (held && age > nanos / 2 && running == null) {
             var _ = renewal();
         }
@@ -115,7 +118,7 @@ public final class Lease {
 
     private void renew(Renewal renewal) {
         try {
-            List<String> found = look();
+            List<String> found = look.get();
             if (!found.equals(notices)) {
                 listener.run();
                 notices = found;
@@ -141,13 +144,6 @@ public final class Lease {
             begin(waiting);
         }
         return waiting;
-    }
-
-    private List<String> look() {
-        fence.requireNotOvertaken();
-        List<String> later = keys(store.list(Fence.CONTROL, fence.ownMarker()));
-        fence.confirm(later);
-        return later;
     }
 
     private static List<String> keys(List<ObjectStore.Item> items) {

@@ -1,6 +1,7 @@
 package dev.sheaf.storage.remote;
 
 import dev.sheaf.storage.objects.ObjectStore;
+import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 
@@ -17,8 +18,13 @@ final class NumberedKeys {
     }
 
     static LongStream all(ObjectStore store, String prefix) {
-        return store.list(prefix, "").stream()
-                .map(item -> item.key().substring(prefix.length()))
+        return among(store.list(prefix, "").stream().map(ObjectStore.Item::key).toList(), prefix);
+    }
+
+    /** The keys must all start with the prefix. */
+    static LongStream among(List<String> keys, String prefix) {
+        return keys.stream()
+                .map(key -> key.substring(prefix.length()))
                 .filter(NUMBER.asMatchPredicate())
                 .mapToLong(Long::parseLong);
     }

@@ -5,6 +5,7 @@ import dev.sheaf.storage.StorageErrors;
 import dev.sheaf.storage.objects.ObjectStore;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -23,6 +24,7 @@ final class ObjectFolder {
     /** The size of an object that may not exist. It is deleted with its file, and never read. */
     static final long UNCERTAIN = -1;
 
+    private static final int REVISION_DIGITS = 10;
     private static final String ENTRY = ".entry-";
     private static final Pattern PART = Pattern.compile("(\\.entry-\\d{12}|\\.map)$");
 
@@ -38,6 +40,13 @@ final class ObjectFolder {
         return epoch + "-" + UUID.randomUUID().toString().replace("-", "") + "-" + folder.getFileName();
     }
 
+    /** In a cluster, it starts with the revision of the table on which the one that lists it is to be built. */
+    static String newId(long epoch, long revision, Path folder) {
+        String random = UUID.randomUUID().toString().replace("-", "");
+        return epoch + "-" + HexFormat.of().toHexDigits(revision, REVISION_DIGITS) + random.substring(REVISION_DIGITS)
+                + "-" + folder.getFileName();
+    }
+
     /** Empty for a key that is not in a folder. */
     static Optional<String> idOf(String key) {
         int end = key.indexOf('/', DATA.length());
@@ -47,6 +56,14 @@ final class ObjectFolder {
     /** Whether a server before this epoch made the folder. */
     static boolean isBefore(String id, long epoch) {
         return id.matches("\\d{1,12}-[0-9a-f]{32}-.+") && Long.parseLong(id.substring(0, id.indexOf('-'))) < epoch;
+    }
+
+    /** The same for a cluster: whether the one revision that could first list the folder is no later than this. */
+    static boolean isBefore(String id, long epoch, long revision) {
+        int start = id.indexOf('-') + 1;
+        return isBefore(id, epoch)
+                || (isBefore(id, epoch + 1)
+                        && HexFormat.fromHexDigitsToLong(id, start, start + REVISION_DIGITS) < revision);
     }
 
     String prefix() {

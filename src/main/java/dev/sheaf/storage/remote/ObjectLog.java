@@ -38,8 +38,8 @@ final class ObjectLog implements AppendableLog {
         this.store = store;
     }
 
-    /** Fetches entries of these sizes side by side. */
-    static Log read(Path name, List<Long> sizes, IntFunction<byte[]> fetch) {
+    /** Fetches entries of about these sizes side by side, from the given number on. */
+    static Log read(Path name, int first, List<Long> sizes, IntFunction<byte[]> fetch) {
         var log = new ObjectLog((_, _) -> {
             throw new IllegalStateException("A log that was read is not added to");
         });
@@ -49,7 +49,7 @@ final class ObjectLog implements AppendableLog {
                         var entry = new Extent[1];
                         TransferMemory.run(
                                 sizes.get(number),
-                                () -> entry[0] = log.keep(checked(name, number, fetch.apply(number))));
+                                () -> entry[0] = log.keep(checked(name, first + number, fetch.apply(first + number))));
                         return entry[0];
                     }));
 

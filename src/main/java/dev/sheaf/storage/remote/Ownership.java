@@ -2,7 +2,6 @@ package dev.sheaf.storage.remote;
 
 import dev.sheaf.error.SheafException;
 import dev.sheaf.storage.cache.SegmentCache;
-import dev.sheaf.storage.cache.StoredSegment;
 import dev.sheaf.storage.objects.ObjectStore;
 import dev.sheaf.storage.objects.Parallel;
 import java.nio.file.Path;
@@ -11,18 +10,14 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.SortedMap;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** The changes that a store's one writer makes. It lists the store once, and from then on knows what is there. */
-final class Ownership implements Folders, AutoCloseable {
-
-    /** A small file whose write failed, and may yet arrive. */
-    @SuppressWarnings("ArrayRecordComponent") // Never compared by content.
-    private record Unsettled(String key, byte[] content) {}
+final class Ownership implements Folders, ObjectWrites.Guard, AutoCloseable {
+    static final String TRIAL = "trial";
 
     private final ObjectStore store;
     private final SegmentCache cache;
@@ -30,23 +25,21 @@ final class Ownership implements Folders, AutoCloseable {
     private final Collector collector;
     private final FolderTable table;
     private final Lease lease;
-    private final SmallFiles smallFiles = new SmallFiles();
+    private final ObjectWrites writes;
     private final Map<String, ObjectFolder> folders = new ConcurrentHashMap<>();
-
-    /** At most one for a folder, by its prefix. */
-    private final Map<String, Unsettled> unsettled = new ConcurrentHashMap<>();
 
     Ownership(ObjectStore store, SegmentCache cache, RemoteOptions options) {
         this.store = store;
         this.cache = cache;
         fence = Fence.raise(store, options.lease());
         collector = new Collector(store, options.deleteDelay(), cache::dependsOn);
+        writes = new ObjectWrites(store, cache, collector, new SmallFiles(), this, folders::containsKey);
         try {
             table = FolderTable.takeOver(store, fence, collector::discard);
             survey();
-            List<ObjectStore.Upload> uploads = earlierUploads();
+            List<ObjectStore.Upload> uploads = uploadsUnder(store, ObjectFolder.DATA);
             // Its first look shows that there was no later server, whose uploads those could have been.
-            lease = new Lease(store, fence, options.lease());
+            lease = new Lease(fence::look, fence::isOvertaken, options.lease());
             collector.abort(uploads);
         } catch (RuntimeException e) {
             collector.close();
@@ -74,10 +67,11 @@ final class Ownership implements Folders, AutoCloseable {
                 item -> read(item.key()));
     }
 
-    private List<ObjectStore.Upload> earlierUploads() {
+    static List<ObjectStore.Upload> uploadsUnder(ObjectStore store, String prefix) {
         try {
             return store.unfinishedUploads().stream()
-                    .filter(upload -> ObjectFolder.idOf(upload.key()).isPresent())
+                    .filter(upload -> upload.key().startsWith(prefix)
+                            && ObjectFolder.idOf(upload.key()).isPresent())
                     .toList();
         } catch (SheafException e) {
             LoggerFactory.getLogger(Ownership.class).warn("Unfinished uploads cannot be found. {}", e.getMessage());
@@ -102,32 +96,22 @@ final class Ownership implements Folders, AutoCloseable {
 
     @Override
     public void refresh(ObjectFolder folder) {
-        Set<String> going = collector.waiting();
-        for (ObjectStore.Item item : store.list(folder.prefix(), "")) {
-            if (!going.contains(item.key())
-                    && !collector.isWaiting(item.key())
-                    && folder.sizeOf(item.key()) == ObjectFolder.UNCERTAIN) {
-                record(folder, item.key(), item.bytes());
-            }
-        }
+        writes.refresh(folder);
     }
 
     @Override
     public Optional<byte[]> read(String key) {
-        return smallFiles.get(key).or(() -> {
-            Optional<byte[]> content = store.get(key);
-            content.ifPresent(bytes -> smallFiles.put(key, bytes));
-            return content;
-        });
+        return writes.read(key);
+    }
+
+    @Override
+    public ObjectWrites writes() {
+        return writes;
     }
 
     @Override
     public void ruleOutTakeover() {
         fence.confirmNow();
-    }
-
-    boolean remembers(String key) {
-        return smallFiles.get(key).isPresent();
     }
 
     synchronized boolean createFolder(Path path, Map<String, byte[]> files) {
@@ -140,12 +124,7 @@ final class Ownership implements Folders, AutoCloseable {
         folders.put(id, folder);
 
         try {
-            Parallel.forEach(List.copyOf(files.entrySet()), file -> {
-                String key = folder.keyOf(Path.of(file.getKey()));
-                folder.put(key, file.getValue().length);
-                store.put(key, file.getValue());
-                smallFiles.put(key, file.getValue());
-            });
+            writes.fill(folder, files);
 
             table.change(ids -> ids.put(path, id));
         } finally {
@@ -160,59 +139,6 @@ final class Ownership implements Folders, AutoCloseable {
         discardUnlisted();
     }
 
-    void deleteFile(ObjectFolder folder, Path name) {
-        folder.remove(name).forEach(this::discard);
-    }
-
-    boolean commit(ObjectFolder folder, String key, byte[] content) {
-        settle(folder);
-        boolean created;
-        try {
-            created = create(folder, key, content);
-        } catch (SheafException e) {
-            unsettled.put(folder.prefix(), new Unsettled(key, content));
-            throw e;
-        }
-        confirm();
-        return created;
-    }
-
-    /** Completes a commit that failed, so that a listing can tell the truth about it. */
-    void settle(ObjectFolder folder) {
-        fence.requireNotOvertaken();
-        Unsettled open = unsettled.get(folder.prefix());
-        if (open != null) {
-            create(folder, open.key(), open.content());
-            unsettled.remove(folder.prefix(), open);
-        }
-    }
-
-    /** Writes an object whose key is this server's alone. */
-    void append(ObjectFolder folder, String key, byte[] content) {
-        fence.requireNotOvertaken();
-        long bytes = ObjectFolder.UNCERTAIN;
-        try {
-            store.put(key, content);
-            confirm();
-            bytes = content.length;
-        } finally {
-            record(folder, key, bytes);
-        }
-    }
-
-    /** No commit lists it yet, so it needs no fence. */
-    void upload(ObjectFolder folder, String key, Path file) {
-        fence.requireNotOvertaken();
-        long bytes = ObjectFolder.UNCERTAIN;
-        try {
-            StoredSegment.upload(store, key, file);
-            bytes = file.toFile().length();
-        } finally {
-            record(folder, key + StoredSegment.MAP_SUFFIX, ObjectFolder.UNCERTAIN);
-            record(folder, key, bytes);
-        }
-    }
-
     void collectGarbage() {
         collector.collectAll();
     }
@@ -220,30 +146,17 @@ final class Ownership implements Folders, AutoCloseable {
     void requireWritable() {
         fence.requireNotOvertaken();
         cache.requireWritable();
-        store.put("trial", new byte[0]);
+        store.put(TRIAL, new byte[0]);
         fence.confirmNow();
     }
 
-    void record(ObjectFolder folder, String key, long bytes) {
-        folder.put(key, bytes);
-        if (!folders.containsKey(ObjectFolder.idOf(key).orElseThrow())) {
-            // It was deleted while this was on its way.
-            folder.removeAll().forEach(this::discard);
-        }
+    @Override
+    public void requireNotOvertaken() {
+        fence.requireNotOvertaken();
     }
 
-    private boolean create(ObjectFolder folder, String key, byte[] content) {
-        boolean created = folder.sizeOf(key) == ObjectFolder.UNCERTAIN && store.create(key, content);
-        if (created) {
-            smallFiles.put(key, content);
-            record(folder, key, content.length);
-        } else {
-            refresh(folder);
-        }
-        return created;
-    }
-
-    private void confirm() {
+    @Override
+    public void confirm() {
         if (table.isInDoubt()) {
             undoFailedChange();
         }
@@ -266,19 +179,9 @@ final class Ownership implements Folders, AutoCloseable {
         for (String id : List.copyOf(folders.keySet())) {
             ObjectFolder folder = listed.contains(id) ? null : folders.remove(id);
             if (folder != null) {
-                Unsettled open = unsettled.remove(folder.prefix());
-                if (open != null) {
-                    discard(open.key());
-                }
-                folder.removeAll().forEach(this::discard);
+                writes.deleteAll(folder);
             }
         }
-    }
-
-    private void discard(String key) {
-        smallFiles.remove(key);
-        cache.forget(key);
-        collector.discard(key);
     }
 
     @Override

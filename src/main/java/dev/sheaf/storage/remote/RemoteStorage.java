@@ -11,10 +11,13 @@ import dev.sheaf.storage.cache.SegmentCache;
 import dev.sheaf.storage.cache.StoredSegment;
 import dev.sheaf.storage.objects.ObjectStore;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.IntFunction;
 
 /** Storage in an object store, with its segments cached on the local disk. It closes neither the store nor the cache. */
 public final class RemoteStorage implements Storage, AutoCloseable {
@@ -22,7 +25,7 @@ public final class RemoteStorage implements Storage, AutoCloseable {
     private final SegmentCache cache;
     private final Folders folders;
 
-    private RemoteStorage(ObjectStore store, SegmentCache cache, Folders folders) {
+    RemoteStorage(ObjectStore store, SegmentCache cache, Folders folders) {
         this.store = store;
         this.cache = cache;
         this.folders = folders;
@@ -60,7 +63,7 @@ public final class RemoteStorage implements Storage, AutoCloseable {
     @Override
     public boolean commit(Path name, byte[] content) {
         ObjectFolder folder = folderOf(name);
-        return owner().commit(folder, folder.keyOf(name), content);
+        return writes().commit(folder, folder.keyOf(name), content);
     }
 
     @Override
@@ -72,8 +75,8 @@ public final class RemoteStorage implements Storage, AutoCloseable {
     @Override
     public AppendableLog createLog(Path name) {
         ObjectFolder folder = folderOf(name);
-        owner().record(folder, folder.keyOf(name), ObjectFolder.UNCERTAIN);
-        return new ObjectLog((content, number) -> owner().append(folder, folder.entryKey(name, number), content));
+        writes().record(folder, folder.keyOf(name), ObjectFolder.UNCERTAIN);
+        return new ObjectLog((content, number) -> writes().append(folder, folder.entryKey(name, number), content));
     }
 
     @Override
@@ -89,11 +92,7 @@ public final class RemoteStorage implements Storage, AutoCloseable {
         if (sizes.isEmpty()) {
             folder.put(folder.keyOf(name), ObjectFolder.UNCERTAIN);
         }
-        return ObjectLog.read(
-                name,
-                sizes,
-                number -> store.get(folder.entryKey(name, number))
-                        .orElseThrow(() -> absent(ObjectFolder.missingEntry(name, number))));
+        return ObjectLog.read(name, 0, sizes, entryReader(folder, name));
     }
 
     @Override
@@ -108,14 +107,44 @@ public final class RemoteStorage implements Storage, AutoCloseable {
             try (LmdbFile file = LmdbFile.create(path)) {
                 writer.accept(file);
             }
-            owner().upload(folder, folder.keyOf(name), path);
+            writes().upload(folder, folder.keyOf(name), path);
         });
+    }
+
+    /** Reads some of a log's entries, which its writer has acknowledged. */
+    public Log readLog(Path name, int from, int to, long bytesEach) {
+        ObjectFolder folder = folderOf(name);
+        return ObjectLog.read(name, from, Collections.nCopies(to - from, bytesEach), entryReader(folder, name));
+    }
+
+    private IntFunction<byte[]> entryReader(ObjectFolder folder, Path name) {
+        return number -> store.get(folder.entryKey(name, number))
+                .orElseThrow(() -> absent(ObjectFolder.missingEntry(name, number)));
+    }
+
+    /** Takes in the objects that others have put into the folder since it was listed. */
+    public void relist(Path folder) {
+        folders.refresh(Objects.requireNonNull(folders.find(folder)));
+    }
+
+    /** The names of the folder's segments that are whole on this machine. */
+    public Set<String> cachedIn(Path folder) {
+        return cache.filesUnder(Objects.requireNonNull(folders.find(folder)).prefix());
+    }
+
+    /** Fetches the segment whole in the background, if the cache has room. */
+    public void cache(Path name) {
+        cache.prefetch(stored(name));
+    }
+
+    public void evict(Path name) {
+        cache.forget(folderOf(name).keyOf(name));
     }
 
     /** Stores a segment file of this machine as it is. */
     public void importSegment(Path name, Path file) {
         ObjectFolder folder = folderOf(name);
-        owner().upload(folder, folder.keyOf(name), file);
+        writes().upload(folder, folder.keyOf(name), file);
     }
 
     /** Writes a segment to a new file, as it is. */
@@ -140,11 +169,12 @@ public final class RemoteStorage implements Storage, AutoCloseable {
 
     @Override
     public boolean isAtHand(Path name) {
-        if (!(folders instanceof Ownership owner)) {
+        ObjectWrites writes = folders.writes();
+        if (writes == null) {
             return false;
         }
-        ObjectFolder folder = owner.find(parent(name));
-        return folder != null && (cache.has(folder.keyOf(name)) || owner.remembers(folder.keyOf(name)));
+        ObjectFolder folder = folders.find(parent(name));
+        return folder != null && (cache.has(folder.keyOf(name)) || writes.remembers(folder.keyOf(name)));
     }
 
     @Override
@@ -154,24 +184,21 @@ public final class RemoteStorage implements Storage, AutoCloseable {
 
     @Override
     public Contents list(Path folder) {
-        // The names under a folder sort from its own up to this, as '0' follows '/'.
-        List<Path> children = folders.ids().subMap(folder, Path.of(folder + "0")).keySet().stream()
-                .filter(each -> folder.equals(each.getParent()))
-                .toList();
+        List<Path> children = TableRevision.children(folders.ids(), folder);
         ObjectFolder found = folders.find(folder);
-        if (found != null && folders instanceof Ownership owner) {
-            owner.settle(found);
+        if (found != null && folders.writes() != null) {
+            writes().settle(found);
         }
         return new Contents(found == null ? List.of() : found.files(folder), children);
     }
 
     @Override
     public void delete(Path name) {
-        ObjectFolder parent = owner().find(parent(name));
-        if (owner().find(name) != null) {
+        ObjectFolder parent = folders.find(parent(name));
+        if (folders.find(name) != null) {
             owner().deleteFolder(name);
         } else if (parent != null) {
-            owner().deleteFile(parent, name);
+            writes().deleteFile(parent, name);
         }
     }
 
@@ -217,10 +244,14 @@ public final class RemoteStorage implements Storage, AutoCloseable {
         return Objects.requireNonNullElse(name.getParent(), Path.of(""));
     }
 
+    private ObjectWrites writes() {
+        return Objects.requireNonNull(folders.writes(), "This storage is only for reading");
+    }
+
     private Ownership owner() {
         if (folders instanceof Ownership owner) {
             return owner;
         }
-        throw new IllegalStateException("This storage is only for reading");
+        throw new IllegalStateException("This storage does not own the store");
     }
 }

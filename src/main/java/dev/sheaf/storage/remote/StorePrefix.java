@@ -21,7 +21,8 @@ public record StorePrefix(ObjectStore store) {
     /** For a server. It deletes what it takes for its own orphans, so it must not share these names. */
     public void requireServable() {
         requireFinished();
-        if (!RemoteStorage.holdsData(store) && hasContent()) {
+        // The second look is for a node that is making its first start beside this one.
+        if (!RemoteStorage.holdsData(store) && hasContent() && !RemoteStorage.holdsData(store)) {
             throw SheafException.invalid(store.name() + " holds objects that are not Sheaf's, under "
                     + String.join(" or ", CONTENT) + ". Give Sheaf a prefix of its own.");
         }

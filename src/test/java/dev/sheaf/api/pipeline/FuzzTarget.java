@@ -53,8 +53,8 @@ public final class FuzzTarget implements AutoCloseable {
         var access = new AccessControl(server.keys().owner(), clock);
         var authenticator = new Authenticator(server.keys(), Authenticator.BasicAuth.SECURE);
         var options = new ApiOptions(Limits.OSS, 100 << 20, Query.DEFAULT_RECALL);
-        var context =
-                new ApiContext(server.catalog(), authenticator, new Authorizer(access, server.catalog()), options);
+        var context = new ApiContext(
+                server.catalog(), authenticator, new Authorizer(access, server.catalog()), options, null);
         oss = new OssDialect(context, "cn-hangzhou", clock);
         s3 = new S3Dialect(context, "us-east-1", clock);
     }

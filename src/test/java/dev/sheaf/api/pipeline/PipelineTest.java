@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sheaf.api.admission.AdmissionLimits;
 import dev.sheaf.api.admission.WorkerPool;
+import dev.sheaf.api.admission.WriteCap;
 import dev.sheaf.api.error.ErrorCode;
 import dev.sheaf.api.error.Refusal;
 import dev.sheaf.error.Problem;
@@ -96,7 +97,8 @@ class PipelineTest {
     void start(Vertx vertx) {
         Duration ample = Duration.ofMinutes(5);
         var limits = new AdmissionLimits(8 << 20, ample, ample, 2, 0, ample);
-        pipeline = new Pipeline(List.of(new HeldDialect()), limits, new Pipeline.Workers(1, 1, 1, 1), null);
+        pipeline = new Pipeline(
+                List.of(new HeldDialect()), limits, new Pipeline.Workers(1, 1, 1, 1), new WriteCap(limits), null);
         pipeline.onFinish(exchange -> statuses.add(exchange.status()));
         pipeline.start(vertx).await();
         port = vertx.createHttpServer()

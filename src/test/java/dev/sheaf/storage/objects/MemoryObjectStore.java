@@ -13,8 +13,17 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
 
 /** An object store in memory, which keeps the contract and never fails. */
-public final class MemoryObjectStore implements ObjectStore {
-    private final NavigableMap<String, byte[]> objects = new ConcurrentSkipListMap<>();
+public class MemoryObjectStore implements ObjectStore {
+    private final NavigableMap<String, byte[]> objects;
+
+    public MemoryObjectStore() {
+        objects = new ConcurrentSkipListMap<>();
+    }
+
+    /** Another way to the same objects. */
+    protected MemoryObjectStore(MemoryObjectStore other) {
+        objects = other.objects;
+    }
 
     @Override
     public String name() {

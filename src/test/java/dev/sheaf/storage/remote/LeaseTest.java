@@ -18,7 +18,8 @@ class LeaseTest {
     private final ObjectStore objects = new MemoryObjectStore();
 
     private static Lease leaseOn(ObjectStore store, Duration length) {
-        return new Lease(store, Fence.raise(store, length), length);
+        Fence fence = Fence.raise(store, length);
+        return new Lease(fence::look, fence::isOvertaken, length);
     }
 
     @Test

@@ -1,0 +1,39 @@
+package dev.sheaf.cluster;
+
+import dev.sheaf.index.read.Share;
+import dev.sheaf.index.read.ShareRead;
+import dev.sheaf.index.read.Shares;
+import java.util.ArrayList;
+import java.util.function.Supplier;
+
+/**
+ * One read's way to all the shares of a layout. Each node searches exactly the layout's rows, so the answer is that of one moment.
+ *
+ * @param own what this node searches itself
+ */
+record Scatter(NodeContext node, String index, String writer, Layout layout, Share own) implements Shares {
+    boolean isAlone() {
+        return layout.shares().size() == (layout.shares().containsKey(node.self()) ? 1 : 0);
+    }
+
+    @Override
+    public <R> R gather(ShareRead<R> read) {
+        if (isAlone()) {
+            return read.from(own);
+        }
+        var sent = new ArrayList<Supplier<R>>();
+        layout.shares().forEach((holder, share) -> {
+            if (!holder.equals(node.self())) {
+                sent.add(node.messenger()
+                        .send(holder, new Call.ReadShare<>(index, writer, share, read), Messenger.LONGEST_CALL));
+            }
+        });
+        var answers = new ArrayList<R>();
+        answers.add(read.from(own));
+        for (Supplier<R> answer : sent) {
+            answers.add(answer.get());
+            read.show(answers.getLast(), own.onRead());
+        }
+        return read.merge(answers);
+    }
+}

@@ -1,0 +1,2 @@
+/** The pure choice of which node caches and searches which segment. */
+package dev.sheaf.cluster.placement;

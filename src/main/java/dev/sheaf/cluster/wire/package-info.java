@@ -1,0 +1,2 @@
+/** The form of the messages between nodes. */
+package dev.sheaf.cluster.wire;
