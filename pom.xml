@@ -354,6 +354,7 @@
             <exclude>**/TakeoverIT.java</exclude>
             <exclude>**/StoreOutageIT.java</exclude>
             <exclude>**/ScaleIT.java</exclude>
+            <exclude>**/ClusterIT.java</exclude>
             <exclude>**/*$*</exclude>
           </excludes>
         </configuration>

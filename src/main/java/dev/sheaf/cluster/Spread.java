@@ -13,7 +13,6 @@ import dev.sheaf.index.snapshot.SnapshotView;
 import dev.sheaf.index.write.BuildOrder;
 import dev.sheaf.storage.cache.StoredSegment;
 import java.time.Duration;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -86,16 +85,13 @@ final class Spread implements Delegation {
         return last != null && last.here().contains(segment);
     }
 
-    /** The free node with the least of the index, since what it builds will stay with it. */
     @Override
     public Optional<Builder> builderFor(Job job) {
         Assignment now = assignment;
-        Optional<String> chosen = node.members().nodes().stream()
+        List<String> free = node.members().nodes().stream()
                 .filter(each -> !building.containsKey(each))
-                .min(Comparator.comparingLong(each -> shareOf(each, now).entrySet().stream()
-                        .filter(segment -> !job.inputs().contains(segment.getKey()))
-                        .mapToLong(Map.Entry::getValue)
-                        .sum()));
+                .toList();
+        Optional<String> chosen = Placement.builderFor(job.inputs(), free, now.sizes(), now.wanted());
         chosen.ifPresent(each -> building.put(each, Set.copyOf(job.inputs())));
         return chosen.map(NodeBuilder::new);
     }

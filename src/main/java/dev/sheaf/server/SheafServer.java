@@ -257,6 +257,10 @@ public final class SheafServer implements AutoCloseable {
         return endpoint;
     }
 
+    Path dataFolder() {
+        return settings.dataFolder();
+    }
+
     public Catalog catalog() {
         return catalog;
     }

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
  * Seeded keys, vectors, metadata and filters, drawn from small pools so that they collide. The stored fixture was
  * written from it, so what a seed gives must not change.
  */
-final class Workload {
+public final class Workload {
     private static final String LONG = "a shared opening that is longer than what a term keeps of it, ".repeat(2);
     private static final List<String> FIELDS =
             List.of("a", "b", "ab", "", "\u540d", LONG + "one name", LONG + "another");
@@ -56,20 +56,20 @@ final class Workload {
     private boolean dates;
     private boolean nested;
 
-    Workload(long seed, int dimension, int keyCount) {
+    public Workload(long seed, int dimension, int keyCount) {
         random = new Random(seed);
         this.dimension = dimension;
         this.keyCount = keyCount;
     }
 
     /** Adds strings that are dates or nearly so, and ranges of dates. */
-    Workload withDates() {
+    public Workload withDates() {
         dates = true;
         return this;
     }
 
     /** Adds objects, nulls and arrays of anything, and filters on paths. Format 1 could not store these. */
-    Workload withNesting() {
+    public Workload withNesting() {
         nested = true;
         return this;
     }
@@ -78,7 +78,7 @@ final class Workload {
         return random.nextInt(bound);
     }
 
-    List<String> keys(int most) {
+    public List<String> keys(int most) {
         return Stream.generate(() -> random.nextInt(keyCount))
                 .limit(1 + random.nextInt(most))
                 .distinct()
@@ -86,7 +86,7 @@ final class Workload {
                 .toList();
     }
 
-    List<VectorRecord> batch(int most) {
+    public List<VectorRecord> batch(int most) {
         return keys(most).stream()
                 .map(key -> new VectorRecord(key, vector(), metadata()))
                 .toList();
@@ -138,7 +138,7 @@ final class Workload {
     }
 
     /** A start of some key, cut anywhere between two characters. */
-    String prefix() {
+    public String prefix() {
         String key = keys(1).getFirst();
         return key.substring(0, key.offsetByCodePoints(0, random.nextInt(1 + key.codePointCount(0, key.length()))));
     }
@@ -149,7 +149,7 @@ final class Workload {
                 .toList();
     }
 
-    Filter filter() {
+    public Filter filter() {
         return random.nextInt(3) == 0 ? Filter.EVERYTHING : Store.filter(filter(2));
     }
 

@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /** A new store behind a {@link FaultProxy}, and jars that run on it, each on an empty disk. */
 final class StoreRig implements AutoCloseable {
@@ -23,7 +24,8 @@ final class StoreRig implements AutoCloseable {
 
     private final StoreOptions options = TestStores.newStore();
     private final FaultProxy proxy = new FaultProxy(options);
-    private final List<JarServer> servers = new ArrayList<>();
+    private final List<JarServer> servers = new CopyOnWriteArrayList<>();
+    private final List<FaultProxy> otherProxies = new ArrayList<>();
     private final Path folder;
 
     StoreRig(Path folder) {
@@ -32,6 +34,18 @@ final class StoreRig implements AutoCloseable {
 
     FaultProxy proxy() {
         return proxy;
+    }
+
+    /** Another way to the store, which can fail by itself. */
+    FaultProxy newProxy() {
+        otherProxies.add(new FaultProxy(options));
+        return otherProxies.getLast();
+    }
+
+    JarServer serveThrough(FaultProxy link, List<String> flags) {
+        ProcessBuilder builder = command("serve");
+        builder.environment().putAll(TestStores.environment(link.options()));
+        return start(builder, flags);
     }
 
     /** Past the proxy. */
@@ -46,7 +60,11 @@ final class StoreRig implements AutoCloseable {
     JarServer serve(Duration lease, String... flags) {
         ProcessBuilder builder = command("serve");
         builder.environment().put("SHEAF_STORE_LEASE", lease.toMillis() + "ms");
-        builder.command().addAll(List.of(flags));
+        return start(builder, List.of(flags));
+    }
+
+    private JarServer start(ProcessBuilder builder, List<String> flags) {
+        builder.command().addAll(flags);
         JarServer server = JarServer.start(builder);
         servers.add(server);
         return server;
@@ -66,6 +84,7 @@ final class StoreRig implements AutoCloseable {
     public void close() {
         servers.forEach(JarServer::close);
         proxy.close();
+        otherProxies.forEach(FaultProxy::close);
         servers.forEach(server -> assertThat(server.output()).doesNotContain(options.secretAccessKey()));
     }
 

@@ -6,8 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.sheaf.reliability.Remote.StoreUnavailableException;
 import dev.sheaf.server.JarServer;
 import io.vertx.core.json.JsonObject;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -62,7 +60,7 @@ class TakeoverIT {
     private void takeOver(StoreRig rig, JarServer old, boolean paused) {
         CompletableFuture<Void> reader = readUntilRefused(old);
         if (paused) {
-            signal("STOP", old);
+            old.signal("STOP");
         }
         current = rig.serve(CrashLoad.flags());
         witness(current).put(List.of(Remote.vector("w" + witnesses.get(), 0)));
@@ -72,7 +70,7 @@ class TakeoverIT {
                 Stream.generate(() -> readUntilRefused(old)).limit(4).toList();
         if (paused) {
             LockSupport.parkNanos(Duration.ofMillis(200).toNanos());
-            signal("CONT", old);
+            old.signal("CONT");
         }
         lateReaders.forEach(CompletableFuture::join);
         reader.join();
@@ -101,16 +99,5 @@ class TakeoverIT {
 
     private static Remote witness(JarServer server) {
         return new Remote(server.client(), "witness");
-    }
-
-    private static void signal(String name, JarServer server) {
-        try {
-            Process kill = new ProcessBuilder(
-                            "sh", "-c", "kill -" + name + " " + server.process().pid())
-                    .start();
-            assertThat(kill.onExit().join().exitValue()).isZero();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
     }
 }

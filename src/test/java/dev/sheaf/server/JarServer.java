@@ -1,5 +1,7 @@
 package dev.sheaf.server;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -116,6 +118,22 @@ public final class JarServer implements AutoCloseable {
     public void kill() {
         process.toHandle().destroyForcibly();
         awaitExit();
+    }
+
+    /** By name, such as STOP. */
+    public void signal(String name) {
+        run("sh", "-c", "kill -" + name + " " + process.pid());
+    }
+
+    /** Runs a short command, which must succeed. */
+    public static void run(String... command) {
+        try {
+            assertThat(new ProcessBuilder(command).start().onExit().join().exitValue())
+                    .as(String.join(" ", command))
+                    .isZero();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     public int awaitExit() {

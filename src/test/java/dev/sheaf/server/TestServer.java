@@ -52,6 +52,10 @@ public final class TestServer implements AutoCloseable {
         return server.endpoint();
     }
 
+    public Path dataFolder() {
+        return server.dataFolder();
+    }
+
     public int port() {
         return endpoint().getPort();
     }

@@ -36,6 +36,7 @@ import org.jgroups.protocols.VERIFY_SUSPECT2;
 import org.jgroups.protocols.pbcast.GMS;
 import org.jgroups.protocols.pbcast.NAKACK2;
 import org.jgroups.protocols.pbcast.STABLE;
+import org.jgroups.stack.DiagnosticsHandler;
 import org.jgroups.stack.Protocol;
 import org.jgroups.util.ExtendedUUID;
 import org.jspecify.annotations.Nullable;
@@ -178,20 +179,20 @@ public final class Group implements Peers {
         };
     }
 
-    private Protocol[] protocols() {
+    private Protocol[] protocols() throws Exception {
         var tcp = new TCP();
         tcp.setBindAddr(address.host());
         tcp.setBindPort(address.port());
         tcp.setPortRange(0);
         tcp.setSocketFactory(NodeCredentials.sockets(tls));
-        tcp.getDiagnosticsHandler().setEnabled(false);
+        tcp.setDiagnosticsHandler(new DiagnosticsHandler().setEnabled(false).enableUdp(false));
         tcp.setClientBindAddr(address.host())
                 .tcpNodelay(true)
                 .setSockConnTimeout(1_000)
                 .enableSuspectEvents(true);
         // So that a node that has stopped reading holds up nothing that is meant for another.
         tcp.nonBlockingSends(true).logAcceptError(false);
-        tcp.setValue("bundler", new PerDestinationBundler().useSingleSenderThread(false));
+        tcp.setBundler(new PerDestinationBundler().useSingleSenderThread(false));
         return new Protocol[] {
             tcp,
             new StorePing(store),

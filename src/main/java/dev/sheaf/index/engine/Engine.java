@@ -29,7 +29,6 @@ import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.segment.writer.SegmentWriter;
-import dev.sheaf.storage.Storage;
 import dev.sheaf.vector.Kernels;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -80,7 +79,17 @@ public final class Engine implements AutoCloseable {
     }
 
     public Index index(IndexFolder indexFolder, Shape shape, Delegation delegation) {
-        return new Index(shared, indexFolder, shape, planner(shape, indexFolder.storage()), recallChecker, delegation);
+        return new Index(
+                shared,
+                indexFolder,
+                shape,
+                planner(
+                        shared.options(),
+                        shared.builds().largestBuildBytes(),
+                        shape.dimension(),
+                        indexFolder.storage().largestSegmentBytes()),
+                recallChecker,
+                delegation);
     }
 
     /** Steers the searches of a replica. It starts from what the index's writer has stored, and stores nothing. */
@@ -144,13 +153,14 @@ public final class Engine implements AutoCloseable {
         return recallChecker.stats();
     }
 
-    private JobPlanner planner(Shape shape, Storage storage) {
-        EngineOptions options = shared.options();
-        int buildBytesPerRow = SegmentWriter.buildBytesPerRow(shape.dimension());
-        long memory = shared.builds().largestBuildBytes();
+    /** How an index of this dimension is merged, given the most memory for one build and the largest segment. */
+    public static JobPlanner planner(EngineOptions options, long memory, int dimension, long largestSegmentBytes) {
+
+        int buildBytesPerRow = SegmentWriter.buildBytesPerRow(dimension);
+
         var spill = new Spill(
                 (int) Math.min(memory / buildBytesPerRow, SegmentWriter.MOST_ROWS),
-                SegmentWriter.scratchBytesPerRow(shape.dimension()),
+                SegmentWriter.scratchBytesPerRow(dimension),
                 SegmentWriter.SCRATCH_BYTES_PER_DEAD_ROW);
         long affordable = spill.mostRows(memory / SegmentWriter.UNSPILLED_BYTES_PER_ROW);
         int mostRows = (int) Math.min(Math.min(options.segmentRows(), SegmentWriter.MOST_ROWS), affordable);
@@ -158,8 +168,8 @@ public final class Engine implements AutoCloseable {
                 new MergePolicy(
                         options.graphRows(),
                         mostRows,
-                        SegmentWriter.indexBytesPerRow(shape.dimension()),
-                        storage.largestSegmentBytes(),
+                        SegmentWriter.indexBytesPerRow(dimension),
+                        largestSegmentBytes,
                         spill),
                 buildBytesPerRow);
     }

@@ -78,6 +78,10 @@ public final class SharedFolders implements Storage {
             String id = idIn(after, folder);
             fetchDescriptor(new ObjectFolder(id)).ifPresent(descriptor -> read.put(id, descriptor));
         });
+        if (read.size() < updated.size() && table.hasLater(after.number())) {
+            // A folder may have been deleted meanwhile, which is no damage.
+            return refresh();
+        }
         descriptors.putAll(read);
         table.advanceTo(after);
         removed.forEach(folder -> forget(idIn(before, folder)));

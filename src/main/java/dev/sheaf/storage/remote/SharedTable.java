@@ -110,7 +110,7 @@ final class SharedTable {
                 .forEach(number -> collector.discard(TableRevision.key(number)));
     }
 
-    private boolean hasLater(long number) {
+    boolean hasLater(long number) {
         return !store.list(TableRevision.PREFIX, TableRevision.key(number)).isEmpty();
     }
 }
