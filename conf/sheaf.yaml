@@ -33,7 +33,7 @@ cluster:                      # nodes that share the store
   host: ""                    # where this node listens to the others; by default, host
   port: 0                     # 0 takes a free one
   spread-size: 256MB          # a larger index is spread over the nodes
-  busy-reads: 100             # reads of one index in a second, from which a node keeps its own copy; 0 for never
+  busy-reads: 50              # reads of one index in a second, from which a node keeps its own copy; 0 for never
 
 oss:                          # the OSS Vectors API
   region: cn-hangzhou         # for replies to unsigned and Basic requests; signed ones get their own back

@@ -16,6 +16,7 @@ from harness.outcome import Outcome
 from harness.run import Run
 from harness.stages import (
     acceptance,
+    cluster,
     gatling,
     growth,
     prepare,
@@ -55,6 +56,7 @@ BENCHMARKS: dict[str, Stage] = {
     "cold": size.cold,
     "store": store.text,
     "million-store": store.million,
+    "million-cluster": cluster.million,
 }
 # A benchmark reports its misses. A check also fails on them.
 CHECKS: dict[str, Stage] = {
@@ -62,6 +64,7 @@ CHECKS: dict[str, Stage] = {
     "gatling-storm": gatling.storm,
     "gatling-mixed": gatling.mixed,
     "gatling-cap": gatling.write_cap,
+    "gatling-cluster": cluster.mixed,
 }
 # These take hours, so `all` leaves them out.
 LONG: dict[str, Stage] = {"ten-million": growth.ten_million}
@@ -71,7 +74,7 @@ GROUPS = {"all": list(BENCHMARKS), "gatling": [name for name in CHECKS if name.s
 
 def _parse() -> tuple[Run, list[str]]:
     stages = [f"  {name:<20} {stage.__doc__}" for name, stage in STAGES.items()]
-    groups = "`all` is peers to million-store, `gatling` the three simulations, and `report` only rewrites the report."
+    groups = "`all` is peers to million-cluster, `gatling` the four simulations, and `report` only rewrites the report."
     parser = argparse.ArgumentParser(
         prog="load-tests/run",
         description="Measures Sheaf and its peers.",

@@ -22,6 +22,7 @@ class Target(enum.StrEnum):
     MEMORY = "The walk's working set"
     COLD = "Cold page cache at a million vectors"
     STORE = "An object store, 50 ms away"
+    CLUSTER = "Three nodes on one store"
     RECALL = "Recall as a setting"
     TEXT = "Full-text search in process, one thread"
     GATLING = "Gatling simulations"

@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from harness.measure import in_turns
 from harness.outcome import Outcome, Target, table
 from harness.run import Run
 from harness.systems import folders, sheaf
-from harness.systems.store import Exchange, Store, local_store, round_trips
+from harness.systems.store import Exchange, Store, disk_space, local_store, round_trips
 from harness.tools import HarnessError, say, wait_until
 
 DELAY_MS = 50
@@ -164,18 +164,6 @@ def _cold(run: Run, store: Store, data: Dataset, size: int, outcome: Outcome) ->
         outcome.at_most(Target.STORE, f"{what}, with start-up, against the index", pair, "MB", 0.05)
 
 
-def _disk_space(folder: Path, pid: int) -> int:
-    """Of the files in a folder, and of those from it that a process holds open with no name."""
-    sizes: dict[int, int] = {}
-    for path in [*folder.iterdir(), *Path(f"/proc/{pid}/fd").iterdir()]:
-        # A file may go between the listing and the look at it.
-        with suppress(FileNotFoundError):
-            if path.parent == folder or path.readlink().parent == folder:
-                status = path.stat()
-                sizes[status.st_ino] = status.st_blocks * 512
-    return sum(sizes.values())
-
-
 @contextmanager
 def _sampled_sizes(folder: Path, pid: int) -> Iterator[list[int]]:
     """A cache's disk space, every 20 ms."""
@@ -184,7 +172,7 @@ def _sampled_sizes(folder: Path, pid: int) -> Iterator[list[int]]:
 
     def sample() -> None:
         while not done.wait(0.02):
-            sizes.append(_disk_space(folder.resolve(), pid))
+            sizes.append(disk_space(folder.resolve(), pid))
 
     with ThreadPoolExecutor(1) as sampler:
         sampling = sampler.submit(sample)

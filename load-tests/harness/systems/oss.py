@@ -22,7 +22,7 @@ class OssApi:
     key_id: str
     secret: str
 
-    def signed(self, method: str, operation: str, body: bytes) -> bytes:
+    def signed(self, method: str, operation: str, body: bytes, bucket: str = BUCKET) -> bytes:
         """The signature stays valid for 15 minutes."""
         now = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
         headers = {
@@ -31,7 +31,7 @@ class OssApi:
             "x-oss-content-sha256": "UNSIGNED-PAYLOAD",
             "x-oss-date": now,
         }
-        resource = quote(f"/acs:ossvector:{REGION}:{self.account}:{BUCKET}/")
+        resource = quote(f"/acs:ossvector:{REGION}:{self.account if bucket else ''}:{bucket}/")
         header_lines = "".join(f"{name}:{value}\n" for name, value in headers.items())
         canonical = "\n".join([method, resource, operation, header_lines, "", "UNSIGNED-PAYLOAD"])
         scope = f"{now[:8]}/{REGION}/oss/aliyun_v4_request"
@@ -41,7 +41,11 @@ class OssApi:
         statement = "\n".join(["OSS4-HMAC-SHA256", now, scope, hashlib.sha256(canonical.encode()).hexdigest()])
         signature = hmac.digest(key, statement.encode(), "sha256").hex()
         headers["authorization"] = f"OSS4-HMAC-SHA256 Credential={self.key_id}/{scope},Signature={signature}"
-        return wire.request(method, self.port, f"/{BUCKET}/" + (f"?{operation}" if operation else ""), headers, body)
+        path = f"/{bucket}/" if bucket else "/"
+        return wire.request(method, self.port, path + (f"?{operation}" if operation else ""), headers, body)
+
+    def cluster_status(self) -> bytes:
+        return self.signed("GET", "clusterStatus", b"", bucket="")
 
     def post(self, operation: str, index: str, fields: Mapping[str, object]) -> bytes:
         return self.signed("POST", operation, wire.to_json({"indexName": index, **fields}))

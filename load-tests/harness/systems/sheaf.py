@@ -133,9 +133,10 @@ def serve(
     heap: Sequence[str] = (HEAP,),
     target_recall: float | None = None,
     settings: Mapping[str, str] | None = None,
+    secret: str | None = None,
 ) -> Iterator[Server]:
     """Other settings come from the caller's SHEAF_* variables."""
-    api = OssApi(free_port(), "1234567890123456", "load-tests", secrets.token_hex(16))
+    api = OssApi(free_port(), "1234567890123456", "load-tests", secret or secrets.token_hex(16))
     identity = {
         "SHEAF_ACCOUNT_ID": api.account,
         "SHEAF_ACCESS_KEY_ID": api.key_id,

@@ -2,7 +2,7 @@
 
 import subprocess
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,6 +32,18 @@ def round_trips(exchanges: Sequence[Exchange]) -> list[list[Exchange]]:
             trips.append([])
         trips[-1].append(each)
     return trips
+
+
+def disk_space(folder: Path, pid: int) -> int:
+    """Of the files in a folder, and of those from it that a process holds open with no name."""
+    sizes: dict[int, int] = {}
+    for path in [*folder.iterdir(), *Path(f"/proc/{pid}/fd").iterdir()]:
+        # A file may go between the listing and the look at it.
+        with suppress(FileNotFoundError):
+            if path.parent == folder or path.readlink().parent == folder:
+                status = path.stat()
+                sizes[status.st_ino] = status.st_blocks * 512
+    return sum(sizes.values())
 
 
 class Store:

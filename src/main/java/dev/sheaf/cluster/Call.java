@@ -27,19 +27,10 @@ sealed interface Call<R> {
         String index();
 
         R on(Tenure tenure);
-
-        /** Whether it may be sent again when it may have been carried out. */
-        default boolean isRepeatable() {
-            return true;
-        }
     }
 
-    sealed interface Write<R> extends ToWriter<R> {
-        @Override
-        default boolean isRepeatable() {
-            return false;
-        }
-    }
+    /** It is not sent again if it may have been carried out. */
+    sealed interface Write<R> extends ToWriter<R> {}
 
     /** For any node that has, or is to have, a share of the index. */
     sealed interface ToHolder<R> extends Call<R> {

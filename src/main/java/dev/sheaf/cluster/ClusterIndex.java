@@ -217,7 +217,7 @@ final class ClusterIndex implements IndexAccess {
 
     private <R> R readBy(String owner, Reading<R> reading, Consumer<VectorRecord> onRead) {
         if (owner.equals(node.self())) {
-            return writer.run(true, tenure -> tenure.read(reading, onRead));
+            return writer.run(false, tenure -> tenure.read(reading, onRead));
         }
         return follower.tryRead(owner, reading, onRead).orElseGet(() -> {
             R answer = node.messenger().call(owner, new Call.Read<>(id, reading));
@@ -227,7 +227,8 @@ final class ClusterIndex implements IndexAccess {
     }
 
     private <R> R atWriter(Call.ToWriter<R> call) {
-        return untilDone(call.isRepeatable(), owner -> node.messenger().call(owner, call));
+        return untilDone(
+                !(call instanceof Call.Write), owner -> node.messenger().call(owner, call));
     }
 
     private <R> R untilDone(boolean repeatable, Function<String, R> attempt) {

@@ -200,7 +200,8 @@ public final class ClusterNode implements Host, AutoCloseable {
                 yield true;
             }
             case Call.Status _ -> ownStatus();
-            case Call.ToWriter<?> asked -> indexWith(asked.index()).writer().run(asked.isRepeatable(), asked::on);
+            case Call.ToWriter<?> asked ->
+                indexWith(asked.index()).writer().run(asked instanceof Call.Write, asked::on);
             case Call.ToHolder<?> asked -> asked.on(indexWith(asked.index()).holder());
         };
     }

@@ -55,6 +55,10 @@ final class Tenure {
         return ended || claim.isOver();
     }
 
+    boolean isLostAndOpen() {
+        return !ended && claim.isOver();
+    }
+
     boolean isResumed() {
         return resumed;
     }
@@ -64,7 +68,10 @@ final class Tenure {
     }
 
     /** Call it before each operation. It changes no vector. */
-    void prepare(List<TextKey> textKeys) {
+    void prepare(List<TextKey> textKeys, boolean toWrite) {
+        if (toWrite) {
+            claim.awaitWritable();
+        }
         claim.requireLease();
         if (!tookOver) {
             index.takeOver();

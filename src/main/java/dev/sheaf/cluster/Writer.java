@@ -48,13 +48,13 @@ final class Writer {
     }
 
     /** Runs the action as the index's writer, at a moment when no other node can know more of it. */
-    <R> R run(boolean repeatable, Function<Tenure, R> action) {
-        Tenure current = prepared();
+    <R> R run(boolean writes, Function<Tenure, R> action) {
+        Tenure current = prepared(writes);
         try {
             return action.apply(current);
         } catch (SheafException e) {
             // A closed index refuses before it writes.
-            if (current.isOver() && (repeatable || e.problem() == Problem.NO_SUCH_INDEX)) {
+            if (current.isOver() && (!writes || e.problem() == Problem.NO_SUCH_INDEX)) {
                 throw moved();
             }
             throw e;
@@ -112,7 +112,7 @@ final class Writer {
 
     void resume() {
         Members members = node.members();
-        Tenure current = prepared();
+        Tenure current = prepared(false);
         resumedAmong = members;
         current.resume();
         if (isTextBuilt()) {
@@ -121,7 +121,8 @@ final class Writer {
     }
 
     boolean hasTurnToEnd() {
-        return tenure.get() != null && !isOwner();
+        Tenure current = tenure.get();
+        return current != null && (!isOwner() || current.isLostAndOpen());
     }
 
     /** Ends this node's turn if the index is now another's. */
@@ -130,6 +131,9 @@ final class Writer {
         if (current != null && !isOwner() && tenure.compareAndSet(current, null)) {
             resumedAmong = null;
             current.end(!deleted);
+        } else if (current != null && current.isLostAndOpen()) {
+            // It stays in place, so that the next claim can ask who took the index.
+            current.end(false);
         }
     }
 
@@ -143,13 +147,13 @@ final class Writer {
         handOver();
     }
 
-    private Tenure prepared() {
+    private Tenure prepared(boolean toWrite) {
         try {
             if (!isOwner()) {
                 throw moved();
             }
             Tenure current = current().orElseGet(this::claim);
-            current.prepare(textKeys.all());
+            current.prepare(textKeys.all(), toWrite);
             return current;
         } catch (Claim.Lost _) {
             throw moved();
@@ -178,7 +182,7 @@ final class Writer {
             }
             var next = new Tenure(node, place, textKeys, () -> onTextBuilt.run(), permits);
             tenure.set(next);
-            // The members may have changed, or the index gone, while the claim waited.
+            // The members may have changed, or the index gone, meanwhile.
             handOver();
             return next;
         } finally {

@@ -76,7 +76,7 @@ final class SettingList {
             "cluster.host", "", matching("[A-Za-z0-9._:%-]{0,200}", "a host name or an IP address of this machine"));
     static final Setting<Integer> CLUSTER_PORT = add("cluster.port", 0, count(0, 65_535));
     static final Setting<Long> SPREAD_SIZE = add("cluster.spread-size", "256MB", size(1 << 20, MOST_BYTES));
-    static final Setting<Integer> BUSY_READS = add("cluster.busy-reads", 100, count(0, MANY));
+    static final Setting<Integer> BUSY_READS = add("cluster.busy-reads", 50, count(0, MANY));
 
     static final Setting<String> OSS_REGION = region("oss", "cn-hangzhou");
     static final LimitSettings OSS = new LimitSettings("oss", Limits.OSS, 100 << 20);

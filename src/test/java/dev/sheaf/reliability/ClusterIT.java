@@ -23,6 +23,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -41,8 +42,7 @@ class ClusterIT {
     private static final long SEED = Long.getLong("sheaf.seed", 1);
     private static final List<Integer> NODES = List.of(0, 1, 2);
 
-    /** Longer than it takes the others to exclude a node, so that it comes back as a stranger. */
-    private static final Duration LEAST_CUT = Duration.ofSeconds(7);
+    private static final Duration LEAST_CUT = Duration.ofSeconds(12);
 
     private enum Fault {
         KILL,
@@ -77,9 +77,16 @@ class ClusterIT {
             NODES.forEach(node -> load.start(node, () -> client(node), SEED));
             await("the large index to be spread", () -> status(0).allMatch(node -> node.getLong("shareBytes") > 0));
             for (int round = 0; round < ROUNDS; round++) {
-                runRound(faults.get(round % faults.size()));
+                Fault fault = faults.get(round % faults.size());
+                double mending = runRound(fault);
                 links.forEach(FaultProxy::takeExchanges);
-                System.out.println("Round " + (round + 1) + ": " + load.counts());
+                System.out.printf(
+                        Locale.ROOT,
+                        "Round %d, %s: whole again %.1f s after its end. %s%n",
+                        round + 1,
+                        fault,
+                        mending,
+                        load.counts());
             }
             load.close();
             NODES.forEach(node -> load.verify(client(node)));
@@ -88,6 +95,10 @@ class ClusterIT {
             }
             rig.assertUndamaged();
         } finally {
+            load.stop();
+            if (Boolean.getBoolean("sheaf.showLogs")) {
+                System.out.println(logs());
+            }
             outages.forEach((fault, seconds) -> System.out.printf(
                     Locale.ROOT,
                     "%s, %d times: every index was written again after %.1f s on average, %.1f s at most.%n",
@@ -98,7 +109,8 @@ class ClusterIT {
         }
     }
 
-    private void runRound(Fault fault) {
+    /** Returns the seconds from the end of the fault until all nodes are one cluster. */
+    private double runRound(Fault fault) {
         int victim = fault == Fault.KILL_AT_ANY_MOMENT ? random.nextInt(NODES.size()) : aWriter();
         JarServer server = servers.get(victim);
         LockSupport.parkNanos(random.nextLong(Duration.ofSeconds(1).toNanos()));
@@ -112,9 +124,8 @@ class ClusterIT {
         }
         long inForce = System.nanoTime();
         if (fault != Fault.KILL_AT_ANY_MOMENT) {
-            await(
-                    "writes after " + fault,
-                    () -> load.allIndexesWrittenSince(inForce + (fault == Fault.CUT_FROM_STORE ? 100_000_000 : 0)));
+            List<Integer> others = NODES.stream().filter(node -> node != victim).toList();
+            await("writes after " + fault, () -> load.isWrittenThrough(others, inForce));
             outages.computeIfAbsent(fault, _ -> new DoubleSummaryStatistics())
                     .accept((System.nanoTime() - begun) / 1e9);
         }
@@ -126,14 +137,18 @@ class ClusterIT {
             case PAUSE -> server.signal("CONT");
             case CUT_FROM_NODES -> {
                 // Both sides then claim every index, and take it from each other.
-                await("the cut to last", () -> System.nanoTime() - inForce > LEAST_CUT.toNanos() * 2);
+                await("the cut to last", () -> System.nanoTime() - inForce > LEAST_CUT.toNanos());
                 changeRules("del", victim);
             }
             case CUT_FROM_STORE -> links.get(victim).recover();
         }
+        long mended = System.nanoTime();
         await("one cluster after " + fault, this::isWhole);
         long whole = System.nanoTime();
-        await("writes through every node", () -> load.writtenSince(NODES, whole) && load.allIndexesWrittenSince(whole));
+        await(
+                "writes through every node",
+                () -> NODES.stream().allMatch(node -> load.isWrittenThrough(List.of(node), whole)));
+        return (whole - mended) / 1e9;
     }
 
     /** Each start has an empty disk. */
@@ -204,14 +219,16 @@ class ClusterIT {
         long deadline = System.nanoTime() + Duration.ofMinutes(2).toNanos();
         while (!condition.getAsBoolean()) {
             assertThat(deadline - System.nanoTime())
-                    .as(() -> "time left for " + what
-                            + NODES.stream()
-                                    .map(node -> "\n== " + address(node) + "\n"
-                                            + servers.get(node).output())
-                                    .toList())
+                    .as(() -> "time left for " + what + logs())
                     .isPositive();
             LockSupport.parkNanos(Duration.ofMillis(200).toNanos());
         }
+    }
+
+    private String logs() {
+        return NODES.stream()
+                .map(node -> "\n== " + address(node) + "\n" + servers.get(node).output())
+                .collect(Collectors.joining());
     }
 
     private static void changeRules(String verb, int victim) {

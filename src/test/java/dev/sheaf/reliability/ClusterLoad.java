@@ -23,7 +23,6 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * Clients that write and read a cluster through each of its nodes, and check every answer against all that they have seen.
@@ -31,17 +30,20 @@ import java.util.stream.Stream;
  */
 final class ClusterLoad implements AutoCloseable {
     private static final int GROUP_ROWS = 4;
+    /** Size comes cheaper this way than by dimensions. */
+    private static final String PADDING = "x".repeat(2_000);
+
     private static final long PAUSE_NANOS = Duration.ofMillis(40).toNanos();
 
     /** The first is large enough to be spread under {@link #FLAGS}. */
     private static final List<Target> TARGETS =
-            List.of(new Target("large", 128, 1_000), new Target("small", 2, 5), new Target("other", 2, 5));
+            List.of(new Target("large", 2, 400), new Target("small", 2, 5), new Target("other", 2, 5));
 
     static final List<String> FLAGS = List.of(
             "--write-qps=0",
             "--set=cluster.spread-size=1MB",
-            "--set=engine.graph-rows=200",
-            "--set=engine.head-rows=300",
+            "--set=engine.graph-rows=100",
+            "--set=engine.head-rows=200",
             "--set=cluster.busy-reads=8");
 
     private record Target(String name, int dimension, int groups) {}
@@ -49,8 +51,8 @@ final class ClusterLoad implements AutoCloseable {
     private final Map<String, RegisterHistory> groups = new ConcurrentHashMap<>();
     private final Map<String, Integer> lastWritten = new ConcurrentHashMap<>();
 
-    /** By index, and by node: when the last write that was acknowledged began. */
-    private final Map<Object, Long> lastAcknowledged = new ConcurrentHashMap<>();
+    /** By index and node: when the last write that was acknowledged began. */
+    private final Map<List<?>, Long> lastAcknowledged = new ConcurrentHashMap<>();
 
     private final AtomicInteger versions = new AtomicInteger();
     private final Map<String, LongAdder> counts = new ConcurrentSkipListMap<>();
@@ -86,8 +88,8 @@ final class ClusterLoad implements AutoCloseable {
             var random = new Random(seed * 100 + node * 2L + (writes ? 1 : 0));
             clients.add(CompletableFuture.runAsync(
                     () -> {
-                        while (!stopped) {
-                            Target target = TARGETS.get(random.nextInt(TARGETS.size()));
+                        for (int turn = node; !stopped; turn++) {
+                            Target target = TARGETS.get(turn % TARGETS.size());
                             try {
                                 if (writes) {
                                     write(node, client.get(), target, random.nextInt(target.groups()));
@@ -104,15 +106,12 @@ final class ClusterLoad implements AutoCloseable {
         }
     }
 
-    /** Whether each index has acknowledged a write that began after this time. It throws what a client has found. */
-    boolean allIndexesWrittenSince(long nanos) {
-        return writtenSince(TARGETS.stream().map(Target::name).toList(), nanos);
-    }
-
-    /** The same for these indexes or nodes. */
-    boolean writtenSince(List<?> places, long nanos) {
+    /** Whether each index has acknowledged a write that began after this time on one of the nodes. It throws what a client has found. */
+    boolean isWrittenThrough(List<Integer> nodes, long nanos) {
         clients.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
-        return places.stream().allMatch(place -> lastAcknowledged.getOrDefault(place, nanos) > nanos);
+        return TARGETS.stream()
+                .allMatch(target -> nodes.stream()
+                        .anyMatch(node -> lastAcknowledged.getOrDefault(List.of(target, node), nanos) > nanos));
     }
 
     /** Reads every group. */
@@ -141,7 +140,7 @@ final class ClusterLoad implements AutoCloseable {
         if (call(client, target, "putVectors", JsonObject.of("vectors", new JsonArray(batch(target, group, version))))
                 .isPresent()) {
             register.acknowledged(write, System.nanoTime());
-            Stream.of(target.name(), node).forEach(place -> lastAcknowledged.merge(place, begun, Math::max));
+            lastAcknowledged.put(List.of(target, node), begun);
         }
     }
 
@@ -210,8 +209,10 @@ final class ClusterLoad implements AutoCloseable {
     private static List<JsonObject> batch(Target target, int group, int version) {
         var random = new Random(new SplittableRandom(group * 1_000_003L + version).nextLong());
         return keys(group).stream()
-                .map(key ->
-                        Remote.vector(key, point(target, random), JsonObject.of("group", group, "version", version)))
+                .map(key -> Remote.vector(
+                        key,
+                        point(target, random),
+                        JsonObject.of("group", group, "version", version, "padding", PADDING)))
                 .toList();
     }
 
@@ -225,7 +226,11 @@ final class ClusterLoad implements AutoCloseable {
 
     @Override
     public void close() {
-        stopped = true;
+        stop();
         clients.forEach(CompletableFuture::join);
+    }
+
+    void stop() {
+        stopped = true;
     }
 }

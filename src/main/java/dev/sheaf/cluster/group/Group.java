@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import javax.net.ssl.SSLContext;
 import org.jgroups.Address;
 import org.jgroups.BytesMessage;
@@ -52,8 +53,11 @@ public final class Group implements Peers {
 
     private static final long HEARTBEAT_MILLIS = 1_000;
 
-    /** A node that is silent for so long, and then for one more second, is excluded. */
+    /** A node is suspected when its connection closes, or after this silence. */
     private static final long SILENCE_MILLIS = 4_000;
+
+    /** It is excluded unless it then answers in this time. */
+    private static final long LAST_CALL_MILLIS = 500;
 
     private static final RequestOptions ONE_REPLY =
             RequestOptions.SYNC().timeout(0).flags(Message.Flag.OOB);
@@ -67,6 +71,7 @@ public final class Group implements Peers {
     private final NodeAddress address;
     private final ObjectStore store;
     private final SSLContext tls;
+    private final AtomicLong views = new AtomicLong();
     private volatile Roster roster = Roster.EMPTY;
     private volatile @Nullable MessageDispatcher dispatcher;
 
@@ -172,11 +177,18 @@ public final class Group implements Peers {
             public void handle(Message request, Response response) {
                 listener.received(
                         ByteBuffer.wrap(request.getArray(), request.getOffset(), request.getLength()),
-                        // As a message, or flow control would be free to drop it.
-                        reply -> response.send(
-                                new BytesMessage(request.getSrc(), reply).setFlag(Message.Flag.OOB), false));
+                        reply -> answer(request.getSrc(), response, reply));
             }
         };
+    }
+
+    private static void answer(Address caller, Response response, byte[] reply) {
+        try {
+            // As a message, or flow control would be free to drop it.
+            response.send(new BytesMessage(caller, reply).setFlag(Message.Flag.OOB), false);
+        } catch (IllegalStateException _) {
+            // This node has left since, which the caller has seen.
+        }
     }
 
     private Protocol[] protocols() throws Exception {
@@ -198,7 +210,7 @@ public final class Group implements Peers {
             new StorePing(store),
             new MERGE3().setMinInterval(1_000).setMaxInterval(2_000),
             new FD_ALL3().setTimeout(SILENCE_MILLIS).setInterval(HEARTBEAT_MILLIS),
-            new VERIFY_SUSPECT2(),
+            new VERIFY_SUSPECT2().setTimeout(LAST_CALL_MILLIS),
             new NAKACK2().useMcastXmit(false),
             new UNICAST3(),
             new STABLE(),
@@ -225,8 +237,8 @@ public final class Group implements Peers {
                 .filter(this::speaksOurs)
                 .forEach(member -> addresses.put(field(member, NAME), member));
         Roster before = roster;
+        roster = new Roster(new Members(List.copyOf(addresses.keySet()), views.incrementAndGet()), addresses);
         if (!addresses.equals(before.addresses())) {
-            roster = new Roster(new Members(List.copyOf(addresses.keySet())), addresses);
             LOG.info(
                     "The cluster's nodes are now {}",
                     String.join(", ", roster.members().nodes()));

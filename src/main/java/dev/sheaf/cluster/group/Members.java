@@ -8,12 +8,17 @@ import java.util.Optional;
  * The nodes that one node takes to be alive and able to serve with it. Two nodes may disagree, so it only chooses who tries.
  *
  * @param nodes in name order; none while this node is out of the cluster
+ * @param view differs after any change, even one that leaves the same names
  */
-public record Members(List<String> nodes) {
+public record Members(List<String> nodes, long view) {
     public static final Members NONE = new Members(List.of());
 
     public Members {
         nodes = nodes.stream().distinct().sorted().toList();
+    }
+
+    public Members(List<String> nodes) {
+        this(nodes, 0);
     }
 
     /** By rendezvous hashing, so a node that comes or goes moves only its own keys. */

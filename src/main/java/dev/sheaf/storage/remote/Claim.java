@@ -39,9 +39,10 @@ public final class Claim implements ObjectWrites.Guard {
     private final long number;
     private final boolean followsCrash;
     private final Lease lease;
+    private final long writableAt;
+    private volatile boolean writable;
     private volatile boolean over;
 
-    /** It returns once no earlier writer can answer a read. */
     Claim(ObjectStore store, Fence fence, Collector collector, String folderId, Duration leaseLength, String claimant) {
         this.store = store;
         this.fence = fence;
@@ -60,7 +61,9 @@ public final class Claim implements ObjectWrites.Guard {
                 Fence.markerContent(leaseLength, earlierLease, Map.of("claimant", claimant)))) {
             throw new Lost();
         }
-        followsCrash = last > 0 && !awaitRelease(last, earlier, Fence.withMargin(earlierLease));
+        followsCrash = last > 0 && !earlier.contains(releaseNote(last));
+        writable = !followsCrash;
+        writableAt = System.nanoTime() + Fence.withMargin(earlierLease).toNanos();
         lease = new Lease(this::look, () -> over, leaseLength);
         earlier.forEach(collector::discard);
     }
@@ -72,6 +75,21 @@ public final class Claim implements ObjectWrites.Guard {
     /** Returns once no other node can have acknowledged a write that this one does not know. */
     public void requireLease() {
         lease.require();
+    }
+
+    /** Call it before any change of vectors. It returns once the last writer has let go, or its lease has run out. */
+    public void awaitWritable() {
+        if (!writable) {
+            synchronized (this) {
+                for (long left = writableAt - System.nanoTime();
+                        left > 0 && !writable;
+                        left = writableAt - System.nanoTime()) {
+                    writable = store.exists(releaseNote(number - 1));
+                    Fence.sleepUntil(System.nanoTime() + (writable ? 0 : Math.min(RELEASE_POLL.toNanos(), left)));
+                }
+                writable = true;
+            }
+        }
     }
 
     /** Whether the last writer may have left files or uploads, some of which may still be on their way. */
@@ -95,7 +113,10 @@ public final class Claim implements ObjectWrites.Guard {
     /** Ends the claim, and spares the next writer the wait for its lease. */
     public void release() {
         over = true;
-        store.put(NumberedKeys.key(prefix + RELEASED, number), new byte[0]);
+        // The note speaks for all earlier writers too.
+        if (writable || System.nanoTime() - writableAt >= 0) {
+            store.put(releaseNote(number), new byte[0]);
+        }
     }
 
     @Override
@@ -132,16 +153,8 @@ public final class Claim implements ObjectWrites.Guard {
         return !over;
     }
 
-    /** Returns whether the last writer let go by itself. If not, its lease has run out. */
-    private boolean awaitRelease(long last, List<String> listed, Duration leaseEnd) {
-        long end = System.nanoTime() + leaseEnd.toNanos();
-        String note = NumberedKeys.key(prefix + RELEASED, last);
-        boolean released = listed.contains(note);
-        while (!released && end - System.nanoTime() > 0) {
-            Fence.sleepUntil(System.nanoTime() + Math.min(RELEASE_POLL.toNanos(), end - System.nanoTime()));
-            released = store.exists(note);
-        }
-        return released;
+    private String releaseNote(long markerNumber) {
+        return NumberedKeys.key(prefix + RELEASED, markerNumber);
     }
 
     private Optional<DocumentFile> marker(long markerNumber) {

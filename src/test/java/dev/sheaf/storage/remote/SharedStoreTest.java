@@ -40,11 +40,14 @@ class SharedStoreTest {
     }
 
     @Test
-    void aNewWriterBeginsOnlyOnceTheLastOnesLeaseIsOver() {
+    void aNewWriterWritesOnlyOnceTheLastOnesLeaseIsOver() {
         Claim old = first.claim(INDEX, "old");
         old.requireLease();
 
-        assertThat(second.claim(INDEX, "new").followsCrash()).isTrue();
+        Claim next = second.claim(INDEX, "new");
+        next.awaitWritable();
+
+        assertThat(next.followsCrash()).isTrue();
         assertThatThrownBy(old::requireLease).isInstanceOf(Claim.Lost.class);
         assertThat(old.successor()).isEqualTo("new");
     }

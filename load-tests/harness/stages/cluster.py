@@ -1,0 +1,153 @@
+"""Three nodes on one store. They share this machine's cores, so each one's work is counted and no rate is compared."""
+
+import os
+import signal
+import statistics
+import threading
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from harness import wire, wrk
+from harness.data.dataset import TOP_K, Dataset
+from harness.outcome import Outcome, Target, table
+from harness.run import Run
+from harness.stages import gatling
+from harness.systems import cluster, folders, sheaf
+from harness.systems.store import disk_space, local_store
+from harness.tools import HarnessError, say, wait_until
+
+MEGABYTE = 1e6
+PUTS_AT_ONCE = 60
+WARM_UP_SECONDS = 30
+
+
+def _cpu_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def _cpu_per_query(servers: Sequence[sheaf.Server], data: Dataset, seconds: int) -> list[float]:
+    """Each server's milliseconds for a query, while all of them are sent as many as they can take."""
+
+    def answered(server: sheaf.Server) -> float:
+        return seconds * wrk.rate(server.port, server.api.queries(data), seconds, wrk.CONNECTIONS // len(servers))
+
+    before = [_cpu_seconds(server.pid) for server in servers]
+    with ThreadPoolExecutor(len(servers)) as pool:
+        queries = sum(pool.map(answered, servers))
+    return [(_cpu_seconds(server.pid) - spent) / queries * 1e3 for server, spent in zip(servers, before, strict=True)]
+
+
+def _warm_cpu(run: Run, servers: Sequence[sheaf.Server], data: Dataset) -> list[float]:
+    """The turn with the median total."""
+    _cpu_per_query(servers, data, run.seconds(WARM_UP_SECONDS * (len(servers) + 1) // 2, at_least=5))
+    return sorted((_cpu_per_query(servers, data, run.seconds(6, at_least=2)) for _ in range(3)), key=sum)[1]
+
+
+def _await_shares(nodes: Sequence[cluster.Node], data: Dataset) -> None:
+    first = nodes[0].server
+
+    def is_cached() -> bool:
+        first.send(first.api.query(data, 0, {}))
+        return all(each["uncachedBytes"] == 0 for each in cluster.members(first))
+
+    # The nodes hear of their shares a moment after the first query.
+    for _ in range(2):
+        wait_until(is_cached, "the nodes to cache their shares", 600, pause=1)
+        time.sleep(2)
+
+
+def _latency_ms(server: sheaf.Server, data: Dataset) -> tuple[float, float]:
+    """Recall, and one client's median."""
+    responses = wire.send_each(server.port, server.api.queries(data))
+    median = statistics.median(each.seconds for each in responses) * 1e3
+    return data.recall(sheaf.rows_in(data, responses), TOP_K), median
+
+
+def million(run: Run) -> Outcome:
+    """The million on three nodes: recall, each node's cache, and a query's CPU against one server's."""
+    outcome, data = Outcome(), run.dataset("million")
+    with local_store(run) as store:
+        settings = store.settings(data.name)
+        with cluster.serve(run, settings) as nodes:
+            servers = [node.server for node in nodes]
+            say("loading the million through one node")
+            servers[0].create_bucket()
+            loading = servers[0].load(data)
+            builds = [_cpu_seconds(server.pid) for server in servers]
+            _await_shares(nodes, data)
+            size = servers[0].stats(data.name)["bytesOnDisk"]
+            say("queries on three nodes")
+            spent = _warm_cpu(run, servers, data)
+            recall, median = _latency_ms(servers[1], data)
+            cached = [disk_space((node.folder / "cache").resolve(), node.server.pid) for node in nodes]
+            roles = ["writer" if node.status()["writtenIndexes"] else "other" for node in nodes]
+        say("queries on one server")
+        # It would merge the segments, were any result small enough.
+        unmerged = settings | {"SHEAF_ENGINE_SEGMENT_ROWS": "1"}
+        with sheaf.serve(run, run.scratch("single"), settings=unmerged) as single:
+
+            def is_whole() -> bool:
+                single.send(single.api.query(data, 0, {}))
+                return sum(each.stat().st_size for each in (single.folder / "cache").glob("*.seg")) >= size
+
+            wait_until(is_whole, "the server to cache the index", 600, pause=1)
+            alone = _warm_cpu(run, [single], data)[0]
+            recall_alone, median_alone = _latency_ms(single, data)
+            if single.stats(data.name)["segmentCount"] != loading.segments:
+                raise HarnessError("The single server has changed the segments.")
+
+    rows = zip(roles, builds, cached, spent, strict=True)
+    outcome.details += [
+        f"Loaded in {loading.acknowledged_seconds:.0f} s, and settled after {loading.settled_seconds:.0f} s"
+        f" in {loading.segments} segments of {size / MEGABYTE:,.0f} MB.",
+        table(
+            ["Node", "CPU s until settled", "MB cached", "CPU ms a query"],
+            ([role, f"{cpu:.0f}", f"{held / MEGABYTE:,.0f}", f"{query:.2f}"] for role, cpu, held, query in rows),
+        ),
+        f"One client's median: {median:.2f} ms, and {median_alone:.2f} ms on one server at recall {recall_alone:.4f}.",
+    ]
+    outcome.recall(Target.CLUSTER, "recall@10 at a million", f"{len(data.queries):,} queries", recall, 0.96)
+    pair = (max(cached) / MEGABYTE, size / MEGABYTE)
+    outcome.at_most(Target.CLUSTER, "the fullest node's cache against the index", pair, "MB", 0.5)
+    outcome.at_most(Target.CLUSTER, "all nodes' CPU for a query against one server's", (sum(spent), alone), "ms", 2)
+    return outcome
+
+
+def _admitted(servers: Sequence[sheaf.Server], data: Dataset) -> int:
+    """Of puts that are sent at once, each to the next server."""
+    time.sleep(4)  # The cap's permits come back.
+    targets = [servers[row % len(servers)] for row in range(PUTS_AT_ONCE)]
+    puts = [server.api.put_vectors(data.name, data, [row]) for row, server in enumerate(targets)]
+    with ThreadPoolExecutor(PUTS_AT_ONCE) as pool:
+        replies = pool.map(lambda server, put: wire.send_each(server.port, [put])[0], targets, puts)
+        return sum(reply.status == 200 for reply in replies)
+
+
+def mixed(run: Run) -> Outcome:
+    """Gatling's mixed simulation on three nodes, while the index's writer is killed; and the cap through all of them."""
+    data, seconds = run.dataset("text"), run.seconds(60, at_least=20)
+    with local_store(run) as store:
+        store.copy_in(folders.settled(run, data), data.name)
+        with cluster.serve(run, store.settings(data.name), capped=True) as nodes, cluster.balance(run, nodes) as port:
+            servers = [node.server for node in nodes]
+            _await_shares(nodes, data)
+            _cpu_per_query(servers, data, run.seconds(WARM_UP_SECONDS, at_least=5))
+            turns = [(_admitted(servers, data), _admitted(servers[:1], data)) for _ in range(3)]
+            writer = next(node.server for node in nodes if node.status()["writtenIndexes"])
+            # Gatling takes some seconds to start and to warm up.
+            kill = threading.Timer(10 + seconds / 2, os.kill, (writer.pid, signal.SIGKILL))
+            kill.start()
+            try:
+                outcome = gatling.simulate(run, "MixedReadWrite", seconds, writer.api, port, "cluster")
+            finally:
+                kill.cancel()
+            survivor = next(server for server in servers if server is not writer)
+            if len(cluster.members(survivor)) == cluster.NODES:
+                raise HarnessError("The simulation ended before the writer was killed.")
+    through_all, through_one = (statistics.median(each) for each in zip(*turns, strict=True))
+    what = f"{PUTS_AT_ONCE} puts at once: admitted through all nodes against through one"
+    outcome.at_most(Target.CLUSTER, what, (through_all, through_one), "puts", 1)
+    return outcome
