@@ -87,11 +87,12 @@ def million(run: Run) -> Outcome:
         say("queries on one server")
         # It would merge the segments, were any result small enough.
         unmerged = settings | {"SHEAF_ENGINE_SEGMENT_ROWS": "1"}
-        with sheaf.serve(run, run.scratch("single"), settings=unmerged) as single:
+        folder = run.scratch("single")
+        with sheaf.serve(run, folder, settings=unmerged) as single:
 
             def is_whole() -> bool:
                 single.send(single.api.query(data, 0, {}))
-                return sum(each.stat().st_size for each in (single.folder / "cache").glob("*.seg")) >= size
+                return sum(each.stat().st_size for each in (folder / "cache").glob("*.seg")) >= size
 
             wait_until(is_whole, "the server to cache the index", 600, pause=1)
             alone = _warm_cpu(run, [single], data)[0]
@@ -127,7 +128,7 @@ def _admitted(servers: Sequence[sheaf.Server], data: Dataset) -> int:
 
 
 def mixed(run: Run) -> Outcome:
-    """Gatling's mixed simulation on three nodes, while the index's writer is killed; and the cap through all of them."""
+    """Gatling's mixed simulation on three nodes, while the writer is killed; and the cap through all of them."""
     data, seconds = run.dataset("text"), run.seconds(60, at_least=20)
     with local_store(run) as store:
         store.copy_in(folders.settled(run, data), data.name)

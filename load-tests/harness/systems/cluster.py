@@ -51,7 +51,7 @@ def serve(run: Run, store: Mapping[str, str], *, capped: bool = False) -> Iterat
 
 @contextmanager
 def balance(run: Run, nodes: Sequence[Node]) -> Iterator[int]:
-    """HAProxy's port. Gatling repeats no request, so this does it as an SDK would: after a broken connection or a 503."""
+    """HAProxy's port. Gatling repeats no request. It does, as an SDK would: after a broken connection or a 503."""
     port = free_port()
     lines = [
         *("global", "maxconn 2000", "nbthread 1", "tune.bufsize 2097152"),

@@ -128,7 +128,9 @@ def test_the_oss_api_is_as_described(client):
     call("DeleteVectorIndex", index)
     call("DeleteVectorBucket")
 
-    assert client.never_succeeded("oss") == set()
+    call("GetClusterStatus", fails=400)
+    # ClusterServerTest holds its reply against the schema.
+    assert client.never_succeeded("oss") == {"ossGetClusterStatus"}
 
 
 def test_the_s3_api_is_as_described(client):
@@ -195,5 +197,5 @@ def test_every_route_that_the_server_offers_when_asked_for_another_is_described(
     own = re.findall(r"/-/[\w./]*[\w/]", refusal("/-/unknown").split("own routes are")[1])
 
     paths = client.document["paths"]
-    assert {f"/{{bucket}}/?{name}" for name in subresources} == {path for path in paths if "?" in path}
+    assert set(subresources) == {path.partition("?")[2] for path in paths if "?" in path}
     assert set(own) == {path for path in paths if path.startswith("/-/")}

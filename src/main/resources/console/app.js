@@ -3,6 +3,7 @@ import { t } from "./lib/i18n.js";
 import { currentRoute } from "./lib/router.js";
 import { currentKey, sessionEvents } from "./lib/session.js";
 import { bucketsScreen } from "./screens/buckets.js";
+import { clusterScreen } from "./screens/cluster.js";
 import { indexScreen } from "./screens/index.js";
 import { indexesScreen } from "./screens/indexes.js";
 import { signInScreen } from "./screens/sign-in.js";
@@ -23,6 +24,7 @@ function screen(route, signal) {
   if (!route) {
     return emptyState("alert", t("notFound.title"), t("notFound.text"), linkButton(t("buckets.title"), {}, "#/"));
   }
+  if (route.cluster) return clusterScreen(signal);
   if (!route.bucket) return bucketsScreen(signal);
   if (!route.index) return indexesScreen(route.bucket, signal);
   return indexScreen({ bucket: route.bucket, name: route.index }, route.tab, signal);

@@ -72,7 +72,7 @@ export async function download(page, format, { withData = false } = {}) {
 }
 
 /** Starts a server and a browser for the tests of one file. `prepare` may fill the server. */
-export function useConsole(prepare = () => {}) {
+export function useConsole(prepare = () => {}, start = startServer) {
   const world = {
     /** Opens a signed-in page. Its test fails on a script error, a broken policy or a request to elsewhere. */
     async open(test, fragment = "", { key = OWNER, origin = world.server.endpoint, ...options } = {}) {
@@ -96,7 +96,7 @@ export function useConsole(prepare = () => {}) {
     },
   };
   before(async () => {
-    world.server = await startServer();
+    world.server = await start();
     world.browser = await launchBrowser();
     await prepare(world.server);
   });

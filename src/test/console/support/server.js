@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { setTimeout as pause } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -76,6 +77,31 @@ export async function startServer(...flags) {
       await rm(folder, { recursive: true });
     },
   };
+}
+
+/** The only node of a cluster, on an S3Proxy of its own. */
+export async function startNode() {
+  const folder = await mkdtemp(join(tmpdir(), "sheaf-store-"));
+  const main = "src/test/java/dev/sheaf/storage/s3/LocalStore.java";
+  const options = { cwd: join(JAR, "../.."), stdio: ["pipe", "pipe", "ignore"] };
+  const store = spawn(JAVA, ["-XX:TieredStopAtLevel=1", "-cp", JAR, main, folder], options);
+  const exited = once(store, "exit");
+  for await (const text of createInterface(store.stdout)) {
+    if (text === "") break;
+    const [name, value] = text.split("=");
+    process.env[name] = value;
+  }
+  const node = await startServer("--cluster").catch((error) => {
+    store.stdin.end();
+    throw error;
+  });
+  async function stop() {
+    await node.stop();
+    store.stdin.end();
+    await exited;
+    await rm(folder, { recursive: true });
+  }
+  return { ...node, stop };
 }
 
 /** Vectors p00, p01, … at (0,0,0), (1,0,0), …, so that every distance is plain to see. */

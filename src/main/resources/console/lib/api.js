@@ -72,6 +72,19 @@ import { parse, stringify } from "./json.js";
  * @property {number} [segmentIndex]
  */
 /** @typedef {{prefix: string, token?: string}} NameListing */
+/** @typedef {{bucket: string, indexName: string, writer: boolean, shareBytes: number, uncachedBytes: number}} Holding */
+/**
+ * @typedef {object} ClusterNode
+ * @property {string} name
+ * @property {string} version
+ * @property {number} writtenIndexes
+ * @property {number} shareBytes
+ * @property {number} uncachedBytes
+ * @property {number} unindexedVectors
+ * @property {number} cacheBytes
+ * @property {number} cacheLimitBytes
+ * @property {Holding[]} indexes
+ */
 
 const NAMES_PER_PAGE = 25;
 const KEYS_PER_GET = 100;
@@ -103,12 +116,14 @@ function readRows(text) {
 /**
  * @param {NameListing} listing
  * @param {AbortSignal} signal
- * @returns {Promise<{buckets: {name: string, arn: string, createdAt?: string}[], nextToken?: string}>}
+ * @returns {Promise<{buckets: {name: string, arn: string, createdAt?: string}[], nextToken?: string, inCluster: boolean}>}
  */
 export async function listBuckets({ prefix, token = "" }, signal) {
   const query = `max-keys=${NAMES_PER_PAGE}&prefix=${encodeURIComponent(prefix)}&marker=${encodeURIComponent(token)}`;
-  const result = JSON.parse(await send("GET", `/?${query}`, { signal })).ListAllMyBucketsResult;
+  const { text, headers } = await exchange("GET", `/?${query}`, { signal });
+  const result = JSON.parse(text).ListAllMyBucketsResult;
   return {
+    inCluster: headers.has("x-sheaf-cluster"),
     buckets: result.Buckets.map((/** @type {{Name: string, CreationDate?: string}} */ { Name, CreationDate }) => ({
       name: Name.slice(Name.lastIndexOf(":") + 1),
       arn: Name,
@@ -117,6 +132,9 @@ export async function listBuckets({ prefix, token = "" }, signal) {
     nextToken: result.IsTruncated ? result.NextMarker : undefined,
   };
 }
+
+/** @type {(signal: AbortSignal) => Promise<{nodes: ClusterNode[], silentNodes: string[]}>} */
+export const getClusterStatus = async (signal) => JSON.parse(await send("GET", "/?clusterStatus", { signal }));
 
 /** @param {string} bucket */
 export const createBucket = (bucket) => send("PUT", `/${bucket}/`);

@@ -3,16 +3,19 @@
 export const TABS = /** @type {const} */ (["browse", "query", "map", "insert", "import", "settings"]);
 
 /** @typedef {typeof TABS[number]} Tab */
-/** @typedef {{bucket?: string, index?: string, tab: Tab, params: URLSearchParams}} Route */
+/** @typedef {{bucket?: string, index?: string, cluster?: boolean, tab: Tab, params: URLSearchParams}} Route */
 /** @typedef {Record<string, string | string[] | undefined>} Params */
 
 // Wider than the rules for new names: the S3 Vectors API can create any of these.
 export const EXISTING_BUCKET = /^[a-z0-9][a-z0-9-]{2,62}$/;
 export const EXISTING_INDEX = /^[A-Za-z0-9][A-Za-z0-9._-]{0,62}$/;
 
+export const CLUSTER_LINK = "#/-/cluster";
+
 /** @returns {Route | undefined} nothing for an address that names no screen */
 export function currentRoute() {
   const [, path, query] = /^#?\/?([^?]*)\??(.*)$/s.exec(location.hash) ?? [];
+  if (`#/${path}` === CLUSTER_LINK) return { cluster: true, tab: TABS[0], params: new URLSearchParams() };
   const [bucket, index, tabName = "browse", ...rest] = path.split("/").filter(Boolean);
   const tab = TABS.find((name) => name === tabName);
   if (!tab || rest.length > 0) return undefined;

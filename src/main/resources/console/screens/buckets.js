@@ -2,9 +2,9 @@ import { createBucket, deleteBucket, listBuckets } from "../lib/api.js";
 import { formatTime } from "../lib/format.js";
 import { t } from "../lib/i18n.js";
 import { Mistake } from "../lib/input.js";
-import { bucketLink, EXISTING_BUCKET, go } from "../lib/router.js";
+import { bucketLink, CLUSTER_LINK, EXISTING_BUCKET, go } from "../lib/router.js";
 import { recentBuckets } from "../lib/session.js";
-import { button, iconButton, toast } from "../ui/buttons.js";
+import { button, iconButton, linkButton, toast } from "../ui/buttons.js";
 import { confirmDelete, openFormDialog } from "../ui/dialogs.js";
 import { h } from "../ui/dom.js";
 import { field, textInput } from "../ui/fields.js";
@@ -67,10 +67,13 @@ function unlisted() {
 export function bucketsScreen(lifetime) {
   const create = () => button(t("buckets.create"), { kind: "primary", icon: "insert" }, openCreateBucket);
   const createAtTop = create();
+  const cluster = linkButton(t("cluster.title"), {}, CLUSTER_LINK);
+  cluster.hidden = true;
   const list = nameList(
     {
       async page(listing, signal) {
-        const { buckets, nextToken } = await listBuckets(listing, signal);
+        const { buckets, nextToken, inCluster } = await listBuckets(listing, signal);
+        cluster.hidden = !inCluster;
         if (buckets.length === 0) return {};
         /** @type {import("../ui/tables.js").Column<typeof buckets[number]>[]} */
         const columns = [
@@ -90,5 +93,5 @@ export function bucketsScreen(lifetime) {
     },
     lifetime,
   );
-  return [pageHead(t("buckets.title"), t("buckets.subtitle"), createAtTop), list.element];
+  return [pageHead(t("buckets.title"), t("buckets.subtitle"), h("div", { class: "row" }, cluster, createAtTop)), list.element];
 }

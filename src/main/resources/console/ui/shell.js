@@ -22,6 +22,7 @@ export function applyPreferences() {
 /** @param {Route | undefined} route */
 function breadcrumbs(route) {
   const trail = [[t("buckets.title"), "#/"]];
+  if (route?.cluster) trail.push([t("cluster.title"), ""]);
   if (route?.bucket) trail.push([route.bucket, bucketLink(route.bucket)]);
   if (route?.index) trail.push([route.index, ""]);
   const items = trail.map(([name, href], position) => {

@@ -3,7 +3,6 @@ package dev.sheaf.cluster;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
 import java.nio.ByteBuffer;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -21,8 +20,10 @@ final class CallServer {
 
     private final PeerWorkers workers;
     private final Function<Call<?>, Object> handler;
-    private final AtomicLong bytes = new AtomicLong();
-    private final AtomicInteger unansweredWrites = new AtomicInteger();
+    /** Apart, so that writes to one slow index shut out no read. */
+    private final AtomicLong writeBytes = new AtomicLong();
+
+    private final AtomicLong otherBytes = new AtomicLong();
 
     CallServer(PeerWorkers workers, Function<Call<?>, Object> handler) {
         this.workers = workers;
@@ -32,27 +33,33 @@ final class CallServer {
     /** It never blocks. */
     void receive(ByteBuffer request, Consumer<byte[]> reply) {
         int size = Math.max(LEAST_BYTES, request.remaining());
+        Call<?> call;
+        try {
+            call = (Call<?>) Protocol.decode(request);
+        } catch (RuntimeException e) {
+            reply.accept(encode(failure(e)));
+            return;
+        }
+        AtomicLong bytes = call instanceof Call.Write<?> ? writeBytes : otherBytes;
         long before = bytes.getAndAdd(size);
         Consumer<Object> answer = message -> {
-            bytes.addAndGet(-size);
-            reply.accept(encode(message));
-        };
-        try {
-            Call<?> call = (Call<?>) Protocol.decode(request);
-            // One that is larger than the bound may run alone.
-            if ((before > 0 && before + size > MOST_BYTES) || !offer(call, () -> serve(call, answer))) {
-                throw new SheafException(
-                        Problem.OVERLOADED,
-                        "A node has too many requests from the others waiting. Nothing was written; retry shortly.");
+            try {
+                reply.accept(encode(message));
+            } finally {
+                bytes.addAndGet(-size);
             }
-        } catch (RuntimeException e) {
-            answer.accept(failure(e));
+        };
+        // One that is larger than the bound may run alone.
+        if ((before > 0 && before + size > MOST_BYTES) || !offer(call, () -> answer.accept(resultOf(call)))) {
+            answer.accept(new Protocol.Failure(
+                    Problem.OVERLOADED,
+                    "A node has too many requests from the others waiting. Nothing was written; retry shortly."));
         }
     }
 
     /** Whether every write that has begun has its answer on the way. */
     boolean isQuiet() {
-        return unansweredWrites.get() == 0;
+        return writeBytes.get() == 0;
     }
 
     private boolean offer(Call<?> call, Runnable task) {
@@ -64,16 +71,6 @@ final class CallServer {
                 yield true;
             }
         };
-    }
-
-    private void serve(Call<?> call, Consumer<Object> answer) {
-        int writes = call instanceof Call.Write<?> ? 1 : 0;
-        unansweredWrites.addAndGet(writes);
-        try {
-            answer.accept(resultOf(call));
-        } finally {
-            unansweredWrites.addAndGet(-writes);
-        }
     }
 
     private Object resultOf(Call<?> call) {

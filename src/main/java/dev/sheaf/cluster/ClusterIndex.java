@@ -185,9 +185,13 @@ final class ClusterIndex implements IndexAccess {
     @Override
     public void closeAfter(Runnable removal) {
         removal.run();
-        writer.close();
-        holder.close();
+        writer.markDeleted();
         onClose.accept(this);
+        // Either may wait for the store, and the caller holds up the whole catalog.
+        node.engine().runAside(() -> {
+            writer.handOver();
+            holder.close();
+        });
     }
 
     @Override

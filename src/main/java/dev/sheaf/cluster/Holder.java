@@ -25,6 +25,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -39,6 +40,7 @@ final class Holder {
     private final NodeContext node;
     private final IndexPlace place;
     private final Replica replica = new Replica();
+    private final Set<FileName> everCached = ConcurrentHashMap.newKeySet();
     private volatile @Nullable RecallMonitor recall;
     private volatile Map<FileName, Long> share = Map.of();
     private volatile boolean closed;
@@ -64,8 +66,14 @@ final class Holder {
         share = wanted;
         RemoteStorage storage = storageWith(wanted);
         order.drop().forEach(segment -> storage.evict(place.pathOf(segment)));
-        order.fetch().forEach(segment -> storage.cache(place.pathOf(segment)));
-        return cachedIn(storage, place);
+        Set<FileName> cached = cachedIn(storage, place);
+        everCached.addAll(cached);
+        everCached.retainAll(wanted.keySet());
+        // One that has been evicted comes back only for a read, or two idle indexes could evict each other for ever.
+        order.fetch().stream()
+                .filter(segment -> !everCached.contains(segment))
+                .forEach(segment -> storage.cache(place.pathOf(segment)));
+        return cached;
     }
 
     /** For an index that is not spread, whose writer says nothing of what to drop. */

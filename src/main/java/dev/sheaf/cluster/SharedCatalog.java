@@ -39,7 +39,8 @@ final class SharedCatalog {
 
     /** One request to the store, if nothing has changed. */
     void refresh() {
-        if (node.store().folders().isBehind()) {
+        // Whoever holds the lock may have read a change, and not yet applied it.
+        if (node.store().folders().isBehind() || lock.isLocked()) {
             locked(this::takeInChanges);
         }
     }

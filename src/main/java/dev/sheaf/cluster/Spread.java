@@ -35,6 +35,9 @@ import org.jspecify.annotations.Nullable;
 final class Spread implements Delegation {
     private static final Duration ASK_TIMEOUT = Duration.ofSeconds(2);
 
+    /** A node that has failed or refused a build gets no other for so long. */
+    private static final Duration REST = Duration.ofSeconds(10);
+
     /** Merges take as long as they take, and end with their node. */
     private static final Duration LONGEST_BUILD = Duration.ofDays(7);
 
@@ -52,6 +55,8 @@ final class Spread implements Delegation {
     /** By node: the inputs and the output of its running build. */
     private final Map<String, Set<FileName>> building = new ConcurrentHashMap<>();
 
+    private final Set<String> longBuilds = ConcurrentHashMap.newKeySet();
+    private final Map<String, Long> restingUntil = new ConcurrentHashMap<>();
     private final AtomicInteger mostNodes = new AtomicInteger();
     private volatile Assignment assignment = new Assignment(Members.NONE, Map.of(), Map.of(), Map.of());
     private volatile @Nullable Known known;
@@ -88,12 +93,18 @@ final class Spread implements Delegation {
     @Override
     public Optional<Builder> builderFor(Job job) {
         Assignment now = assignment;
-        List<String> free = node.members().nodes().stream()
-                .filter(each -> !building.containsKey(each))
+        List<String> able = node.members().nodes().stream()
+                .filter(each -> !longBuilds.contains(each)
+                        && System.nanoTime() - restingUntil.getOrDefault(each, System.nanoTime() - 1) >= 0)
                 .toList();
-        Optional<String> chosen = Placement.builderFor(job.inputs(), free, now.sizes(), now.wanted());
-        chosen.ifPresent(each -> building.put(each, Set.copyOf(job.inputs())));
-        return chosen.map(NodeBuilder::new);
+        if (able.isEmpty()) {
+            // New rows must get their graphs meanwhile, or puts would be refused.
+            return job.spills() ? Optional.empty() : Optional.of(Builder.HERE);
+        }
+        List<String> free =
+                able.stream().filter(each -> !building.containsKey(each)).toList();
+        return Placement.builderFor(job.inputs(), free, now.sizes(), now.wanted())
+                .map(each -> new NodeBuilder(each, job));
     }
 
     @SuppressWarnings("ReferenceEquality") // Each is replaced whenever it changes.
@@ -152,7 +163,7 @@ final class Spread implements Delegation {
     private Call.Hold orderFor(String holder, Assignment now, Set<FileName> listed, Set<FileName> inBuilds) {
         Map<FileName, Long> share = shareOf(holder, now);
         Set<FileName> fetch = share.keySet().stream()
-                .filter(segment -> !holder.equals(now.serving().get(segment)))
+                .filter(segment -> !cached.getOrDefault(holder, Set.of()).contains(segment))
                 .collect(Collectors.toSet());
         Set<FileName> drop = cached.getOrDefault(holder, Set.of()).stream()
                 .filter(segment -> !inBuilds.contains(segment))
@@ -230,8 +241,18 @@ final class Spread implements Delegation {
     private final class NodeBuilder implements Builder {
         private final String builder;
 
-        NodeBuilder(String builder) {
+        NodeBuilder(String builder, Job job) {
             this.builder = builder;
+            building.put(builder, Set.copyOf(job.inputs()));
+            if (job.spills()) {
+                longBuilds.add(builder);
+            }
+        }
+
+        @Override
+        public void failed() {
+            restingUntil.keySet().retainAll(node.members().nodes());
+            restingUntil.put(builder, System.nanoTime() + REST.toNanos());
         }
 
         @Override
@@ -248,9 +269,11 @@ final class Spread implements Delegation {
                         .get();
                 cached.merge(builder, Set.of(order.output()), Spread::union);
             } catch (TryAgain e) {
+                failed();
                 onFailedBuild.run();
                 throw new SheafException(Problem.STORE_UNAVAILABLE, e.reason());
             } catch (SheafException e) {
+                failed();
                 onFailedBuild.run();
                 // Only damage is worth a look at the inputs, which means fetching them.
                 throw e.problem() == Problem.UNREADABLE_FILE
@@ -261,6 +284,7 @@ final class Spread implements Delegation {
 
         @Override
         public void close() {
+            longBuilds.remove(builder);
             building.remove(builder);
         }
     }

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 
 /** One turn of one node as an index's writer, from its claim to its end. Nothing in it outlives the claim. */
 final class Tenure {
@@ -68,7 +69,7 @@ final class Tenure {
     }
 
     /** Call it before each operation. It changes no vector. */
-    void prepare(List<TextKey> textKeys, boolean toWrite) {
+    void prepare(Supplier<List<TextKey>> textKeys, boolean toWrite) {
         if (toWrite) {
             claim.awaitWritable();
         }
@@ -77,8 +78,11 @@ final class Tenure {
             index.takeOver();
             tookOver = true;
         }
-        if (!index.textKeys().all().equals(textKeys)) {
-            index.replaceTextKeys(textKeys, () -> {});
+        if (!index.textKeys().all().equals(textKeys.get())) {
+            // Or a thread that was held up could put back an earlier list.
+            synchronized (this) {
+                index.replaceTextKeys(textKeys.get(), () -> {});
+            }
         }
     }
 

@@ -142,9 +142,8 @@ final class Writer {
         retired = true;
     }
 
-    void close() {
+    void markDeleted() {
         deleted = true;
-        handOver();
     }
 
     private Tenure prepared(boolean toWrite) {
@@ -153,7 +152,7 @@ final class Writer {
                 throw moved();
             }
             Tenure current = current().orElseGet(this::claim);
-            current.prepare(textKeys.all(), toWrite);
+            current.prepare(() -> textKeys.all(), toWrite);
             return current;
         } catch (Claim.Lost _) {
             throw moved();

@@ -17,10 +17,16 @@ import dev.sheaf.storage.objects.ObjectStore;
 import dev.sheaf.storage.objects.Parallel;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
+import io.vertx.json.schema.Draft;
+import io.vertx.json.schema.JsonSchema;
+import io.vertx.json.schema.JsonSchemaOptions;
+import io.vertx.json.schema.Validator;
 import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.SocketException;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.CertificateFactory;
 import java.time.Duration;
@@ -235,7 +241,16 @@ class ClusterServerTest {
     }
 
     @Test
-    void statusAndMetricsShowTheNodes() {
+    void statusAndMetricsShowTheNodes() throws IOException {
+        JsonObject described = new JsonObject(Files.readString(Path.of("schemas/replies/oss.json")))
+                .put("$ref", "#/$defs/GetClusterStatus");
+        var options = new JsonSchemaOptions().setDraft(Draft.DRAFT202012).setBaseUri("app://replies");
+        JsonObject reply = node(0).send("GET", "/?clusterStatus", "").ok().json();
+        assertThat(Validator.create(JsonSchema.of(described), options)
+                        .validate(reply)
+                        .getValid())
+                .isTrue();
+
         String shown = Shell.BARE
                 .run("cluster status --data", NODES.getFirst().dataFolder())
                 .ok()

@@ -153,19 +153,9 @@ final class Compactor {
     /** Plans only when its turn has come, so that it takes in all that was sealed meanwhile. */
     private Optional<CompactionJob> beginLongJob(IndexWriter writer) {
         MergePolicy.Situation situation = situation(pacing.isIdle());
-        boolean spread = delegation.isSpread(writer.current().segmentInfos());
-        // Queries are refused until text is indexed, so that goes first.
-        Job next = planner.nextTextJob(textKeys.dueForRewrite(writer), situation);
-        if (next == null) {
-            next = plannerFor(writer)
-                    .nextLongJob(
-                            writer.availableSegments(),
-                            situation,
-                            spread ? Long.MAX_VALUE : shared.builds().freeMemory());
-        }
-        Optional<CompactionJob> begun = Optional.ofNullable(next)
-                .flatMap(job -> (spread ? delegation.builderFor(job) : Optional.of(Delegation.Builder.HERE))
-                        .flatMap(builder -> begin(writer, job, builder)));
+        Optional<CompactionJob> begun = delegation.isSpread(writer.current().segmentInfos())
+                ? beginOnAnyNode(writer, situation)
+                : beginHere(writer, situation);
         if (begun.isPresent()) {
             pacing.buildBegun();
         } else {
@@ -174,12 +164,34 @@ final class Compactor {
         return begun;
     }
 
+    private Optional<CompactionJob> beginHere(IndexWriter writer, MergePolicy.Situation situation) {
+        return nextLongJob(writer, situation, shared.builds().freeMemory())
+                .flatMap(job -> begin(writer, job, Delegation.Builder.HERE));
+    }
+
+    private Optional<CompactionJob> beginOnAnyNode(IndexWriter writer, MergePolicy.Situation situation) {
+        return nextLongJob(writer, situation, Long.MAX_VALUE)
+                .flatMap(job -> delegation
+                        .builderFor(job)
+                        .flatMap(builder -> builder.equals(Delegation.Builder.HERE)
+                                ? beginHere(writer, situation)
+                                : begin(writer, job, builder)));
+    }
+
+    private Optional<Job> nextLongJob(IndexWriter writer, MergePolicy.Situation situation, long freeMemory) {
+        // Queries are refused until text is indexed, so that goes first.
+        return Optional.ofNullable(planner.nextTextJob(textKeys.dueForRewrite(writer), situation))
+                .or(() -> Optional.ofNullable(
+                        plannerFor(writer).nextLongJob(writer.availableSegments(), situation, freeMemory)));
+    }
+
     private Optional<CompactionJob> begin(IndexWriter writer, Job job, Delegation.Builder builder) {
         Optional<CompactionJob> begun = Optional.empty();
         try {
             begun = CompactionJob.tryBegin(job, textKeys.all(), writer, index, shared, builder);
         } finally {
             if (begun.isEmpty()) {
+                builder.failed();
                 builder.close();
             }
         }

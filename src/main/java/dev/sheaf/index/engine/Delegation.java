@@ -25,6 +25,9 @@ public interface Delegation {
             throw new IllegalStateException("This node runs its own builds");
         }
 
+        /** Says that the build could not begin, or did not succeed. */
+        default void failed() {}
+
         @Override
         default void close() {}
     }
@@ -39,7 +42,7 @@ public interface Delegation {
         return false;
     }
 
-    /** For an index that is spread. Empty while every node is building. */
+    /** For an index that is spread. Empty if the job should wait, and {@link Builder#HERE} if it should run as on a single server. */
     default Optional<Builder> builderFor(Job job) {
         return Optional.of(Builder.HERE);
     }

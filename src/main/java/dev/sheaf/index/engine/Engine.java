@@ -139,6 +139,11 @@ public final class Engine implements AutoCloseable {
         shared.disk().requireRoom(bytes);
     }
 
+    /** Runs work that mostly waits, in the background. */
+    public void runAside(Runnable work) {
+        shared.scheduler().runAside(work);
+    }
+
     public DamagedFiles damagedFiles() {
         return shared.damaged();
     }

@@ -15,7 +15,7 @@ public interface Scheduler {
         work.run();
     }
 
-    /** For work that only waits for another node. */
+    /** For work that mostly waits. */
     default void runAside(Runnable work) {
         runLong(work);
     }
