@@ -1,5 +1,6 @@
 """Three nodes on one store. They share this machine's cores, so each one's work is counted and no rate is compared."""
 
+import itertools
 import os
 import signal
 import statistics
@@ -40,9 +41,16 @@ def _cpu_per_query(servers: Sequence[sheaf.Server], data: Dataset, seconds: int)
     return [(_cpu_seconds(server.pid) - spent) / queries * 1e3 for server, spent in zip(servers, before, strict=True)]
 
 
+def _warm_up(run: Run, servers: Sequence[sheaf.Server], data: Dataset) -> None:
+    """Several JVMs compile on the same cores, so one client each is enough, and its first requests may time out."""
+    seconds = run.seconds(WARM_UP_SECONDS * (len(servers) + 1) // 2, at_least=5)
+    with ThreadPoolExecutor(len(servers)) as pool:
+        list(pool.map(lambda server: wrk.storm(server.port, server.api.queries(data), seconds, 1), servers))
+
+
 def _warm_cpu(run: Run, servers: Sequence[sheaf.Server], data: Dataset) -> list[float]:
     """The turn with the median total."""
-    _cpu_per_query(servers, data, run.seconds(WARM_UP_SECONDS * (len(servers) + 1) // 2, at_least=5))
+    _warm_up(run, servers, data)
     return sorted((_cpu_per_query(servers, data, run.seconds(6, at_least=2)) for _ in range(3)), key=sum)[1]
 
 
@@ -127,6 +135,24 @@ def _admitted(servers: Sequence[sheaf.Server], data: Dataset) -> int:
         return sum(reply.status == 200 for reply in replies)
 
 
+def _warm_up_writes(servers: Sequence[sheaf.Server], data: Dataset, done: threading.Event) -> None:
+    """Each node writes some of these indexes, so the one that takes the index over has compiled that work too."""
+    names = [f"warm{number}" for number in range(4 * len(servers))]
+    for name in names:
+        servers[0].create_index(data, name)
+    for turn in itertools.count():
+        server, name = servers[turn % len(servers)], names[turn // len(servers) % len(names)]
+        rows = [(turn * 200 + row) % data.count for row in range(200)]
+        keys = {"keys": [record["key"] for record in data.records(rows[:50])]}
+        server.send(server.api.put_vectors(name, data, rows))
+        server.send(server.api.post("getVectors", name, keys))
+        wire.send_each(server.port, [server.api.post("deleteVectors", name, keys)])
+        if done.wait(0.1):
+            break
+    for name in names:
+        wire.send_each(servers[0].port, [servers[0].api.post("deleteVectorIndex", name, {})])
+
+
 def mixed(run: Run) -> Outcome:
     """Gatling's mixed simulation on three nodes, while the writer is killed; and the cap through all of them."""
     data, seconds = run.dataset("text"), run.seconds(60, at_least=20)
@@ -135,8 +161,17 @@ def mixed(run: Run) -> Outcome:
         with cluster.serve(run, store.settings(data.name), capped=True) as nodes, cluster.balance(run, nodes) as port:
             servers = [node.server for node in nodes]
             _await_shares(nodes, data)
-            _cpu_per_query(servers, data, run.seconds(WARM_UP_SECONDS, at_least=5))
-            turns = [(_admitted(servers, data), _admitted(servers[:1], data)) for _ in range(3)]
+            done = threading.Event()
+            with ThreadPoolExecutor(1) as pool:
+                writing = pool.submit(_warm_up_writes, servers, data, done)
+                try:
+                    for _ in range(2):
+                        if not writing.done():
+                            _warm_up(run, servers, data)
+                finally:
+                    done.set()
+                writing.result()
+            through_all, through_one = _admitted(servers, data), _admitted(servers[:1], data)
             writer = next(node.server for node in nodes if node.status()["writtenIndexes"])
             # Gatling takes some seconds to start and to warm up.
             kill = threading.Timer(10 + seconds / 2, os.kill, (writer.pid, signal.SIGKILL))
@@ -148,7 +183,6 @@ def mixed(run: Run) -> Outcome:
             survivor = next(server for server in servers if server is not writer)
             if len(cluster.members(survivor)) == cluster.NODES:
                 raise HarnessError("The simulation ended before the writer was killed.")
-    through_all, through_one = (statistics.median(each) for each in zip(*turns, strict=True))
     what = f"{PUTS_AT_ONCE} puts at once: admitted through all nodes against through one"
     outcome.at_most(Target.CLUSTER, what, (through_all, through_one), "puts", 1)
     return outcome

@@ -50,17 +50,17 @@ def serve(run: Run, store: Mapping[str, str], *, capped: bool = False) -> Iterat
 
 
 @contextmanager
-def balance(run: Run, nodes: Sequence[Node]) -> Iterator[int]:
-    """HAProxy's port. Gatling repeats no request. It does, as an SDK would: after a broken connection or a 503."""
+def _haproxy(run: Run, nodes: Sequence[Node], buffer_bytes: int, more: Sequence[str]) -> Iterator[int]:
     port = free_port()
     lines = [
-        *("global", "maxconn 2000", "nbthread 1", "tune.bufsize 2097152"),
+        *("global", "maxconn 4000", "nbthread 1", f"tune.bufsize {buffer_bytes}"),
         *("defaults", "mode http", "timeout connect 1s", "timeout client 60s", "timeout server 60s"),
         *("listen sheaf", f"bind {LOOPBACK}:{port}", "balance roundrobin", "option http-buffer-request"),
         *("retries 3", "option redispatch 1", "retry-on conn-failure empty-response 503"),
         *(f"server node-{node.server.port} {LOOPBACK}:{node.server.port} check inter 1s" for node in nodes),
+        *more,
     ]
-    configuration = run.scratch("haproxy.cfg")
+    configuration = run.scratch(f"haproxy-{port}.cfg")
     configuration.write_text("\n".join([*lines, ""]))
     daemon = Daemon([require_program("haproxy"), "-db", "-f", str(configuration)], {}, run.log("haproxy"))
     try:
@@ -69,3 +69,15 @@ def balance(run: Run, nodes: Sequence[Node]) -> Iterator[int]:
         yield port
     finally:
         daemon.stop()
+
+
+@contextmanager
+def balance(run: Run, nodes: Sequence[Node]) -> Iterator[int]:
+    """HAProxy's port. Gatling repeats no request. It does, as an SDK would: after a broken connection or a 503.
+
+    For that it copies a whole buffer for each request, so the puts go on to a second one with large buffers.
+    """
+    with _haproxy(run, nodes, 2 << 20, []) as for_puts:
+        onwards = ["use_backend puts if { query putVectors }", "backend puts", f"server puts {LOOPBACK}:{for_puts}"]
+        with _haproxy(run, nodes, 16 << 10, onwards) as port:
+            yield port

@@ -58,9 +58,9 @@ class Server:
     def create_bucket(self) -> None:
         self.send(self.api.signed("PUT", "", b""))
 
-    def create_index(self, data: Dataset) -> None:
+    def create_index(self, data: Dataset, name: str | None = None) -> None:
         shape = {"dataType": "float32", "dimension": data.dimension, "distanceMetric": data.metric}
-        self.send(self.api.post("putVectorIndex", data.name, shape))
+        self.send(self.api.post("putVectorIndex", name or data.name, shape))
 
     def load(self, data: Dataset) -> Loading:
         """Creates an index and fills it. The time includes the client's JSON encoding."""
