@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 from harness import wire, wrk
@@ -21,12 +22,26 @@ from harness.tools import HarnessError, say, wait_until
 
 MEGABYTE = 1e6
 PUTS_AT_ONCE = 60
-WARM_UP_SECONDS = 30
+COMPILER_WATCH_SECONDS = 10
+MOST_WARM_UPS = 24
+
+
+def _seconds_in(stat: str) -> float:
+    fields = stat.rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def _cpu_seconds(pid: int) -> float:
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    return _seconds_in(Path(f"/proc/{pid}/stat").read_text())
+
+
+def _compiler_seconds(servers: Sequence[sheaf.Server]) -> float:
+    seconds = 0.0
+    for thread in (each for server in servers for each in Path(f"/proc/{server.pid}/task").iterdir()):
+        with suppress(FileNotFoundError, ProcessLookupError):
+            stat = (thread / "stat").read_text()
+            seconds += _seconds_in(stat) if "CompilerThre" in stat else 0
+    return seconds
 
 
 def _cpu_per_query(servers: Sequence[sheaf.Server], data: Dataset, seconds: int) -> list[float]:
@@ -41,16 +56,21 @@ def _cpu_per_query(servers: Sequence[sheaf.Server], data: Dataset, seconds: int)
     return [(_cpu_seconds(server.pid) - spent) / queries * 1e3 for server, spent in zip(servers, before, strict=True)]
 
 
-def _warm_up(run: Run, servers: Sequence[sheaf.Server], data: Dataset) -> None:
+def _warm_up(servers: Sequence[sheaf.Server], data: Dataset, seconds: int) -> None:
     """Several JVMs compile on the same cores, so one client each is enough, and its first requests may time out."""
-    seconds = run.seconds(WARM_UP_SECONDS * (len(servers) + 1) // 2, at_least=5)
     with ThreadPoolExecutor(len(servers)) as pool:
         list(pool.map(lambda server: wrk.storm(server.port, server.api.queries(data), seconds, 1), servers))
 
 
 def _warm_cpu(run: Run, servers: Sequence[sheaf.Server], data: Dataset) -> list[float]:
-    """The turn with the median total."""
-    _warm_up(run, servers, data)
+    """The turn with the median total, once the JIT compilers are nearly idle."""
+    for _ in range(run.seconds(MOST_WARM_UPS)):
+        before = _compiler_seconds(servers)
+        _warm_up(servers, data, COMPILER_WATCH_SECONDS)
+        share = (_compiler_seconds(servers) - before) / COMPILER_WATCH_SECONDS
+        say(f"the compilers took {share:.0%} of a core")
+        if 0 <= share < 0.05:
+            break
     return sorted((_cpu_per_query(servers, data, run.seconds(6, at_least=2)) for _ in range(3)), key=sum)[1]
 
 
@@ -167,7 +187,7 @@ def mixed(run: Run) -> Outcome:
                 try:
                     for _ in range(2):
                         if not writing.done():
-                            _warm_up(run, servers, data)
+                            _warm_up(servers, data, seconds)
                 finally:
                     done.set()
                 writing.result()

@@ -93,5 +93,8 @@ export function bucketsScreen(lifetime) {
     },
     lifetime,
   );
-  return [pageHead(t("buckets.title"), t("buckets.subtitle"), h("div", { class: "row" }, cluster, createAtTop)), list.element];
+  return [
+    pageHead(t("buckets.title"), t("buckets.subtitle"), h("div", { class: "row" }, cluster, createAtTop)),
+    list.element,
+  ];
 }

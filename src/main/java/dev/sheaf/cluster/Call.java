@@ -99,6 +99,14 @@ sealed interface Call<R> {
         }
     }
 
+    /** A read of the writer's own share, which is refused unless the layout is still the present one. */
+    record ReadIfCurrent<R>(String index, long tag, ShareRead<R> read) implements ToWriter<R> {
+        @Override
+        public R on(Tenure tenure) {
+            return tenure.readShareIfCurrent(tag, read);
+        }
+    }
+
     record DeadRows(String index, long journal, FileName file, int from, int to)
             implements ToWriter<DeathJournal.Deaths> {
         @Override

@@ -66,6 +66,7 @@ final class CallServer {
         return switch (call) {
             case Call.Read<?> read -> workers.reads().offer(read.index(), task);
             case Call.ReadShare<?> read -> workers.shares().offer(read.index(), task);
+            case Call.ReadIfCurrent<?> read -> workers.shares().offer(read.index(), task);
             default -> {
                 workers.waiting().execute(task);
                 yield true;

@@ -1,5 +1,6 @@
 package dev.sheaf.cluster;
 
+import dev.sheaf.error.SheafException;
 import dev.sheaf.segment.VectorRecord;
 import java.time.Duration;
 import java.util.List;
@@ -17,6 +18,9 @@ final class Follower {
     /** While segments are being fetched, reads go to the writer for so long between looks. */
     private static final long WARMING_NANOS = Duration.ofMillis(200).toNanos();
 
+    /** After so many reads with no write between, the next takes the layout for unchanged and saves a call. */
+    private static final int STEADY_READS = 8;
+
     private final NodeContext node;
     private final String index;
     private final Holder holder;
@@ -24,6 +28,8 @@ final class Follower {
     private volatile long windowStart = System.nanoTime();
     private volatile long busyUntil = windowStart;
     private volatile long warmingUntil = windowStart;
+
+    private volatile int unchanged;
 
     /** The last one that could be read here. */
     private volatile @Nullable Layout warm;
@@ -40,17 +46,34 @@ final class Follower {
             return Optional.empty();
         }
         Layout known = warm;
+        if (known != null
+                && unchanged >= STEADY_READS
+                && reading instanceof Reading.Plain
+                && known.shares().containsKey(writer)) {
+            try {
+                return Optional.of(read(writer, known, false, reading, onRead));
+            } catch (TryAgain | SheafException _) {
+                // If it was not for a change of the index, it fails again below.
+                unchanged = 0;
+            }
+        }
         List<Layout> newer = node.messenger()
                 .call(writer, new Call.Locate(index, known == null ? 0 : known.tag(), reading.isQuery()));
         Layout layout = newer.isEmpty() ? Objects.requireNonNull(known) : newer.getFirst();
+        unchanged = newer.isEmpty() ? Math.min(STEADY_READS, unchanged + 1) : 0;
         if (!newer.isEmpty() && !follow(layout)) {
             return Optional.empty();
         }
-        return Optional.of(holder.search(
+        return Optional.of(read(writer, layout, true, reading, onRead));
+    }
+
+    private <R> R read(
+            String writer, Layout layout, boolean isCurrent, Reading<R> reading, Consumer<VectorRecord> onRead) {
+        return holder.search(
                 writer,
                 layout.localTo(node.self()),
                 onRead,
-                own -> reading.over(new Scatter(node, index, writer, layout, own))));
+                own -> reading.over(new Scatter(node, index, writer, layout, own, isCurrent)));
     }
 
     private boolean follow(Layout layout) {

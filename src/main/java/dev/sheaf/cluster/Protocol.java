@@ -59,6 +59,7 @@ public final class Protocol {
             Call.Stats.class,
             Call.Recall.class,
             Call.Locate.class,
+            Call.ReadIfCurrent.class,
             Call.DeadRows.class,
             Call.ReadShare.class,
             Call.Hold.class,

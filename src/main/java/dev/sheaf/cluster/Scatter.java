@@ -10,8 +10,10 @@ import java.util.function.Supplier;
  * One read's way to all the shares of a layout. Each node searches exactly the layout's rows, so the answer is that of one moment.
  *
  * @param own what this node searches itself
+ * @param isCurrent false if the writer is to confirm that, when it is asked for its share
  */
-record Scatter(NodeContext node, String index, String writer, Layout layout, Share own) implements Shares {
+record Scatter(NodeContext node, String index, String writer, Layout layout, Share own, boolean isCurrent)
+        implements Shares {
     boolean isAlone() {
         return layout.shares().size() == (layout.shares().containsKey(node.self()) ? 1 : 0);
     }
@@ -24,8 +26,10 @@ record Scatter(NodeContext node, String index, String writer, Layout layout, Sha
         var sent = new ArrayList<Supplier<R>>();
         layout.shares().forEach((holder, share) -> {
             if (!holder.equals(node.self())) {
-                sent.add(node.messenger()
-                        .send(holder, new Call.ReadShare<>(index, writer, share, read), Messenger.LONGEST_CALL));
+                Call<R> call = isCurrent || !holder.equals(writer)
+                        ? new Call.ReadShare<>(index, writer, share, read)
+                        : new Call.ReadIfCurrent<>(index, layout.tag(), read);
+                sent.add(node.messenger().send(holder, call, Messenger.LONGEST_CALL));
             }
         });
         var answers = new ArrayList<R>();

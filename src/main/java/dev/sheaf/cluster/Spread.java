@@ -93,9 +93,10 @@ final class Spread implements Delegation {
     @Override
     public Optional<Builder> builderFor(Job job) {
         Assignment now = assignment;
+        long time = System.nanoTime();
+        restingUntil.values().removeIf(until -> time - until >= 0);
         List<String> able = node.members().nodes().stream()
-                .filter(each -> !longBuilds.contains(each)
-                        && System.nanoTime() - restingUntil.getOrDefault(each, System.nanoTime() - 1) >= 0)
+                .filter(each -> !longBuilds.contains(each) && !restingUntil.containsKey(each))
                 .toList();
         if (able.isEmpty()) {
             // New rows must get their graphs meanwhile, or puts would be refused.
@@ -103,7 +104,7 @@ final class Spread implements Delegation {
         }
         List<String> free =
                 able.stream().filter(each -> !building.containsKey(each)).toList();
-        return Placement.builderFor(job.inputs(), free, now.sizes(), now.wanted())
+        return Placement.builderFor(job.inputs(), free, node.self(), now.sizes(), now.wanted())
                 .map(each -> new NodeBuilder(each, job));
     }
 
@@ -251,7 +252,7 @@ final class Spread implements Delegation {
 
         @Override
         public void failed() {
-            restingUntil.keySet().retainAll(node.members().nodes());
+
             restingUntil.put(builder, System.nanoTime() + REST.toNanos());
         }
 

@@ -5,7 +5,9 @@ import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.engine.Index;
 import dev.sheaf.index.read.SearchableKeys;
 import dev.sheaf.index.read.Share;
+import dev.sheaf.index.read.ShareRead;
 import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.index.snapshot.SnapshotView;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.storage.remote.Claim;
 import dev.sheaf.storage.remote.RemoteStorage;
@@ -113,9 +115,28 @@ final class Tenure {
         });
     }
 
+    <R> R readShareIfCurrent(long tag, ShareRead<R> read) {
+        if (read instanceof ShareRead.Nearest) {
+            index.queried();
+        }
+        return index.read((snapshot, view) -> {
+            Layout layout = spread.layoutOf(view, index.textKeys());
+            SnapshotView share = layout.shares().get(node.self());
+            if (layout.tag() != tag || share == null) {
+                throw new TryAgain("The index has changed.");
+            }
+            try (Snapshot own = snapshot.only(share.names()::contains)) {
+                return read.from(shareOf(own, new ReadBound()));
+            }
+        });
+    }
+
     private <R> R over(Layout layout, Snapshot own, Reading<R> reading, Consumer<VectorRecord> onRead) {
-        return reading.over(new Scatter(
-                node, place.id(), node.self(), layout, new Share(own, query -> index.rank(own, query), onRead)));
+        return reading.over(new Scatter(node, place.id(), node.self(), layout, shareOf(own, onRead), true));
+    }
+
+    private Share shareOf(Snapshot own, Consumer<VectorRecord> onRead) {
+        return new Share(own, query -> index.rank(own, query), onRead);
     }
 
     Layout layout(boolean forQuery) {

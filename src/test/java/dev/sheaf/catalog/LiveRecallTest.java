@@ -12,6 +12,7 @@ import dev.sheaf.vector.Metric;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -36,7 +37,8 @@ class LiveRecallTest {
     @BeforeEach
     void load(@TempDir Path temporary) {
         folder = temporary;
-        store = new Store(folder, Store.eager());
+        // A load that paused for as long as the seal delay could end in two segments.
+        store = new Store(folder, Store.options(10_000, Duration.ofMillis(500), 500));
         store.create("index", DataKind.PLAIN.dimension(), Metric.EUCLIDEAN);
         put(0, ROWS);
     }

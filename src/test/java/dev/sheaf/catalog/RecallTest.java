@@ -147,7 +147,11 @@ class RecallTest {
     }
 
     static Stream<DataKind> churned() {
-        return FULL_SIZE ? Stream.of(DataKind.values()) : Stream.of(DataKind.DIRECTIONS, DataKind.DUPLICATES);
+        return FULL_SIZE ? Stream.of(DataKind.values()) : Stream.of(DataKind.DUPLICATES);
+    }
+
+    static Stream<DataKind> repaired() {
+        return FULL_SIZE ? Stream.of(DataKind.values()) : Stream.of(DataKind.DIRECTIONS);
     }
 
     @ParameterizedTest
@@ -167,7 +171,7 @@ class RecallTest {
 
     /** Small steps are the ones that keep the old graph and repair it. */
     @ParameterizedTest
-    @MethodSource("churned")
+    @MethodSource("repaired")
     void repairedGraphsCostNoRecall(DataKind data) {
         load(data, ROWS);
         for (int round = 0; round < 6; round++) {

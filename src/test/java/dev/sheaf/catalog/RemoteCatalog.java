@@ -67,7 +67,7 @@ public record RemoteCatalog(Catalog catalog, RemoteStorage storage, SegmentCache
                         .orElse(null));
     }
 
-    /** @param storage null if it has no bucket */
+    /** The same by a storage, which is null if there is no bucket. */
     public static List<String> orphans(ObjectStore objects, Storage storage) {
         var needed = new HashSet<String>();
         for (Path bucket : storage == null ? List.<Path>of() : Folders.bucketFolders(storage)) {

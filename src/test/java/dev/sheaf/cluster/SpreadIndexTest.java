@@ -153,7 +153,7 @@ class SpreadIndexTest {
             Map<String, Long> three = awaitShares(cluster);
             long total = three.values().stream().mapToLong(Long::longValue).sum();
             assertThat(three.values()).allMatch(share -> share < total / 2);
-            assertThat(cluster.callsOf("Build")).isPositive();
+
             assertSameAnswers(cluster, single);
 
             // Overwrites and deletes end rows in every share.
@@ -213,10 +213,21 @@ class SpreadIndexTest {
                     LockSupport.parkNanos(20_000_000);
                 }
                 assertThat(awaitShares(cluster)).hasSize(3);
+                Await.until("reads take the index for unchanged", () -> cluster.callsOf("ReadIfCurrent") > 0);
+                // The next read on each node must find out that it is not.
+                for (LocalNode node : cluster.nodes()) {
+                    IntStream.range(0, 10)
+                            .forEach(_ -> indexOn(node).count(Selection.of("new", Filter.EVERYTHING), Limits.OSS));
+                    put(List.of(new VectorRecord("new " + node.name(), vector(), Metadata.EMPTY)), indexOn(node));
+                    assertThat(indexOn(node).get(List.of("new " + node.name()), Projection.KEYS, Limits.OSS))
+                            .hasSize(1);
+                }
             } finally {
                 done.set(true);
             }
             readers.forEach(CompletableFuture::join);
+            // The writer builds only when both other nodes are busy, and each piece of a split is a build.
+            assertThat(cluster.callsOf("Build")).isGreaterThanOrEqualTo(3);
             assertThat(cluster.callsOf("Locate")).isPositive();
             assertThat(cluster.callsOf("DeadRows")).isPositive();
         }

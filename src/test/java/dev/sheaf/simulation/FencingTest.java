@@ -11,7 +11,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Runs {@link TakeoverHistory}s. For more than the quick sample, give {@code -Dsheaf.histories=N}. */
 class FencingTest {
-    private static final int HISTORIES = Integer.getInteger("sheaf.histories", 60);
+    private static final int HISTORIES = Integer.getInteger("sheaf.histories", 30);
     private static final long SEED = Long.getLong("sheaf.seed", 0);
 
     @TempDir

@@ -73,13 +73,19 @@ public final class Placement {
         return Map.copyOf(placement.placed);
     }
 
-    /** The free node with the least of the index apart from a merge's inputs, since what it builds will stay with it. */
+    /** The free node with the least of the index apart from a merge's inputs, since what it builds will stay with it. The writer has the puts to do, so it comes last. */
     public static Optional<String> builderFor(
-            List<FileName> inputs, List<String> free, Map<FileName, Long> sizes, Map<FileName, String> placed) {
+            List<FileName> inputs,
+            List<String> free,
+            String writer,
+            Map<FileName, Long> sizes,
+            Map<FileName, String> placed) {
         var loads = new HashMap<String, Long>();
         placed.forEach((segment, node) ->
                 loads.merge(node, inputs.contains(segment) ? 0 : sizes.getOrDefault(segment, 0L), Long::sum));
-        return free.stream().min(Comparator.comparingLong(node -> loads.getOrDefault(node, 0L)));
+        return free.stream()
+                .min(Comparator.<String, Boolean>comparing(writer::equals)
+                        .thenComparingLong(node -> loads.getOrDefault(node, 0L)));
     }
 
     private boolean moveOne(List<FileName> segments) {

@@ -134,6 +134,7 @@ class TwoBillionTest {
                             nodes.stream()
                                     .filter(node -> !builds.containsKey(node))
                                     .toList(),
+                            nodes.getFirst(),
                             sizes(),
                             placed)
                     .orElseThrow();
