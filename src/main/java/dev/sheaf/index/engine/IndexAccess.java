@@ -33,7 +33,7 @@ public interface IndexAccess {
 
     PreparedPut preparePut(List<VectorRecord> vectors, long mostVectors);
 
-    /** @param change a record, so that it can be sent to another node */
+    /** The change must be a record, so that it can be sent to another node. */
     Set<String> update(List<String> keys, UnaryOperator<VectorRecord> change, Consumer<VectorRecord> onRead);
 
     long delete(Selection selection);
