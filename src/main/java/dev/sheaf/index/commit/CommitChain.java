@@ -86,9 +86,9 @@ public final class CommitChain {
         }
     }
 
-    /** Whether files of the last writer's epoch lie about, which only a takeover makes safe to delete. */
+    /** Whether other writers' files lie about, which only a takeover makes safe to delete. */
     public boolean hasOthersPendingFiles() {
-        return !hasEpoch() && !newest.pending(folder.list()).isEmpty();
+        return !hasEpoch() && folder.hasGarbageForTakeover(newest);
     }
 
     /** Deletes the files that no commit lists or ever will. It never fails. */
@@ -98,7 +98,8 @@ public final class CommitChain {
         }
         try {
             List<FileName> present = folder.list();
-            var garbage = new ArrayList<>(newest.superseded(present));
+            var garbage =
+                    new ArrayList<>(hasEpoch() ? newest.superseded(present) : folder.garbageBeforeTakeover(newest));
             if (hasEpoch() && IndexFolder.newestNumber(present) == newest.number()) {
                 garbage.addAll(newest.pending(present));
             }

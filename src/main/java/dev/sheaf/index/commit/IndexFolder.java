@@ -97,6 +97,23 @@ public record IndexFolder(Storage storage, Path path) {
         return deadRows;
     }
 
+    /**
+     * What may be deleted by a process that has not taken over from this commit's writer. In an object store that writer
+     * may be alive. If it takes the commit for failed, its next one lists again what this one dropped.
+     */
+    public List<FileName> garbageBeforeTakeover(Commit newest) {
+        return newest.superseded(list()).stream()
+                .filter(name -> name.isCommit() || !storage.isRemote())
+                .toList();
+    }
+
+    /** Whether there are files that only a takeover makes safe to delete. */
+    public boolean hasGarbageForTakeover(Commit newest) {
+        List<FileName> present = list();
+        return !newest.pending(present).isEmpty()
+                || (storage.isRemote() && newest.superseded(present).stream().anyMatch(name -> !name.isCommit()));
+    }
+
     /** Returns false if its number is taken. */
     public boolean store(Commit commit) {
         return storage.commit(pathOf(commit.name()), CommitFormat.encode(commit));

@@ -273,7 +273,7 @@ public final class Index implements IndexAccess {
                 || !commit.logs().isEmpty()
                 || !textKeys.building().isEmpty()
                 || compactor.hasWorkAtRest(commit.segments())
-                || !commit.pending(handle.folder().list()).isEmpty();
+                || handle.folder().hasGarbageForTakeover(commit);
     }
 
     private void recover(IndexWriter writer) {

@@ -195,7 +195,7 @@ final class IndexHandle implements OpenIndexes.Member {
                 return Optional.empty();
             }
             Commit commit = folder.newestCommit();
-            commit.superseded(folder.list()).forEach(folder::discard);
+            folder.garbageBeforeTakeover(commit).forEach(folder::discard);
             long bytes =
                     commit.segments().stream().mapToLong(SegmentInfo::bytes).sum();
             account(Footprint.closed(bytes, Footprint.largest(commit.segments(), policy)));
