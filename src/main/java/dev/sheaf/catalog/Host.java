@@ -9,7 +9,7 @@ import java.util.function.Supplier;
 
 /** Where a catalog's indexes run, and who else may change it: a single server, or a node of a cluster. */
 public interface Host {
-    /** @param id as {@link VectorIndex#id} */
+    /** The id is {@link VectorIndex#id}. */
     record IndexName(String bucket, String index, String id) {}
 
     Engine engine();

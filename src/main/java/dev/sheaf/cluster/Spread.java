@@ -265,7 +265,7 @@ final class Spread implements Delegation {
         public void build(BuildOrder order) {
             building.merge(builder, Set.of(order.output()), Spread::union);
             try {
-                node.messenger()
+                var _ = node.messenger()
                         .send(builder, new Call.Build(index, node.self(), order), LONGEST_BUILD)
                         .get();
                 cached.merge(builder, Set.of(order.output()), Spread::union);

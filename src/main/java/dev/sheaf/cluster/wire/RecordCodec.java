@@ -205,6 +205,7 @@ public final class RecordCodec {
         return values;
     }
 
+    @SuppressWarnings("EnumOrdinal") // The order of the constants is part of the description.
     private static <T> Kind<T> ofEnum(Class<T> type) {
         T[] constants = type.getEnumConstants();
         return new Kind<>(

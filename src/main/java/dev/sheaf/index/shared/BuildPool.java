@@ -62,7 +62,7 @@ public final class BuildPool {
         takenMemory -= bytes;
     }
 
-    /** @param partitionRows 0 for a build that fits in memory */
+    /** With no rows for a partition, the build must fit in memory. */
     public Workspace workspace(int partitionRows, BuildExecutor executor) {
         return partitionRows == 0 ? Workspace.MEMORY : Workspace.onDisk(scratchFolder, partitionRows, executor);
     }
