@@ -37,6 +37,7 @@ class AccessMatrixTest {
     private static final String TABLE = """
             oss PutVectorBucket     owner PUT    /$B/
             oss ListVectorBuckets   read  GET    /
+            oss GetClusterStatus    owner GET    /?clusterStatus
             oss GetVectorBucket     read  GET    /$B/?bucketInfo
             oss PutBucketPolicy     owner PUT    /$B/?policy            $POLICY
             oss GetBucketPolicy     owner GET    /$B/?policy
@@ -213,7 +214,14 @@ class AccessMatrixTest {
     /** So the refusals below come from the callers, not from the requests. */
     @Test
     void theOwnerMayRunThemAll() {
-        operations().forEach(operation -> send(operation, "owned", owner).ok());
+        operations().forEach(operation -> {
+            Response response = send(operation, "owned", owner);
+            if (operation.name().equals("GetClusterStatus")) {
+                response.refused(400, "InvalidRequest", "not a node");
+            } else {
+                response.ok();
+            }
+        });
     }
 
     @Test
@@ -269,7 +277,7 @@ class AccessMatrixTest {
             return;
         }
         refused(operation, send(operation, "denied", writer), Intruder.READ_ONLY_KEY);
-        if (!operation.name().matches(".*Policy|(Put|Create)VectorBucket")) {
+        if (!operation.name().matches(".*Policy|(Put|Create)VectorBucket|GetClusterStatus")) {
             Response toOwner = send(operation, "denied", owner);
             refused(operation, toOwner, Intruder.READ_ONLY_KEY);
             assertThat(toOwner.body()).contains("policy denies");
