@@ -35,7 +35,10 @@ import org.jspecify.annotations.Nullable;
 final class Spread implements Delegation {
     private static final Duration ASK_TIMEOUT = Duration.ofSeconds(2);
 
-    /** A node that has failed or refused a build gets no other for so long. */
+    /** The nodes are asked at least so often, since a read that was under way can bring back what one has dropped. */
+private static final Duration ROUND = Duration.ofSeconds(3);
+
+/** A node that has failed or refused a build gets no other for so long. */
     private static final Duration REST = Duration.ofSeconds(10);
 
     /** Merges take as long as they take, and end with their node. */
@@ -62,6 +65,7 @@ final class Spread implements Delegation {
     private volatile @Nullable Known known;
     private @Nullable Members asked;
     private @Nullable Assignment announced;
+private long announcedAt;
 
     Spread(NodeContext node, String index, Supplier<Set<FileName>> cachedHere, Runnable onFailedBuild) {
         this.node = node;
@@ -149,14 +153,14 @@ final class Spread implements Delegation {
         }
         var orders = new HashMap<String, Call.Hold>();
         now.members().nodes().forEach(each -> orders.put(each, orderFor(each, now, view.names(), inBuilds)));
-        if (now != announced
-                || orders.values().stream()
+        if (now != announced || System.nanoTime() - announcedAt > ROUND.toNanos() || orders.values().stream()
                         .anyMatch(order ->
                                 !order.fetch().isEmpty() || !order.drop().isEmpty())) {
             Map<String, Set<FileName>> answers = node.messenger()
                     .askEach(now.members().nodes(), each -> Objects.requireNonNull(orders.get(each)), ASK_TIMEOUT);
             announced = answers.size() == orders.size() ? now : null;
-            cached.putAll(answers);
+            announcedAt = System.nanoTime();
+cached.putAll(answers);
             reassign(now.sizes());
         }
     }
