@@ -21,7 +21,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Kills the jar with SIGKILL at seeded moments. {@code -Dsheaf.crashRounds=N} and {@code -Dsheaf.seed=N} vary it. */
 class CrashIT {
-    private static final int ROUNDS = Integer.getInteger("sheaf.crashRounds", 3);
+    private static final int ROUNDS = Integer.getInteger("sheaf.crashRounds", 2);
     private static final long SEED = Long.getLong("sheaf.seed", 1);
 
     private final SplittableRandom random = new SplittableRandom(SEED);

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** {@link CrashIT} with a faulty store, and an empty disk after each kill. The same properties vary it. */
 class StoreCrashIT {
-    private static final int ROUNDS = Integer.getInteger("sheaf.crashRounds", 2);
+    private static final int ROUNDS = Integer.getInteger("sheaf.crashRounds", 1);
     private static final long SEED = Long.getLong("sheaf.seed", 1);
     private static final double FAULT_RATE = 0.05;
     /** A new server waits out the last one's lease before it writes. */

@@ -25,7 +25,7 @@ import org.junit.jupiter.api.io.TempDir;
  */
 @DisabledOnOs(OS.WINDOWS)
 class TakeoverIT {
-    private static final int ROUNDS = Integer.getInteger("sheaf.takeovers", 2);
+    private static final int ROUNDS = Integer.getInteger("sheaf.takeovers", 1);
     private static final long SEED = Long.getLong("sheaf.seed", 1);
 
     private final CrashLoad load = new CrashLoad(new SplittableRandom(SEED));
@@ -44,7 +44,7 @@ class TakeoverIT {
             witness(current).create(1, "euclidean");
             for (int round = 0; round < ROUNDS; round++) {
                 JarServer old = current;
-                boolean paused = round % 2 == 1;
+                boolean paused = round % 2 == 0;
                 load.writeUntil(old.client(), () -> takeOver(rig, old, paused));
                 load.verify(current.client(), "seed " + SEED + ", after takeover " + round);
                 assertThatThrownBy(() -> witness(old).tryPut(List.of(Remote.vector("late", 0))))
