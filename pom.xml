@@ -530,7 +530,7 @@
       <id>archive</id>
       <properties>
         <!-- What the code uses, then what an operator may: other encodings, JMX, agents, a debugger and jcmd. -->
-        <archive.modules>java.desktop,java.logging,java.naming,java.net.http,java.sql,jdk.incubator.vector,jdk.jfr,jdk.management,jdk.net,jdk.unsupported,jdk.zipfs,jdk.charsets,jdk.management.agent,jdk.management.jfr,java.instrument,jdk.jdwp.agent,jdk.jcmd</archive.modules>
+        <archive.modules>java.desktop,java.logging,java.naming,java.net.http,java.scripting,java.sql,jdk.incubator.vector,jdk.jfr,jdk.management,jdk.net,jdk.unsupported,jdk.zipfs,jdk.charsets,jdk.management.agent,jdk.management.jfr,java.instrument,jdk.jdwp.agent,jdk.jcmd</archive.modules>
       </properties>
       <build>
         <plugins>

@@ -36,9 +36,9 @@ final class Spread implements Delegation {
     private static final Duration ASK_TIMEOUT = Duration.ofSeconds(2);
 
     /** The nodes are asked at least so often, since a read that was under way can bring back what one has dropped. */
-private static final Duration ROUND = Duration.ofSeconds(3);
+    private static final Duration ROUND = Duration.ofSeconds(3);
 
-/** A node that has failed or refused a build gets no other for so long. */
+    /** A node that has failed or refused a build gets no other for so long. */
     private static final Duration REST = Duration.ofSeconds(10);
 
     /** Merges take as long as they take, and end with their node. */
@@ -65,7 +65,7 @@ private static final Duration ROUND = Duration.ofSeconds(3);
     private volatile @Nullable Known known;
     private @Nullable Members asked;
     private @Nullable Assignment announced;
-private long announcedAt;
+    private long announcedAt;
 
     Spread(NodeContext node, String index, Supplier<Set<FileName>> cachedHere, Runnable onFailedBuild) {
         this.node = node;
@@ -153,14 +153,16 @@ private long announcedAt;
         }
         var orders = new HashMap<String, Call.Hold>();
         now.members().nodes().forEach(each -> orders.put(each, orderFor(each, now, view.names(), inBuilds)));
-        if (now != announced || System.nanoTime() - announcedAt > ROUND.toNanos() || orders.values().stream()
+        if (now != announced
+                || System.nanoTime() - announcedAt > ROUND.toNanos()
+                || orders.values().stream()
                         .anyMatch(order ->
                                 !order.fetch().isEmpty() || !order.drop().isEmpty())) {
             Map<String, Set<FileName>> answers = node.messenger()
                     .askEach(now.members().nodes(), each -> Objects.requireNonNull(orders.get(each)), ASK_TIMEOUT);
             announced = answers.size() == orders.size() ? now : null;
             announcedAt = System.nanoTime();
-cached.putAll(answers);
+            cached.putAll(answers);
             reassign(now.sizes());
         }
     }
