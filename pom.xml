@@ -529,6 +529,8 @@
     <profile>
       <id>archive</id>
       <properties>
+        <!-- Without a toolchain, jlink would come from the path, which may hold an older JDK than JAVA_HOME. -->
+        <toolchain.jdk.mode>Never</toolchain.jdk.mode>
         <!-- What the code uses, then what an operator may: other encodings, JMX, agents, a debugger and jcmd. -->
         <archive.modules>java.desktop,java.logging,java.naming,java.net.http,java.scripting,java.sql,jdk.incubator.vector,jdk.jfr,jdk.management,jdk.net,jdk.unsupported,jdk.zipfs,jdk.charsets,jdk.management.agent,jdk.management.jfr,java.instrument,jdk.jdwp.agent,jdk.jcmd</archive.modules>
       </properties>
