@@ -160,9 +160,7 @@ public final class Engine implements AutoCloseable {
 
     /** How an index of this dimension is merged, given the most memory for one build and the largest segment. */
     public static JobPlanner planner(EngineOptions options, long memory, int dimension, long largestSegmentBytes) {
-
         int buildBytesPerRow = SegmentWriter.buildBytesPerRow(dimension);
-
         var spill = new Spill(
                 (int) Math.min(memory / buildBytesPerRow, SegmentWriter.MOST_ROWS),
                 SegmentWriter.scratchBytesPerRow(dimension),

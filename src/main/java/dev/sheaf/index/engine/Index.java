@@ -47,7 +47,6 @@ public final class Index implements IndexAccess {
     private static final Logger LOG = LoggerFactory.getLogger(Index.class);
 
     private final SharedResources shared;
-
     private final IndexHandle handle;
     private final Compactor compactor;
     private final IndexWrites writes;
@@ -63,7 +62,6 @@ public final class Index implements IndexAccess {
             RecallChecker checker,
             Delegation delegation) {
         this.shared = shared;
-
         handle = new IndexHandle(folder, shape, planner.policy(), shared, this::opened, delegation);
         compactor = new Compactor(handle, shared, planner, textKeys, delegation);
         writes = new IndexWrites(shared, shape, handle, compactor, textKeys);
