@@ -211,8 +211,10 @@ class ClusterIT {
         NODES.forEach(node -> assertNoFaultOfItsOwn(servers.get(node)));
     }
 
+    /** After a pause, Vert.x reports whatever its threads were doing as blocked. */
     private static void assertNoFaultOfItsOwn(JarServer server) {
-        assertThat(server.output()).doesNotContain("\tat dev.sheaf", "damaged");
+        assertThat(server.output().replaceAll("Thread blocked(\\R\\tat .*)*", ""))
+                .doesNotContain("\tat dev.sheaf", "damaged");
     }
 
     private void await(String what, BooleanSupplier condition) {

@@ -24,6 +24,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -264,6 +265,7 @@ public final class SegmentCache implements AutoCloseable {
 
     private void fill(StoredSegment segment, BooleanSupplier isWanted) {
         Duration retry = FILL_RETRY;
+        var gone = new AtomicBoolean();
         Runnable requireWanted = () -> {
             if (filler.isShutdown() || !isWanted.getAsBoolean()) {
                 throw new CancellationException();
@@ -274,7 +276,7 @@ public final class SegmentCache implements AutoCloseable {
             if (!has(segment.key()) && space.tryReserve(segment.bytes())) {
                 CachedFile file = install(segment.cacheName(), segment.bytes(), scratch -> {
                     space.awaitEvictions();
-                    RangeReads.download(segment, scratch, requireWanted);
+                    RangeReads.download(segment.watchedBy(() -> gone.set(true)), scratch, requireWanted);
                     LmdbFile.open(scratch).close();
                 });
                 space.opened(file, null);
@@ -283,7 +285,10 @@ public final class SegmentCache implements AutoCloseable {
             // Merged away, closed or stopping.
         } catch (SheafException e) {
             retry = e.problem() == Problem.UNREADABLE_FILE ? DAMAGE_MEMORY : FILL_RETRY_AFTER_FAILURE;
-            LOG.warn("{} could not be cached, and is read by ranges for now. {}", segment.name(), e.getMessage());
+            // Another node may have merged it away. If it is still listed, the next read reports it.
+            if (!gone.get()) {
+                LOG.warn("{} could not be cached, and is read by ranges for now. {}", segment.name(), e.getMessage());
+            }
         } finally {
             nextFill.put(segment.key(), System.nanoTime() + retry.toNanos());
             filling.remove(segment.key());

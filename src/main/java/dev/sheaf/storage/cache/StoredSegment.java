@@ -29,6 +29,14 @@ public record StoredSegment(ObjectStore store, String key, long bytes, Path name
         }
     }
 
+    /** The same segment, with one more listener for an object that is missing. */
+    StoredSegment watchedBy(Runnable listener) {
+        return new StoredSegment(store, key, bytes, name, () -> {
+            listener.run();
+            onMissing.run();
+        });
+    }
+
     boolean hasMap() {
         return bytes >= SMALLEST_MAPPED;
     }
