@@ -59,7 +59,7 @@ final class CompactionJob implements AutoCloseable {
 
     /** Whether other builds of the index may run beside it. */
     boolean leavesLane() {
-        return job.spills() || !builder.equals(Delegation.Builder.HERE);
+        return job.leavesLane() || !builder.equals(Delegation.Builder.HERE);
     }
 
     boolean isRemote() {

@@ -41,7 +41,10 @@ final class Compactor {
         this.index = index;
         this.shared = shared;
         this.planner = planner;
-        pacing = new Pacing(shared.scheduler()::nanoTime, shared.options().sealDelay());
+        pacing = new Pacing(
+                shared.scheduler()::nanoTime,
+                shared.options().sealDelay(),
+                shared.options().unindexedRows());
         timer = new CoalescingTimer(shared.scheduler(), () -> runNext(this::beginShortJob));
     }
 
@@ -99,8 +102,14 @@ final class Compactor {
     private void run(CompactionJob job) {
         try (job) {
             attempt(job.isSeal() ? Work.SEALING : Work.MERGING, job::run);
+        } finally {
+            pacing.outOfLane(takesSecondThread(job) ? -1 : 0);
         }
         wake();
+    }
+
+    private static boolean takesSecondThread(CompactionJob job) {
+        return job.leavesLane() && !job.isRemote();
     }
 
     private Optional<CompactionJob> beginShortJob(IndexWriter writer) {
@@ -197,6 +206,7 @@ final class Compactor {
         }
         if (begun.isPresent() && !job.isSeal()) {
             pacing.mergeBegun(job.rows());
+            pacing.outOfLane(takesSecondThread(begun.get()) ? 1 : 0);
         }
         return begun;
     }

@@ -12,11 +12,18 @@ import java.util.List;
  * @param memoryBytes the build memory that it needs
  * @param scratchBytes the disk space that it needs while it runs, if it is to {@link Spill}; otherwise 0
  * @param partitionRows how many rows it may then build in memory at a time
+ * @param leavesLane whether other builds of the index may run beside it
  */
 public record Job(
-        List<FileName> inputs, long rows, GraphEffort effort, long memoryBytes, long scratchBytes, int partitionRows) {
+        List<FileName> inputs,
+        long rows,
+        GraphEffort effort,
+        long memoryBytes,
+        long scratchBytes,
+        int partitionRows,
+        boolean leavesLane) {
     static Job inMemory(List<FileName> inputs, long rows, GraphEffort effort, long memoryBytes) {
-        return new Job(inputs, rows, effort, memoryBytes, 0, 0);
+        return new Job(inputs, rows, effort, memoryBytes, 0, 0, false);
     }
 
     /** The most rows to take. It is less than the inputs have only for a split. */

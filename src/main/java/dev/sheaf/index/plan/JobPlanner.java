@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Decides what one index does next, from numbers alone. There are two lanes, each with at most one job. <em>Short</em>
  * jobs are seals, and small merges with no graph. <em>Long</em> ones are the rest. So a build never holds up a seal.
- * A build that spills may take very long, so it leaves its lane once it has begun.
+ * A build that spills or joins large graphs takes long, so it leaves its lane once it has begun.
  */
 public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
     /**
@@ -133,6 +133,13 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
         long scratchBytes = policy.spill().bytes(plan.segments());
         long heldRows = scratchBytes > 0 ? policy.spill().partitionRows() : plan.rows();
         long memoryBytes = effort == GraphEffort.NONE ? 0 : heldRows * buildBytesPerRow;
-        return new Job(inputs, plan.rows(), effort, memoryBytes, scratchBytes, (int) heldRows);
+        return new Job(
+                inputs,
+                plan.rows(),
+                effort,
+                memoryBytes,
+                scratchBytes,
+                (int) heldRows,
+                scratchBytes > 0 || plan.leavesLane());
     }
 }

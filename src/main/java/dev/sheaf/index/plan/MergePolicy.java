@@ -21,8 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record MergePolicy(
         int graphRows, int mostRows, int indexBytesPerRow, long mostBytes, Spill spill, long splitBytes) {
-    private static final int SIZE_RATIO = 4;
-    private static final int GRAPHS_WHILE_BUSY = 12;
+    static final int SIZE_RATIO = 4;
 
     private static final double DEAD_WHEN_IDLE = 0.2;
 
@@ -35,9 +34,6 @@ public record MergePolicy(
     private static final long TINY_BYTES = 1 << 20;
 
     private static final long SHORT_JOB_BYTES = 128 << 20;
-
-    /** While serving, new rows join a graph only up to this size. The rows that it has add to the job's time. */
-    private static final int JOINED_ROWS_WHILE_SERVING = 40_000;
 
     public MergePolicy(int graphRows, int mostRows, int indexBytesPerRow, long mostBytes, Spill spill) {
         this(graphRows, mostRows, indexBytesPerRow, mostBytes, spill, Long.MAX_VALUE);
@@ -60,9 +56,16 @@ public record MergePolicy(
      * @param recentRows rows put since the index last settled, and not spent yet. They pay for a bulk load's last merge.
      * @param roomBytes disk space that a merge may take without crowding out puts
      * @param freeBytes all free space, which a rewrite that frees more may take
+     * @param deferredRows how many rows may wait for a graph while no query needs one
+     * @param mayJoin false while the index has as many long merges running as it may
      */
-    public record Situation(Pace pace, long recentRows, long roomBytes, long freeBytes) {
+    public record Situation(
+            Pace pace, long recentRows, long roomBytes, long freeBytes, long deferredRows, boolean mayJoin) {
         public static final Situation AT_REST = new Situation(Pace.IDLE, 0, Long.MAX_VALUE, Long.MAX_VALUE);
+
+        Situation(Pace pace, long recentRows, long roomBytes, long freeBytes) {
+            this(pace, recentRows, roomBytes, freeBytes, 0, true);
+        }
 
         boolean idle() {
             return pace == Pace.IDLE;
@@ -72,6 +75,11 @@ public record MergePolicy(
     record Plan(List<SegmentInfo> segments, boolean withGraph) {
         public long rows() {
             return liveRows(segments);
+        }
+
+        /** Whether it rebuilds so much that the graphs of new rows must not wait for it. */
+        boolean leavesLane() {
+            return rows() > BusyMerges.QUICK_ROWS && segments.stream().anyMatch(SegmentInfo::hasGraph);
         }
 
         boolean isLong() {
@@ -114,42 +122,9 @@ public record MergePolicy(
             plan = reclaim(segments, situation);
         }
         if (plan == null) {
-            plan = situation.idle() ? grow(segments, situation) : keepUp(segments, situation);
+            plan = situation.idle() ? grow(segments, situation) : new BusyMerges(this, situation).plan(segments);
         }
         return plan;
-    }
-
-    /**
-     * While writes go on, jobs must be short: rows that are sealed meanwhile are scanned by every query, which takes
-     * the CPU that builds need. So new rows join at most one graph, and graphs are joined only in pairs, when many.
-     */
-    private @Nullable Plan keepUp(List<SegmentInfo> segments, Situation situation) {
-        List<SegmentInfo> graphs = segments.stream()
-                .filter(SegmentInfo::hasGraph)
-                .sorted(Comparator.comparingInt(SegmentInfo::liveRows))
-                .toList();
-        Plan sealed = withAtMost(spill.aboveRows())
-                .grow(segments.stream().filter(each -> !each.hasGraph()).toList(), situation);
-        if (sealed != null) {
-            if (!sealed.withGraph() || graphs.isEmpty() || graphs.getFirst().liveRows() > SIZE_RATIO * sealed.rows()) {
-                return sealed;
-            }
-            var group = new ArrayList<>(sealed.segments());
-            group.add(graphs.getFirst());
-            boolean quick = situation.pace() != Pace.SERVING || liveRows(group) <= JOINED_ROWS_WHILE_SERVING;
-            return quick && liveRows(group) <= spill.aboveRows() && fits(group, situation.roomBytes())
-                    ? new Plan(group, true)
-                    : sealed;
-        }
-        boolean many =
-                graphs.stream().filter(each -> each.liveRows() <= mostRows / 2).count() > GRAPHS_WHILE_BUSY;
-        for (int first = 0; first < graphs.size(); first++) {
-            Plan plan = grow(graphs.subList(first, Math.min(graphs.size(), first + (many ? 2 : 1))), situation);
-            if (plan != null) {
-                return plan;
-            }
-        }
-        return null;
     }
 
     /** Quick work that keeps the file count down while a graph build has the index waiting. */
@@ -198,7 +173,8 @@ public record MergePolicy(
     }
 
     /** Goes from small to large, gathering segments while each is in reach of those before it. */
-    private @Nullable Plan grow(List<SegmentInfo> segments, Situation situation) {
+    @Nullable
+    Plan grow(List<SegmentInfo> segments, Situation situation) {
         boolean awaitsGraph = rowsAwaitingGraph(segments) > 0;
         var ordered = new ArrayList<>(segments);
         ordered.sort(Comparator.comparing((SegmentInfo each) -> awaitsGraph && each.hasGraph())
@@ -232,7 +208,7 @@ public record MergePolicy(
     }
 
     /** A sealed log gets its graph whatever its size; any other result must be within the bounds of a segment. */
-    private boolean fits(List<SegmentInfo> group, long spaceBytes) {
+    boolean fits(List<SegmentInfo> group, long spaceBytes) {
         long bytes = group.stream()
                 .mapToLong(each -> each.liveBytes() + (each.hasGraph() ? 0 : (long) each.liveRows() * indexBytesPerRow))
                 .sum();
@@ -241,7 +217,7 @@ public record MergePolicy(
         return bytes + spill.bytes(group) <= spaceBytes && rebuildable && (bytes <= mostBytes || group.size() == 1);
     }
 
-    private static long liveRows(List<SegmentInfo> segments) {
+    static long liveRows(List<SegmentInfo> segments) {
         return segments.stream().mapToLong(SegmentInfo::liveRows).sum();
     }
 }

@@ -15,16 +15,26 @@ public final class Pacing {
         MERGING,
     }
 
+    /** One may join large graphs for many minutes, and small ones add up meanwhile. */
+    private static final int MOST_OUT_OF_LANE = 2;
+
+    /** Deferred rows get their graph only once writes have paused for the seal delay. */
+    private static final Duration LONGEST_DEFERRAL = Duration.ofSeconds(10);
+
     private final LongSupplier clock;
     private final Duration sealDelay;
+    private final long deferredRows;
     private final Map<Work, Backoff> backoffs = new EnumMap<>(Work.class);
     private long idleAt;
     private long recentRows;
+    private int jobsOutOfLane;
 
     /** Whether a query has come since the last build began. */
     private volatile boolean queried;
 
-    public Pacing(LongSupplier clock, Duration sealDelay) {
+    /** @param unindexedRows the most rows that may wait for a graph. Puts slow down from half of that. */
+    public Pacing(LongSupplier clock, Duration sealDelay, int unindexedRows) {
+        deferredRows = sealDelay.compareTo(LONGEST_DEFERRAL) > 0 ? 0 : unindexedRows / 4;
         this.clock = clock;
         this.sealDelay = sealDelay;
         idleAt = clock.getAsLong();
@@ -55,6 +65,11 @@ public final class Pacing {
         }
     }
 
+    /** Counts a local job that has left its lane, or with -1, one that has ended. */
+    public synchronized void outOfLane(int change) {
+        jobsOutOfLane += change;
+    }
+
     public synchronized void cameToRest() {
         recentRows = 0;
     }
@@ -70,7 +85,13 @@ public final class Pacing {
     /** A merge may take half of the room, so that puts can go on beside it. */
     public synchronized MergePolicy.Situation situation(boolean idle, long roomBytes, long freeBytes) {
         MergePolicy.Pace busy = queried ? MergePolicy.Pace.SERVING : MergePolicy.Pace.LOADING;
-        return new MergePolicy.Situation(idle ? MergePolicy.Pace.IDLE : busy, recentRows, roomBytes / 2, freeBytes);
+        return new MergePolicy.Situation(
+                idle ? MergePolicy.Pace.IDLE : busy,
+                recentRows,
+                roomBytes / 2,
+                freeBytes,
+                deferredRows,
+                jobsOutOfLane < MOST_OUT_OF_LANE);
     }
 
     public synchronized Backoff backoff(Work work) {

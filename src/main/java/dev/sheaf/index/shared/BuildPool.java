@@ -7,9 +7,11 @@ import dev.sheaf.storage.Posix;
 import java.nio.file.Path;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.PriorityBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
@@ -30,7 +32,13 @@ public final class BuildPool {
     public BuildPool(EngineOptions options, Path scratchFolder) {
         this.scratchFolder = scratchFolder;
         threads = options.buildThreads();
-        executor = Executors.newFixedThreadPool(threads, threads("sheaf-build-", options.buildNiceness()));
+        executor = new ThreadPoolExecutor(
+                threads,
+                threads,
+                0,
+                TimeUnit.SECONDS,
+                new PriorityBlockingQueue<>(),
+                threads("sheaf-build-", options.buildNiceness()));
         memory = options.buildMemoryBytes();
     }
 
@@ -88,7 +96,20 @@ public final class BuildPool {
         executor.shutdown();
     }
 
-    private final class Loop implements Runnable {
+    /** A build whose last turn was long waits as long for its next, so builds share time and not turns. */
+    private record Turn(Loop loop, long due) implements Runnable, Comparable<Turn> {
+        @Override
+        public void run() {
+            loop.takeTurn();
+        }
+
+        @Override
+        public int compareTo(Turn other) {
+            return Long.signum(due - other.due);
+        }
+    }
+
+    private final class Loop {
         private final int count;
         private final IntConsumer step;
         private final BuildExecutor build;
@@ -107,7 +128,7 @@ public final class BuildPool {
 
         void runToEnd() {
             for (int i = 0; i < threads; i++) {
-                requeue();
+                requeue(System.nanoTime());
             }
             // Steps read memory that the caller is about to free, so not even a failure may end this wait early.
             finished.acquireUninterruptibly(threads);
@@ -118,8 +139,8 @@ public final class BuildPool {
             }
         }
 
-        @Override
-        public void run() {
+        void takeTurn() {
+            long begun = System.nanoTime();
             long start = next.getAndAdd(turn);
             if (start >= count || failure.get() != null) {
                 finished.release();
@@ -133,12 +154,13 @@ public final class BuildPool {
             } catch (RuntimeException | Error e) {
                 failure.compareAndSet(null, e);
             }
-            requeue();
+            long now = System.nanoTime();
+            requeue(now + (now - begun));
         }
 
-        private void requeue() {
+        private void requeue(long due) {
             try {
-                executor.execute(this);
+                executor.execute(new Turn(this, due));
             } catch (RuntimeException | Error e) {
                 failure.compareAndSet(null, e);
                 finished.release();

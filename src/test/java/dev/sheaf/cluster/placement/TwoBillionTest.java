@@ -159,7 +159,7 @@ class TwoBillionTest {
                 .collect(Collectors.toSet());
         long bytes =
                 segments.values().stream().mapToLong(SegmentInfo::liveBytes).sum();
-        var pacing = new Pacing(() -> 0, Duration.ZERO);
+        var pacing = new Pacing(() -> 0, Duration.ZERO, EngineOptions.defaults().unindexedRows());
         return Engine.planner(EngineOptions.defaults(), 8L << 30, DIMENSION, 256L << 30)
                 .withSegmentsOf(Placement.segmentBytes(bytes, nodes.size(), 256 << 20))
                 .nextLongJob(

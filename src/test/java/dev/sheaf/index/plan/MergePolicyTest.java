@@ -13,7 +13,6 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.EnumSource;
 
 class MergePolicyTest {
     private static final int ROW_BYTES = 1_000;
@@ -46,31 +45,45 @@ class MergePolicyTest {
         assertThat((double) rewritten / total).isLessThan(mostCopies);
     }
 
-    @ParameterizedTest
-    @EnumSource(names = {"LOADING", "SERVING"})
-    void underWritesThatNeverPauseNoJobInsertsMuchAndGraphsStayFew(Pace pace) {
-        var busy = new Situation(pace, 0, Long.MAX_VALUE, Long.MAX_VALUE);
-        var segments = new ArrayList<SegmentInfo>();
-        long number = 0;
-        for (int seal = 0; seal < 300; seal++) {
-            segments.add(segment(number++, 10_000, 10_000, false));
-            for (Plan plan; (plan = POLICY.plan(segments, busy)) != null; ) {
-                assertThat(plan.segments()).hasSizeLessThanOrEqualTo(2);
-                segments.removeAll(plan.segments());
-                segments.add(segment(number++, (int) plan.rows(), (int) plan.rows(), plan.withGraph()));
-            }
-            assertThat(segments).hasSizeLessThanOrEqualTo(14).allMatch(SegmentInfo::hasGraph);
-        }
+    private static Situation busy(Pace pace, boolean mayJoin) {
+        return new Situation(pace, 0, Long.MAX_VALUE, Long.MAX_VALUE, 50_000, mayJoin);
     }
 
     @ParameterizedTest
-    @CsvSource({"LOADING, 35000, 45000", "SERVING, 35000, 10000", "SERVING, 25000, 35000"})
-    void besideQueriesNewRowsJoinOnlyASmallGraph(Pace pace, int graphRows, int rewritten) {
+    @CsvSource({"SERVING, 16, 6", "LOADING, 30, 2"})
+    void underWritesThatNeverPauseSegmentsStayFewAndLongJobsLeaveTheLane(Pace pace, int mostSegments, int mostCopies) {
+        var segments = new ArrayList<SegmentInfo>();
+        long number = 0;
+        long rewritten = 0;
+        for (int seal = 0; seal < 300; seal++) {
+            segments.add(segment(number++, 10_000, 10_000, false));
+            for (Plan plan; (plan = POLICY.plan(segments, busy(pace, true))) != null; ) {
+                assertThat(plan.leavesLane()).isEqualTo(plan.rows() > 50_000);
+                segments.removeAll(plan.segments());
+                segments.add(segment(number++, (int) plan.rows(), (int) plan.rows(), plan.withGraph()));
+                rewritten += plan.rows();
+            }
+            assertThat(segments).hasSizeLessThanOrEqualTo(mostSegments);
+            assertThat(POLICY.rowsAwaitingGraph(segments)).isLessThan(pace == Pace.SERVING ? 1 : 50_000);
+        }
+        assertThat(rewritten).isLessThanOrEqualTo(mostCopies * 3_000_000L);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"35000, 10000", "25000, 35000"})
+    void besideQueriesNewRowsJoinOnlyASmallGraph(int graphRows, int rewritten) {
         var segments = List.of(segment(1, graphRows, graphRows, true), segment(2, 10_000, 10_000, false));
 
-        assertThat(POLICY.plan(segments, new Situation(pace, 0, Long.MAX_VALUE, Long.MAX_VALUE))
-                        .rows())
-                .isEqualTo(rewritten);
+        assertThat(POLICY.plan(segments, busy(Pace.SERVING, true)).rows()).isEqualTo(rewritten);
+    }
+
+    @Test
+    void newRowsGetTheirGraphWhileNoMoreJoinsMayRun() {
+        var segments = new ArrayList<>(List.of(segment(0, 10_000, 10_000, false)));
+        LongStream.rangeClosed(1, 6).forEach(number -> segments.add(segment(number, 40_000, 40_000, true)));
+
+        assertThat(POLICY.plan(segments, busy(Pace.SERVING, true)).rows()).isEqualTo(240_000);
+        assertThat(POLICY.plan(segments, busy(Pace.SERVING, false)).rows()).isEqualTo(10_000);
     }
 
     @Test
