@@ -14,6 +14,7 @@ import java.util.zip.CRC32C;
 public final class Memory {
     public static final MemorySegment ALL = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
 
+    private static final ValueLayout.OfShort SHORT = ValueLayout.JAVA_SHORT_UNALIGNED.withOrder(LITTLE_ENDIAN);
     private static final ValueLayout.OfInt INT = ValueLayout.JAVA_INT_UNALIGNED.withOrder(LITTLE_ENDIAN);
     private static final ValueLayout.OfLong LONG = ValueLayout.JAVA_LONG_UNALIGNED.withOrder(LITTLE_ENDIAN);
     private static final ValueLayout.OfFloat FLOAT = ValueLayout.JAVA_FLOAT_UNALIGNED.withOrder(LITTLE_ENDIAN);
@@ -22,6 +23,10 @@ public final class Memory {
 
     public static byte getByte(long address) {
         return ALL.get(ValueLayout.JAVA_BYTE, address);
+    }
+
+    public static short getShort(long address) {
+        return ALL.get(SHORT, address);
     }
 
     public static int getInt(long address) {
@@ -36,6 +41,10 @@ public final class Memory {
         return ALL.get(FLOAT, address);
     }
 
+    public static void putShort(long address, short value) {
+        ALL.set(SHORT, address, value);
+    }
+
     public static void putInt(long address, int value) {
         ALL.set(INT, address, value);
     }
@@ -48,6 +57,10 @@ public final class Memory {
         float[] values = new float[count];
         MemorySegment.copy(ALL, FLOAT, address, values, 0, count);
         return values;
+    }
+
+    public static void getInts(long address, int[] into, int count) {
+        MemorySegment.copy(ALL, INT, address, into, 0, count);
     }
 
     public static void getBytes(long address, byte[] into, int offset, int length) {

@@ -42,6 +42,11 @@ public final class FullVector {
         scale = metric == Metric.COSINE ? 1 / Math.sqrt(squaredLength(values)) : 1;
     }
 
+    /** The same vector, for another thread. */
+    public FullVector copy() {
+        return new FullVector(values, metric);
+    }
+
     /** The distance that the APIs report for a gap. */
     public double distance(double gap) {
         return metric == Metric.COSINE ? Math.min(2, gap / 2) : Math.sqrt(gap);

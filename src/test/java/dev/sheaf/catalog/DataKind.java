@@ -4,7 +4,7 @@ import dev.sheaf.vector.Metric;
 import java.util.Random;
 
 /** Shapes of data that have broken quantizers or graphs. */
-enum DataKind {
+public enum DataKind {
     PLAIN(Metric.EUCLIDEAN),
     DIRECTIONS(Metric.COSINE),
     TINY(Metric.EUCLIDEAN),
@@ -22,17 +22,17 @@ enum DataKind {
 
     private static final int DIMENSION = 40;
 
-    final Metric metric;
+    public final Metric metric;
 
     DataKind(Metric metric) {
         this.metric = metric;
     }
 
-    int dimension() {
+    public int dimension() {
         return this == ONE_DIMENSION ? 1 : DIMENSION;
     }
 
-    float[] next(Random random) {
+    public float[] next(Random random) {
         float[] plain = plain(random);
         return switch (this) {
             case PLAIN, DIRECTIONS -> plain;

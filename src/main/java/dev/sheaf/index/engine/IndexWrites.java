@@ -12,13 +12,13 @@ import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.write.Footprint;
 import dev.sheaf.index.write.IndexWriter;
 import dev.sheaf.segment.Projection;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.writer.Batch;
 import dev.sheaf.text.TextKey;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -137,11 +137,15 @@ record IndexWrites(SharedResources shared, Shape shape, IndexHandle handle, Comp
 
     private long deleteMatches(IndexWriter writer, Selection selection) {
         List<LiveSegment> parts = writer.current().parts();
-        List<BitSet> rows =
+        List<RowSet> rows =
                 parts.stream().map(part -> Matches.rows(part, selection)).toList();
-        long count = rows.stream().mapToLong(BitSet::cardinality).sum();
+        long count = rows.stream().mapToLong(RowSet::count).sum();
         if (count <= MOST_LOGGED_MATCHES) {
-            return deleteKeys(writer, Lookups.keysOf(parts, rows));
+            return deleteKeys(
+                    writer,
+                    Lookups.keysOf(
+                            parts,
+                            rows.stream().map(each -> each.stream().toArray()).toList()));
         }
         handle.markUsed();
         writer.deleteRows(rows);

@@ -13,7 +13,7 @@ import dev.sheaf.segment.layout.SortedMerge;
 import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.records.Records;
 import java.util.ArrayList;
-import java.util.BitSet;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
@@ -131,16 +131,16 @@ public final class Lookups {
         return keys;
     }
 
-    /** The UTF-8 keys of these rows. There is a set for each part. */
-    public static List<byte[]> keysOf(List<LiveSegment> parts, List<BitSet> rows) {
+    /** The UTF-8 keys of these rows. There is an array for each part. */
+    public static List<byte[]> keysOf(List<LiveSegment> parts, List<int[]> rows) {
         var ahead = new RowsAhead(parts);
         IntStream.range(0, parts.size())
-                .forEach(source -> rows.get(source).stream().forEach(row -> ahead.add(source, row)));
+                .forEach(source -> Arrays.stream(rows.get(source)).forEach(row -> ahead.add(source, row)));
         ahead.fetch(Projection.KEYS);
         var keys = new ArrayList<byte[]>();
         for (int i = 0; i < parts.size(); i++) {
             Records records = parts.get(i).segment().records();
-            rows.get(i).stream()
+            Arrays.stream(rows.get(i))
                     .forEach(row ->
                             keys.add(records.copy(row, Projection.KEYS).key().getBytes(UTF_8)));
         }

@@ -6,6 +6,7 @@ import dev.sheaf.filter.Filter;
 import dev.sheaf.index.Selection;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.records.Records;
 import java.util.ArrayList;
@@ -69,16 +70,17 @@ public final class Matches {
         if (!selection.prefix().isEmpty()) {
             return rowsWithPrefix(part, selection).count();
         }
-        return selection.filter().equals(Filter.EVERYTHING)
-                ? part.liveCount()
-                : part.liveMatches(selection.filter()).cardinality();
+        return part.liveMatches(selection.filter()).count();
     }
 
-    /** For a selection without keys. The set may be shared: do not change it. */
-    public static BitSet rows(LiveSegment part, Selection selection) {
+    /** For a selection without keys.  */
+    public static RowSet rows(LiveSegment part, Selection selection) {
         return selection.prefix().isEmpty()
                 ? part.liveMatches(selection.filter())
-                : rowsWithPrefix(part, selection).collect(BitSet::new, BitSet::set, BitSet::or);
+                : part.live()
+                        .among(rowsWithPrefix(part, selection)
+                                .collect(BitSet::new, BitSet::set, BitSet::or)
+                                .toLongArray());
     }
 
     private static IntStream rowsWithPrefix(LiveSegment part, Selection selection) {
@@ -114,9 +116,9 @@ public final class Matches {
     static IntPredicate test(LiveSegment part, Filter filter, int asked) {
         if (asked <= part.segment().rowCount() / FEW_ONE_IN && !filter.equals(Filter.EVERYTHING)) {
             IntPredicate passes = part.segment().matches(filter).test();
-            return row -> part.live().get(row) && passes.test(row);
+            return row -> part.live().contains(row) && passes.test(row);
         }
-        BitSet rows = part.liveMatches(filter);
-        return rows.isEmpty() ? NONE : rows::get;
+        RowSet rows = part.liveMatches(filter);
+        return rows.isEmpty() ? NONE : rows::contains;
     }
 }

@@ -6,17 +6,20 @@ import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.segment.search.RangedSearch;
 import dev.sheaf.segment.search.RangedSegment;
 import dev.sheaf.segment.search.RowSelection;
 import dev.sheaf.segment.search.SegmentSearch;
+import dev.sheaf.segment.search.SpareCores;
 import dev.sheaf.segment.search.TopK;
 import dev.sheaf.storage.objects.Parallel;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Metric;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -27,15 +30,20 @@ public final class Search {
     /** Gaps within this ratio are equal. One gap can come out so differently, as the order of its sum may change. */
     public static final double TIE = 1 + 1e-5;
 
+    /** With so many rows in graphs beside the largest, walking those takes longer than waking a thread. */
+    private static final int ROWS_WORTH_A_CORE = 200_000;
+
     private final List<LiveSegment> parts;
     private final Query query;
     private final FullVector target;
     private final TopK nearest;
+    private final SpareCores cores;
     private List<TopK.Candidate> nearestFirst = List.of();
     private int graphWalks;
     private int scans;
 
-    private Search(List<LiveSegment> parts, Query query, FullVector target, double bound) {
+    private Search(List<LiveSegment> parts, Query query, FullVector target, double bound, SpareCores cores) {
+        this.cores = cores;
         this.parts = parts;
         this.query = query;
         this.target = target;
@@ -47,10 +55,10 @@ public final class Search {
      *
      * @param effort about how many times as wide walks must be as their graphs' calibration says
      */
-    public static Search rank(Snapshot snapshot, Query query, Metric metric, double effort) {
-        var search =
-                new Search(snapshot.parts(), query, new FullVector(query.vector(), metric), Double.POSITIVE_INFINITY);
-        search.inEachPart(part -> search.offerNearest(part, effort));
+    public static Search rank(Snapshot snapshot, Query query, Metric metric, double effort, SpareCores cores) {
+        var target = new FullVector(query.vector(), metric);
+        var search = new Search(snapshot.parts(), query, target, Double.POSITIVE_INFINITY, cores);
+        cores.occupy(() -> search.searchInPlace(effort));
         if (snapshot.isPartial()) {
             search.searchByRanges(snapshot);
         }
@@ -70,24 +78,59 @@ public final class Search {
     public List<TopK.Candidate> trueNearest() {
         double bound =
                 nearestFirst.size() == query.topK() ? nearestFirst.getLast().gap() * TIE : Double.POSITIVE_INFINITY;
-        var complete = new Search(parts, query, target, bound);
-        complete.inEachPart(SegmentSearch::scan);
-        return complete.nearestFirst;
+        var complete = new Search(parts, query, target, bound, SpareCores.NONE);
+        IntStream.range(0, parts.size())
+                .forEach(source -> complete.open(source, target).ifPresent(SegmentSearch::offer));
+        return complete.nearest.nearestFirst();
     }
 
     double distance(TopK.Candidate candidate) {
         return target.distance(candidate.gap());
     }
 
-    private void inEachPart(Consumer<SegmentSearch> action) {
+    private void searchInPlace(double effort) {
+        boolean exact = query.targetRecall() == Query.EXACT;
+        List<Optional<SegmentSearch>> walked = exact ? List.of() : walkSideBySide(effort);
         for (int source = 0; source < parts.size(); source++) {
-            LiveSegment part = parts.get(source);
-            RowSelection rows = part.segment().isPartial() ? null : rowsOf(part);
-            if (rows != null && !rows.isEmpty()) {
-                action.accept(new SegmentSearch(part.segment(), target, rows, source, nearest));
+            if (exact) {
+                open(source, target).ifPresent(this::offerExactly);
+            } else {
+                (source < walked.size() ? walked.get(source) : walk(source, target, effort)).ifPresent(this::offer);
             }
         }
         nearestFirst = nearest.nearestFirst();
+    }
+
+    /** The first parts, where that pays. Their hits are offered in turn afterwards, so the answer is the same either way. */
+    private List<Optional<SegmentSearch>> walkSideBySide(double effort) {
+        long rows = 0;
+        int end = 0;
+        for (int source = 1; source < parts.size() && !parts.get(source).file().isLog(); source++) {
+            Segment segment = parts.get(source).segment();
+            if (segment.hasGraph() && !segment.isPartial()) {
+                rows += segment.rowCount();
+                end = source + 1;
+            }
+        }
+        if (rows < ROWS_WORTH_A_CORE || !cores.hasAny()) {
+            return List.of();
+        }
+        var walked = new ArrayList<Optional<SegmentSearch>>(Collections.nCopies(end, Optional.empty()));
+        cores.forEach(end, source -> walked.set(source, walk(source, target.copy(), effort)));
+        return walked;
+    }
+
+    private Optional<SegmentSearch> walk(int source, FullVector own, double effort) {
+        return open(source, own).map(part -> part.walk(query.targetRecall(), effort));
+    }
+
+    /** Empty if the part is read by ranges, or has no row for the query. */
+    private Optional<SegmentSearch> open(int source, FullVector own) {
+        LiveSegment part = parts.get(source);
+        RowSelection rows = part.segment().isPartial() ? null : rowsOf(part);
+        return rows == null || rows.isEmpty()
+                ? Optional.empty()
+                : Optional.of(new SegmentSearch(part.segment(), own, rows, source, nearest, cores));
     }
 
     private void searchByRanges(Snapshot snapshot) {
@@ -111,26 +154,27 @@ public final class Search {
 
     private Optional<RangedSegment> ranged(int source) {
         RowSelection rows = rowsOf(parts.get(source));
-        // Segments are searched side by side, and a FullVector is for one thread.
-        var own = new FullVector(query.vector(), target.metric());
+
         return rows.isEmpty()
                 ? Optional.empty()
-                : Optional.of(new RangedSegment(parts.get(source).segment(), own, rows, source));
+                : Optional.of(new RangedSegment(parts.get(source).segment(), target.copy(), rows, source));
     }
 
     private RowSelection rowsOf(LiveSegment part) {
-        return new RowSelection(part.segment(), part.live(), part.liveCount(), query.filter());
+        return new RowSelection(part.segment(), part.live(), query.filter());
     }
 
     private Projection projection() {
         return new Projection(false, query.returnMetadata());
     }
 
-    private void offerNearest(SegmentSearch part, double effort) {
-        if (query.targetRecall() == Query.EXACT) {
-            part.exact();
-            scans++;
-        } else if (part.approximate(query.targetRecall(), effort)) {
+    private void offerExactly(SegmentSearch part) {
+        part.exact();
+        scans++;
+    }
+
+    private void offer(SegmentSearch part) {
+        if (part.offer()) {
             graphWalks++;
         } else {
             scans++;

@@ -4,6 +4,7 @@ import dev.sheaf.filter.Filter;
 import dev.sheaf.index.TextHit;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.segment.search.TextSearch;
@@ -13,7 +14,6 @@ import dev.sheaf.text.TextKey;
 import dev.sheaf.text.WordCounts;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 
 /** The best rows of one snapshot for a query's words. */
@@ -39,8 +39,7 @@ final class WordRanking {
         snapshot.prefetch(Prefetch.TEXT);
         SearchableKeys.requireIndexed(keys, snapshot);
         var sources = new ArrayList<TextSearch.Source>(snapshot.parts().size());
-        snapshot.parts()
-                .forEach(part -> sources.add(new TextSearch.Source(part.segment(), part.live(), part.liveCount())));
+        snapshot.parts().forEach(part -> sources.add(new TextSearch.Source(part.segment(), part.live())));
         return new TextSearch(sources);
     }
 
@@ -50,10 +49,10 @@ final class WordRanking {
         for (int source = 0; source < parts.size(); source++) {
             if (words.hasMatches(source)) {
                 LiveSegment part = parts.get(source);
-                BitSet rows = part.liveMatches(filter);
-                int count = filter.equals(Filter.EVERYTHING) ? part.liveCount() : rows.cardinality();
-                if (count > 0) {
-                    words.offer(source, rows, count, top);
+                RowSet rows = part.liveMatches(filter);
+
+                if (!rows.isEmpty()) {
+                    words.offer(source, rows, top);
                 }
             }
         }

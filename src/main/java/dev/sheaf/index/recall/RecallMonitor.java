@@ -5,6 +5,7 @@ import dev.sheaf.index.Query;
 import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.read.Search;
 import dev.sheaf.index.snapshot.Snapshot;
+import dev.sheaf.segment.search.SpareCores;
 import dev.sheaf.segment.search.TopK;
 import dev.sheaf.vector.Metric;
 import java.time.Duration;
@@ -50,12 +51,12 @@ public final class RecallMonitor {
 
     public Search rank(Snapshot snapshot, Query query) {
         if (query.targetRecall() == Query.EXACT) {
-            return Search.rank(snapshot, query, metric, 1);
+            return Search.rank(snapshot, query, metric, 1, SpareCores.OF_PROCESS);
         }
         QueryKind kind = QueryKind.of(query);
         Steering steering = kinds().get(kind.number());
         double effort = steering == null ? 1 : steering.effort();
-        Search search = Search.rank(snapshot, query, metric, effort);
+        Search search = Search.rank(snapshot, query, metric, effort, SpareCores.OF_PROCESS);
         // Scans miss nothing, but one that only the effort brought about must be able to bring it down again.
         if ((search.walked() || effort > 1)
                 && !snapshot.isPartial()
@@ -98,7 +99,7 @@ public final class RecallMonitor {
             if (snapshot == null) {
                 return Optional.empty();
             }
-            Search calibrated = Search.rank(snapshot, query, metric, 1);
+            Search calibrated = Search.rank(snapshot, query, metric, 1, SpareCores.NONE);
             if (!calibrated.walked() && steering.effort() == 1) {
                 return Optional.empty();
             }
@@ -117,7 +118,9 @@ public final class RecallMonitor {
         double[] recalls = new double[EffortCurve.EFFORTS.size()];
         Arrays.fill(recalls, 1);
         for (int i = 0; i < recalls.length && !truth.isEmpty() && (i == 0 || recalls[i - 1] < 1); i++) {
-            Search search = i == 0 ? calibrated : Search.rank(snapshot, query, metric, EffortCurve.EFFORTS.get(i));
+            Search search = i == 0
+                    ? calibrated
+                    : Search.rank(snapshot, query, metric, EffortCurve.EFFORTS.get(i), SpareCores.NONE);
             long found = search.nearestFirst().stream()
                     .filter(hit -> hit.gap() <= truth.getLast().gap() * Search.TIE)
                     .count();

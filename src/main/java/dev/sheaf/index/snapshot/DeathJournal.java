@@ -1,10 +1,10 @@
 package dev.sheaf.index.snapshot;
 
 import dev.sheaf.index.commit.FileName;
+import dev.sheaf.segment.RowSet;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -77,7 +77,7 @@ public final class DeathJournal {
 
     /** A log's rows are numbered through all its batches. */
     private static final class FileDeaths {
-        private final List<BitSet> live = new ArrayList<>();
+        private final List<RowSet> live = new ArrayList<>();
         private final RoaringBitmap early = new RoaringBitmap();
         private int earlyCount;
         private int[] recent = new int[0];
@@ -88,21 +88,18 @@ public final class DeathJournal {
         }
 
         /** Returns how many rows the file has. */
-        @SuppressWarnings("ReferenceEquality") // A live set is never changed.
         int advanceTo(List<LiveSegment> parts) {
             boolean first = live.isEmpty();
             int firstRow = 0;
             for (int i = 0; i < parts.size(); i++) {
                 LiveSegment part = parts.get(i);
                 if (i == live.size()) {
-                    live.add(LiveSegment.whole(part.file(), part.segment()).live());
+                    live.add(RowSet.all(part.segment().rowCount()));
                 }
-                if (live.get(i) != part.live()) {
-                    var died = (BitSet) live.set(i, part.live()).clone();
-                    died.andNot(part.live());
-                    for (int row = died.nextSetBit(0); row >= 0; row = died.nextSetBit(row + 1)) {
-                        add(firstRow + row);
-                    }
+                RowSet before = live.set(i, part.live());
+                if (before.count() != part.liveCount()) {
+                    int offset = firstRow;
+                    before.missingFrom(part.live()).forEach(row -> add(offset + row));
                 }
                 firstRow += part.segment().rowCount();
             }

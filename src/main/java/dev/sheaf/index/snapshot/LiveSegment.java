@@ -2,29 +2,27 @@ package dev.sheaf.index.snapshot;
 
 import dev.sheaf.filter.Filter;
 import dev.sheaf.index.commit.SegmentInfo;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.reader.Segment;
-import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.roaringbitmap.BitSetUtil;
 import org.roaringbitmap.RoaringBitmap;
 
-/**
- * A segment or logged batch, with the rows of it that are alive in one snapshot.
- *
- * @param live shared between snapshots, so never changed
- */
-public record LiveSegment(OpenFile file, Segment segment, BitSet live, int liveCount) {
+/** A segment or logged batch, with the rows of it that are alive in one snapshot. */
+public record LiveSegment(OpenFile file, Segment segment, RowSet live) {
 
     public static LiveSegment whole(OpenFile file, Segment segment) {
-        var live = new BitSet(segment.rowCount());
-        live.set(0, segment.rowCount());
-        return new LiveSegment(file, segment, live, segment.rowCount());
+        return new LiveSegment(file, segment, RowSet.all(segment.rowCount()));
+    }
+
+    public int liveCount() {
+        return live.count();
     }
 
     /** The same rows, in another copy of the segment. */
     public LiveSegment in(LiveSegment copy) {
-        return new LiveSegment(copy.file, copy.segment, live, liveCount);
+        return copy.with(live);
     }
 
     /** Whether both are one segment or batch, perhaps in different copies. */
@@ -34,53 +32,40 @@ public record LiveSegment(OpenFile file, Segment segment, BitSet live, int liveC
 
     /** The live row that has the key, or -1. */
     public int find(byte[] key) {
-        int row = liveCount == 0 ? -1 : segment.records().find(key);
-        return row >= 0 && live.get(row) ? row : -1;
+        int row = live.isEmpty() ? -1 : segment.records().find(key);
+        return row >= 0 && live.contains(row) ? row : -1;
     }
 
-    /** The live rows that pass the filter. The set may be shared: do not change it. */
-    public BitSet liveMatches(Filter filter) {
-        if (filter.equals(Filter.EVERYTHING) || liveCount == 0) {
-            return live;
-        }
-        BitSet rows = segment.match(filter);
-        rows.and(live);
-        return rows;
+    /** The live rows that pass the filter. */
+    public RowSet liveMatches(Filter filter) {
+        return filter.equals(Filter.EVERYTHING) || live.isEmpty()
+                ? live
+                : live.among(segment.matches(filter).words());
     }
 
     public LiveSegment withoutKeys(List<byte[]> sortedKeys) {
-        return liveCount == 0
-                ? this
-                : withoutRows(segment.records().findAll(sortedKeys).filter(live::get));
+        return live.isEmpty() ? this : withoutRows(segment.records().findAll(sortedKeys));
     }
 
     public LiveSegment withoutRows(IntStream rows) {
-        int[] dead = rows.toArray();
-        if (dead.length == 0) {
-            return this;
-        }
-        var stillLive = (BitSet) live.clone();
-        IntStream.of(dead).forEach(stillLive::clear);
-        return new LiveSegment(file, segment, stillLive, stillLive.cardinality());
+        return with(live.without(rows));
     }
 
-    public LiveSegment withoutRows(BitSet rows) {
-        if (rows.isEmpty()) {
-            return this;
-        }
-        var stillLive = (BitSet) live.clone();
-        stillLive.andNot(rows);
-        return new LiveSegment(file, segment, stillLive, stillLive.cardinality());
+    private LiveSegment with(RowSet rows) {
+        return rows.equals(live) ? this : new LiveSegment(file, segment, rows);
     }
 
     public RoaringBitmap deadRows() {
-        RoaringBitmap rows = BitSetUtil.bitmapOf(live.toLongArray());
+        if (live.isAll()) {
+            return new RoaringBitmap();
+        }
+        RoaringBitmap rows = BitSetUtil.bitmapOf(live.words());
         rows.flip(0L, segment.rowCount());
         return rows;
     }
 
     /** Only for a segment file. */
     public SegmentInfo info() {
-        return new SegmentInfo(file.name(), segment.rowCount(), liveCount, segment.hasGraph(), file.bytes());
+        return new SegmentInfo(file.name(), segment.rowCount(), liveCount(), segment.hasGraph(), file.bytes());
     }
 }

@@ -86,7 +86,7 @@ final class ReplicaFile {
         int firstRow = 0;
         for (LiveSegment part : whole.subList(0, Math.max(1, file.batches()))) {
             parts.add(part.withoutRows(
-                    dead.get(firstRow, firstRow + part.segment().rowCount())));
+                    dead.get(firstRow, firstRow + part.segment().rowCount()).stream()));
             firstRow += part.segment().rowCount();
         }
         if (firstRow != file.rows() || Snapshot.liveRows(parts) != file.rows() - file.deadRows()) {

@@ -12,12 +12,12 @@ import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.OpenFile;
 import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.index.snapshot.SnapshotLoader;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.reader.Prefetch;
 import dev.sheaf.segment.writer.Batch;
 import dev.sheaf.text.TextKey;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Set;
@@ -105,12 +105,12 @@ public final class IndexWriter {
     }
 
     /** Ends any number of rows in one commit, with no entry in the log. There is a set for each of the current parts. */
-    public void deleteRows(List<BitSet> rows) {
+    public void deleteRows(List<RowSet> rows) {
         confirm();
         List<LiveSegment> parts = current.parts();
         checkpoint(new Snapshot(
                 IntStream.range(0, parts.size())
-                        .mapToObj(i -> parts.get(i).withoutRows(rows.get(i)))
+                        .mapToObj(i -> parts.get(i).withoutRows(rows.get(i).stream()))
                         .toList(),
                 current.logs()));
     }
@@ -240,7 +240,7 @@ public final class IndexWriter {
         var parts = new ArrayList<>(current.segments());
         if (reservation.isSplit()) {
             LiveSegment moved = reservation.sources().getFirst();
-            parts.replaceAll(part -> part.isSamePart(moved) ? part.withoutRows(moved.live()) : part);
+            parts.replaceAll(part -> part.isSamePart(moved) ? part.withoutRows(moved.live().stream()) : part);
         }
         List<OpenFile> replaced = reservation.isSplit() ? List.of() : reservation.files();
         parts.addAll(added);

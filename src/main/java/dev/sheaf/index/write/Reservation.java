@@ -19,7 +19,6 @@ import dev.sheaf.segment.writer.SegmentWriter;
 import dev.sheaf.text.TextKey;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntBinaryOperator;
@@ -208,18 +207,18 @@ public final class Reservation implements AutoCloseable {
                         .findAny()
                         .orElseThrow())
                 .toList();
-        List<BitSet> died = IntStream.range(0, sources.size())
-                .mapToObj(source -> {
-                    var rows = (BitSet) sources.get(source).live().clone();
-                    rows.andNot(copies.get(source).live());
-                    return rows;
-                })
+        List<int[]> died = IntStream.range(0, sources.size())
+                .mapToObj(source -> sources.get(source)
+                        .live()
+                        .missingFrom(copies.get(source).live())
+                        .toArray())
                 .toList();
         IntBinaryOperator newRows = output.newRows();
         if (newRows != null) {
             return output.whole()
                     .withoutRows(IntStream.range(0, died.size())
-                            .flatMap(source -> died.get(source).stream().map(row -> newRows.applyAsInt(source, row))));
+                            .flatMap(source ->
+                                    Arrays.stream(died.get(source)).map(row -> newRows.applyAsInt(source, row))));
         }
         List<byte[]> keys = Lookups.keysOf(copies, died).stream()
                 .sorted(Arrays::compareUnsigned)

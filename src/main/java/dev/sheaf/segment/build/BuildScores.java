@@ -3,10 +3,13 @@ package dev.sheaf.segment.build;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.codes.Codes;
 import dev.sheaf.segment.codes.Sketches;
+import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.layout.SectionKind;
+import dev.sheaf.segment.search.GraphWalk;
 import dev.sheaf.segment.search.QueryScorer;
 import dev.sheaf.storage.Memory;
+import dev.sheaf.vector.CodeRanker;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Quantizer;
 import io.github.jbellis.jvector.graph.NodeArray;
@@ -20,6 +23,7 @@ import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.function.IntFunction;
 import java.util.function.IntToLongFunction;
+import java.util.stream.IntStream;
 
 /**
  * Scores nodes for JVector's builder from their codes. A score is the inverse of the gap in the segment's own units:
@@ -33,7 +37,7 @@ final class BuildScores implements BuildScoreProvider {
     private static final float PAIR_DEVIATIONS = 8;
 
     /** Vamana's alpha on squared distances: an edge is pruned when a kept one is nearer to its end by this factor. */
-    private static final float ALPHA = 1.02f;
+    private static final float ALPHA = 1.1f;
 
     private final Shape shape;
     private final IntToLongFunction vectorAddresses;
@@ -115,6 +119,22 @@ final class BuildScores implements BuildScoreProvider {
     /** A search for a node's own vector. */
     QueryScorer scorer(int node) {
         return new QueryScorer(target(node), codes, vectorAddresses);
+    }
+
+    /** The nodes in the beam of a walk to a node's own vector. */
+    int[] walkTo(int node, Graph graph, int beam) {
+        GraphWalk walk = GraphWalk.enter(graph, scorer(node), beam).descendTo(0);
+        walk.expand(beam);
+        return IntStream.range(0, walk.size()).map(walk::node).toArray();
+    }
+
+    /** Under this gap from a node, estimates from two codes cannot put others in order. */
+    float blur(int node) {
+        return coarseBelow / 2 * codes.length(node) * codes.length(node);
+    }
+
+    CodeRanker ranker() {
+        return new CodeRanker(dimension(), codes);
     }
 
     /** The others with their scores from the node, each once. */

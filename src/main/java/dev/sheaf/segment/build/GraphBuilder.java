@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Builds a Vamana graph in JVector, which prunes each node's candidates, links back to it and bounds the degree.
  *
- * <p>The candidates come from the same {@link GraphWalk} that serves queries, because that more than halves a build's
- * time. It reads a flat copy of the lists, which is refreshed whenever JVector changes one. A walk that
+ * <p>The candidates come from {@link Leaves}, or from the same {@link GraphWalk} that serves queries, which takes under
+ * half the time of JVector's own search. It reads a flat copy of the lists, which is refreshed whenever JVector changes one. A walk that
  * races with a refresh sees a mix of the old list and the new, which are equally good to follow.
  */
 final class GraphBuilder implements AutoCloseable {
@@ -108,6 +108,39 @@ final class GraphBuilder implements AutoCloseable {
             vamana.addNode(levels[node], node);
             findEdges(node, 0, width);
         });
+    }
+
+    IntStream nodes() {
+        return IntStream.range(0, levels.length).filter(vamana::containsNode);
+    }
+
+    boolean isUpper(int node) {
+        return levels[node] > 0;
+    }
+
+    /** The flat lists, whose lowest level the caller may overwrite until {@link #linkAll} has put it right. */
+    Graph lendLists() {
+        return flat;
+    }
+
+    /** Adds to the lowest level the members that it lacks, then links some of them, in order, to their given candidates. */
+    void linkAll(int[] members, int[] nodes, IntFunction<int[]> candidates) {
+        executor.forEach(members.length, i -> {
+            if (!vamana.containsNode(members[i])) {
+                vamana.addNode(0, members[i]);
+            }
+        });
+        executor.forEach(
+                nodes.length,
+                i -> vamana.addEdges(0, nodes[i], scores.nearestFirst(nodes[i], candidates.apply(nodes[i])), OVERFLOW));
+        executor.forEach(members.length, i -> refresh(0, members[i]));
+    }
+
+    /** Looks for more edges, on the lowest level, for nodes that are in the graph. */
+    void relink(int[] nodes) {
+        executor.forEach(
+                nodes.length,
+                i -> link(0, nodes[i], scores.nearestFirst(nodes[i], scores.walkTo(nodes[i], flat, beam))));
     }
 
     private void inOrderOfLevel(int[] nodes, IntConsumer insertion) {

@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes a merge's graph, measures it, and writes it with its codes in an order that keeps neighbours together. */
 public final class GraphWriter {
+    /** Native memory that a build takes beside its codes and edges. */
+    public static final int CANDIDATE_BYTES_PER_NODE = Candidates.BYTES_PER_NODE;
+
     /** Repairing costs more than building anew once this share of a graph's nodes is gone. */
     private static final float MOST_LOSS = 0.35f;
 
@@ -55,6 +58,7 @@ public final class GraphWriter {
         Graph graph = build(out.get(SectionKind.RECALL_CURVE));
         Ints nodeOfRow = Locality.order(graph, workspace);
         Reachability.ensure(graph, nodeOfRow, scores::scorer, workspace, executor);
+
         Ints rowOfNode = Permutations.inverse(nodeOfRow, workspace);
         writeEdges(out, graph, nodeOfRow, rowOfNode);
 
@@ -109,14 +113,17 @@ public final class GraphWriter {
             if (base != null) {
                 base.kept().stream().filter(node -> node != Graph.NONE).forEach(placed::set);
             }
-            builder.insert(order.stream().filter(node -> !placed.get(node)).toArray(), effort.beam);
+
+            new Insertion(builder, scores, effort.beam, executor)
+                    .add(order.stream().filter(node -> !placed.get(node)).toArray(), new int[0]);
+
             measure.accept(builder.pruned());
             builder.insert(heldOut, effort.beam);
             return builder.pruned();
         }
     }
 
-    /** The source graph that saves the most insertions, if any is worth reusing. */
+    /** The source graph that saves the most insertions, if any is worth reusing. Leaves would not gain from a small one. */
     private @Nullable BaseGraph bestBase(BitSet heldOut) {
         BaseGraph best = null;
         for (int source = 0; source < rows.sourceCount(); source++) {
@@ -125,6 +132,8 @@ public final class GraphWriter {
                 BaseGraph base = base(source, graph, heldOut);
                 if (base.loss() <= MOST_LOSS
                         && base.wear() <= MOST_WEAR
+                        && (base.keptCount() >= nodes.count() / 3
+                                || !Insertion.paysToUseLeaves(nodes.count() - base.keptCount(), base.keptCount()))
                         && (best == null || base.keptCount() > best.keptCount())) {
                     best = base;
                 }

@@ -1,5 +1,6 @@
 package dev.sheaf.segment.build;
 
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.layout.Bisect;
@@ -7,7 +8,6 @@ import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.FullVector;
-import java.util.BitSet;
 import java.util.List;
 
 /** The live rows of the segments that are being merged, numbered as <em>items</em> in source and row order. */
@@ -36,7 +36,7 @@ public final class LiveRows {
         for (int source = 0; source < sources.size(); source++) {
             firstRows[source] = allRows;
             allRows = Math.addExact(allRows, segment(source).rowCount());
-            count += sources.get(source).live().cardinality();
+            count += sources.get(source).live().count();
         }
         itemOfRow = workspace.ints(allRows).setAll(_ -> Graph.NONE);
         rowOfItem = workspace.ints(count);
@@ -45,8 +45,8 @@ public final class LiveRows {
         int item = 0;
         for (int source = 0; source < sources.size(); source++) {
             Records records = segment(source).records();
-            BitSet live = sources.get(source).live();
-            for (int row = live.nextSetBit(0); row >= 0; row = live.nextSetBit(row + 1), item++) {
+            RowSet live = sources.get(source).live();
+            for (int row = live.next(0); row >= 0; row = live.next(row + 1), item++) {
                 itemOfRow.set(firstRows[source] + row, item);
                 rowOfItem.set(item, row);
                 long address = records.vectors().address(row);

@@ -1,7 +1,7 @@
 package dev.sheaf.segment.build;
 
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.reader.Segment;
-import java.util.BitSet;
 
 /** A segment, and which of its rows to keep. The live rows of all sources of a merge must have distinct keys. */
-public record MergeSource(Segment segment, BitSet live) {}
+public record MergeSource(Segment segment, RowSet live) {}

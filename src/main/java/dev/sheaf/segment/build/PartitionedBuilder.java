@@ -1,7 +1,6 @@
 package dev.sheaf.segment.build;
 
 import dev.sheaf.segment.graph.Graph;
-import dev.sheaf.segment.search.GraphWalk;
 import java.lang.foreign.Arena;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -16,8 +15,6 @@ import org.jspecify.annotations.Nullable;
  * Each level is built that way, by itself.
  */
 final class PartitionedBuilder {
-    /** A guest has most of its edges from home, and a wider search for the few across the border finds no better. */
-    private static final int GUEST_BEAM = 24;
 
     private final BuildScores scores;
     private final int beam;
@@ -78,12 +75,7 @@ final class PartitionedBuilder {
 
     /** Adds a few nodes to the lowest level of the built graph. */
     void insert(int[] nodes) {
-        executor.forEach(nodes.length, i -> {
-            GraphWalk walk =
-                    GraphWalk.enter(graph, scores.scorer(nodes[i]), beam).descendTo(0);
-            walk.expand(beam);
-            link(nodes[i], IntStream.range(0, walk.size()).map(walk::node).toArray());
-        });
+        executor.forEach(nodes.length, i -> link(nodes[i], scores.walkTo(nodes[i], graph, beam)));
     }
 
     private synchronized void link(int node, int[] candidates) {
@@ -117,26 +109,32 @@ final class PartitionedBuilder {
         IntPredicate isOld = place -> level == 0 && oldNodes.get(members[place]) != Graph.NONE;
         int[] order =
                 Permutations.shuffled(members.length, Workspace.MEMORY).stream().toArray();
-        try (Arena arena = Arena.ofShared();
-                var builder = new GraphBuilder(scores.subset(members, arena), beam, null, arena, executor)) {
-            if (base != null && level == 0) {
-                adopt(
-                        base,
-                        partition,
-                        IntStream.range(0, members.length).filter(isOld).toArray(),
-                        builder);
+        try (Arena arena = Arena.ofShared()) {
+            BuildScores own = scores.subset(members, arena);
+            try (var builder = new GraphBuilder(own, beam, null, arena, executor)) {
+                if (base != null && level == 0) {
+                    adopt(
+                            base,
+                            partition,
+                            IntStream.range(0, members.length).filter(isOld).toArray(),
+                            builder);
+                }
+                IntPredicate isAtHome = partition.atHome()::get;
+                new Insertion(builder, own, beam, executor)
+                        .add(
+                                Arrays.stream(order)
+                                        .filter(isOld.negate().and(isAtHome))
+                                        .toArray(),
+                                Arrays.stream(order)
+                                        .filter(isOld.or(isAtHome).negate())
+                                        .toArray());
+                Graph built = builder.pruned();
+                executor.forEach(members.length, place -> {
+                    int[] neighbours = Graph.neighbours(built.list(0, place));
+                    Arrays.setAll(neighbours, slot -> members[neighbours[slot]]);
+                    edges.add(level, members[place], neighbours);
+                });
             }
-            IntPredicate isAtHome = partition.atHome()::get;
-            builder.insert(
-                    Arrays.stream(order).filter(isOld.negate().and(isAtHome)).toArray(), beam);
-            builder.insert(
-                    Arrays.stream(order).filter(isOld.or(isAtHome).negate()).toArray(), GUEST_BEAM);
-            Graph built = builder.pruned();
-            executor.forEach(members.length, place -> {
-                int[] neighbours = Graph.neighbours(built.list(0, place));
-                Arrays.setAll(neighbours, slot -> members[neighbours[slot]]);
-                edges.add(level, members[place], neighbours);
-            });
         }
     }
 

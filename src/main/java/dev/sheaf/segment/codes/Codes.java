@@ -5,6 +5,7 @@ import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.SectionWriter;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.storage.Memory;
+import dev.sheaf.vector.CodeRanker;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Quantizer;
 import java.util.Arrays;
@@ -17,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * Each row's compressed vector. The factors, a float32 length and gain, lie apart so that codes fill cache lines. Only
  * scans read the sketches.
  */
-public record Codes(Quantizer quantizer, Section nibbles, Section factors, Sketches sketches) {
+public record Codes(Quantizer quantizer, Section nibbles, Section factors, Sketches sketches)
+        implements CodeRanker.Source {
     /** With fewer rows than this, comparing full vectors is quicker than preparing a query for codes. */
     public static final int FEWEST_ROWS = 64;
 
@@ -77,10 +79,17 @@ public record Codes(Quantizer quantizer, Section nibbles, Section factors, Sketc
                 && sketches.blocks().count() == Sketches.blocksFor(rows);
     }
 
+    @Override
+    public long nibbles(int row) {
+        return nibbles.address(row);
+    }
+
+    @Override
     public float length(int row) {
         return Memory.getFloat(factors.address(row));
     }
 
+    @Override
     public float gain(int row) {
         return Memory.getFloat(factors.address(row) + Float.BYTES);
     }

@@ -64,12 +64,17 @@ public record Graph(
 
     /** The neighbours in the list at an address. */
     public static int[] neighbours(long list) {
+        return neighbours(list, DEGREE);
+    }
+
+    /** The same for a list of so many slots. */
+    public static int[] neighbours(long list, int slots) {
         int count = 0;
-        while (count < DEGREE && neighbour(list, count) != NONE) {
+        while (count < slots && neighbour(list, count) != NONE) {
             count++;
         }
         int[] neighbours = new int[count];
-        Memory.view(list, count * Integer.BYTES).asIntBuffer().get(neighbours);
+        Memory.getInts(list, neighbours, count);
         return neighbours;
     }
 

@@ -40,7 +40,8 @@ public enum SectionKind {
     TEXT_TERM_BYTES,
     TEXT_TERM_INFO,
     TEXT_BLOCKS,
-    TEXT_POSTINGS;
+    TEXT_POSTINGS,
+    KEY_FILTER;
 
     /** The slots in one item of {@link #EDGES} or {@link #UPPER_EDGES}. */
     public static final int NEIGHBOURS_PER_LIST = 32;
@@ -56,6 +57,7 @@ public enum SectionKind {
             case TEXT_LENGTHS -> Integer.BYTES;
             case TEXT_TERM_ENDS -> Long.BYTES;
             case TEXT_TERM_INFO, TEXT_BLOCKS -> 2 * Long.BYTES;
+            case KEY_FILTER -> 16 * Integer.BYTES;
             case VECTORS -> dimension * Float.BYTES;
             case CODES -> Quantizer.codeBytes(dimension);
             case SKETCHES -> Quantizer.sketchBytes(dimension) * SketchFilter.BLOCK;

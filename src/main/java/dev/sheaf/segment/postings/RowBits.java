@@ -1,5 +1,6 @@
 package dev.sheaf.segment.postings;
 
+import java.util.function.IntConsumer;
 import java.util.function.IntPredicate;
 
 /** Sets of rows as bare 64-bit words, which scans read. {@link java.util.BitSet} gives its words only as a copy. */
@@ -20,6 +21,14 @@ public final class RowBits {
             count += Long.bitCount(word);
         }
         return count;
+    }
+
+    public static void forEach(long[] words, int fromWord, int toWord, IntConsumer action) {
+        for (int word = fromWord; word < toWord; word++) {
+            for (long bits = words[word]; bits != 0; bits &= bits - 1) {
+                action.accept(word * Long.SIZE + Long.numberOfTrailingZeros(bits));
+            }
+        }
     }
 
     static boolean isEmpty(long[] words) {

@@ -11,7 +11,7 @@ import java.util.stream.Stream;
  * changes no result: whatever is left out is fetched when it is touched.
  */
 public enum Prefetch {
-    KEYS(EnumSet.of(SectionKind.KEY_ENDS, SectionKind.KEY_BYTES, SectionKind.ROW_OF_RANK)),
+    KEYS(EnumSet.of(SectionKind.KEY_FILTER, SectionKind.KEY_ENDS, SectionKind.KEY_BYTES, SectionKind.ROW_OF_RANK)),
     FILTERS(EnumSet.range(SectionKind.TERM_ENDS, SectionKind.BITMAP_BYTES)),
     TEXT(Stream.concat(
                     Stream.of(SectionKind.RANK_OF_ROW),

@@ -19,7 +19,6 @@ import dev.sheaf.storage.SegmentFile;
 import dev.sheaf.storage.objects.Parallel;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.function.LongConsumer;
@@ -125,12 +124,7 @@ public final class Segment {
                 .toList();
     }
 
-    /** The rows that pass the filter, in a new set. */
-    public BitSet match(Filter filter) {
-        return BitSet.valueOf(matches(filter).words());
-    }
-
-    /** The same rows, to be read only as far as they are needed. */
+    /** The rows that pass the filter, to be read only as far as they are needed. */
     public FilterMatches matches(Filter filter) {
         return new FilterMatcher(postings, rowCount(), row -> records.metadataAt(records.rankOf(row))).match(filter);
     }
@@ -140,7 +134,7 @@ public final class Segment {
         sections.verify(progress);
     }
 
-    /** The same for what {@link #match} reads, before its answer decides what to delete. */
+    /** The same for what {@link #matches} reads, before its answer decides what to delete. */
     public void verifyPostings() {
         sections.verify(EnumSet.range(SectionKind.TERM_ENDS, SectionKind.BITMAP_BYTES));
     }

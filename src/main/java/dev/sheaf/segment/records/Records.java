@@ -27,6 +27,7 @@ public final class Records {
 
     private final ByteStrings keys;
     private final ByteStrings metadata;
+    private final KeyFilter keyFilter;
     private final Section rowOfRank;
     private final Section rankOfRow;
     private final Section vectors;
@@ -36,6 +37,7 @@ public final class Records {
         metadata = new ByteStrings(sections.get(SectionKind.METADATA_ENDS), sections.get(SectionKind.METADATA_BYTES));
         rowOfRank = sections.get(SectionKind.ROW_OF_RANK);
         rankOfRow = sections.get(SectionKind.RANK_OF_ROW);
+        keyFilter = new KeyFilter(sections.get(SectionKind.KEY_FILTER));
         vectors = sections.get(SectionKind.VECTORS);
     }
 
@@ -52,7 +54,7 @@ public final class Records {
     public IntStream findAll(List<byte[]> sortedKeys) {
         IntStream.Builder rows = IntStream.builder();
         var rowOf = new Recheck(rowOfRank);
-        keys.findAll(sortedKeys, rank -> rows.add(rowOf.getInt(rank)));
+        keys.findAll(keyFilter.possible(sortedKeys), rank -> rows.add(rowOf.getInt(rank)));
         return rows.build();
     }
 
@@ -85,6 +87,11 @@ public final class Records {
 
     public long rankAddress(int row) {
         return rankOfRow.address(row);
+    }
+
+    /** The address of the last byte of a row's key. */
+    public long keyAddress(int row) {
+        return keys.bytes().address(Math.max(0, keys.ends().getLong(rankOf(row)) - 1));
     }
 
     /** Fetches the rows' keys from an object store, all at once, and their metadata if it is wanted. */
@@ -136,7 +143,7 @@ public final class Records {
         return vectors;
     }
 
-    /** Whether keys are in order, each with metadata and a vector, and ranks and rows name each other. */
+    /** Whether keys are in order, each in the filter and with metadata and a vector, and ranks and rows name each other. */
     public boolean isConsistent() {
         int count = count();
         boolean consistent = metadata.count() == count
@@ -145,7 +152,10 @@ public final class Records {
                 && rankOfRow.count() == count
                 && keys.isStrictlySorted();
         for (int rank = 0; consistent && rank < count; rank++) {
-            consistent = rowAt(rank) >= 0 && rowAt(rank) < count && rankOf(rowAt(rank)) == rank;
+            consistent = rowAt(rank) >= 0
+                    && rowAt(rank) < count
+                    && rankOf(rowAt(rank)) == rank
+                    && keyFilter.mayHave(keyAt(rank));
         }
         return consistent;
     }
@@ -162,9 +172,11 @@ public final class Records {
             rowOfRank = out.get(SectionKind.ROW_OF_RANK);
         }
 
-        /** Adds another segment's key and metadata, checked as they are copied. */
-        public void copy(Records source, int rank, int row) {
-            add(source.keys.copy(rank), Metadata.stored(source.metadata.copy(rank)), row);
+        /** Adds another segment's key and metadata, checked as they are copied. Returns the key. */
+        public byte[] copy(Records source, int rank, int row) {
+            byte[] key = source.keys.copy(rank);
+            add(key, Metadata.stored(source.metadata.copy(rank)), row);
+            return key;
         }
 
         public void add(byte[] key, Metadata fields, int row) {

@@ -24,6 +24,11 @@ public final class GraphWalk {
 
     private static final int CACHE_LINE = 64;
 
+    private static final int SHORT_BEAM = 48;
+
+    /** Each cut lowers the ceiling, which spares some of the insertions after it. */
+    private static final int BETWEEN_CUTS = 12;
+
     // An entry is its gap's float bits, the node, and these two flags: gaps are not negative, so entries sort by gap.
     private static final long EXPANDED = 1;
     private static final long REFUSED = 2;
@@ -196,14 +201,32 @@ public final class GraphWalk {
         }
         remember(count);
         scorer.steeringGaps(fresh, count, gaps);
-        int sizeBefore = size;
+        admit(keepPromising(count));
+    }
+
+    /** Moves to the front the fresh nodes that could enter the beam, with no branch to mispredict, and counts them. */
+    private int keepPromising(int count) {
+        int limit = Float.floatToRawIntBits(full ? Math.min(ceiling, gap(size - 1)) : ceiling);
+        int kept = 0;
         for (int i = 0; i < count; i++) {
-            if (gaps[i] <= ceiling && (!full || gaps[i] < gap(size - 1))) {
-                insert(gaps[i], fresh[i]);
-            }
+            float gap = gaps[i];
+            gaps[kept] = gap;
+            fresh[kept] = fresh[i];
+            kept += ~(limit - Float.floatToRawIntBits(gap)) >>> 31;
         }
-        if (rule != null && (full || size != sizeBefore)) {
-            cutTo(rule);
+        return kept;
+    }
+
+    private void admit(int count) {
+        for (int first = 0; first < count; first += BETWEEN_CUTS) {
+            for (int i = first; i < Math.min(count, first + BETWEEN_CUTS); i++) {
+                if (gaps[i] <= ceiling && (!full || gaps[i] < gap(size - 1))) {
+                    insert(gaps[i], fresh[i]);
+                }
+            }
+            if (rule != null) {
+                cutTo(rule);
+            }
         }
     }
 
@@ -260,8 +283,7 @@ public final class GraphWalk {
         if (size == beam.length) {
             beam = Arrays.copyOf(beam, 2 * size);
         }
-        int position = positionAfter(entry | 0xFFFF_FFFFL);
-        System.arraycopy(beam, position, beam, position + 1, size - position);
+        int position = makeRoom(entry | 0xFFFF_FFFFL);
         beam[position] = entry;
         size++;
         firstUnexpanded = Math.min(firstUnexpanded, position);
@@ -272,6 +294,21 @@ public final class GraphWalk {
             full = bounds.isFull(size, accepted);
             trim();
         }
+    }
+
+    /** Moves back the entries that come after this one. In a short beam, that costs less than finding them first. */
+    private int makeRoom(long entry) {
+        long[] entries = beam;
+        int position = size;
+        if (position > SHORT_BEAM) {
+            position = positionAfter(entry);
+            System.arraycopy(entries, position, entries, position + 1, size - position);
+            return position;
+        }
+        for (; position > 0 && entries[position - 1] > entry; position--) {
+            entries[position] = entries[position - 1];
+        }
+        return position;
     }
 
     /** Drops the last entries while the beam stays full. The gap of the last one left is the price of entry. */

@@ -1,8 +1,8 @@
 package dev.sheaf.segment.search;
 
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.text.TermCursor;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -43,10 +43,10 @@ final class MaxScore {
     private final TermScorer[] terms;
 
     /** Null for all. */
-    private final @Nullable BitSet accepted;
+    private final @Nullable RowSet accepted;
 
     /** The accepted rows, if they are so few that they make better candidates than any term's. */
-    private final @Nullable BitSet few;
+    private final @Nullable RowSet few;
 
     private final int rowCount;
     private final int source;
@@ -57,10 +57,10 @@ final class MaxScore {
     private double floor;
     private int candidates;
 
-    /** Takes the {@code count} rows that may be offered, of the segment's {@code rowCount}. */
-    MaxScore(List<TermScorer> scorers, BitSet rows, int count, int rowCount, int source, TopK top) {
-        accepted = count == rowCount ? null : rows;
-        this.rowCount = rowCount;
+    /** Takes the rows that may be offered. */
+    MaxScore(List<TermScorer> scorers, RowSet rows, int source, TopK top) {
+        accepted = rows.isAll() ? null : rows;
+        rowCount = rows.rowCount();
         this.source = source;
         this.top = top;
         terms = scorers.toArray(TermScorer[]::new);
@@ -71,7 +71,7 @@ final class MaxScore {
         for (TermScorer term : terms) {
             postings += term.cursor.rowCount();
         }
-        few = (long) count * terms.length * POSTINGS_PER_LOOKUP * FEW_ROWS_MARGIN < postings ? accepted : null;
+        few = (long) rows.count() * terms.length * POSTINGS_PER_LOOKUP * FEW_ROWS_MARGIN < postings ? accepted : null;
     }
 
     void search() {
@@ -169,7 +169,7 @@ final class MaxScore {
                 continue;
             }
             for (; row < end; row = cursor.next()) {
-                if (accepted == null || accepted.get(row)) {
+                if (accepted == null || accepted.contains(row)) {
                     int slot = row - from;
                     sums[slot] += term.score();
                     marks[slot >>> 6] |= 1L << slot;
@@ -214,9 +214,9 @@ final class MaxScore {
         candidates = count;
     }
 
-    private void takeRows(BitSet rows, int from, int to) {
+    private void takeRows(RowSet rows, int from, int to) {
         candidates = 0;
-        for (int row = rows.nextSetBit(from); row >= 0 && row < to; row = rows.nextSetBit(row + 1)) {
+        for (int row = rows.next(from); row >= 0 && row < to; row = rows.next(row + 1)) {
             scratch.rows[candidates] = row;
             scratch.scores[candidates++] = 0;
         }

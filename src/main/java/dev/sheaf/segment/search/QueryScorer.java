@@ -3,15 +3,17 @@ package dev.sheaf.segment.search;
 import dev.sheaf.segment.codes.Codes;
 import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.layout.Section;
+import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.Estimator;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.SketchFilter;
+import java.util.Objects;
 import java.util.function.IntToLongFunction;
 
 /**
  * One query against one segment's codes, with its full vectors at hand for when codes cannot decide. Only the thread
- * that made it may use it.
+ * that made it may estimate gaps with it.
  */
 public final class QueryScorer {
     /** The most neighbour lists whose rows are estimated together. */
@@ -27,7 +29,6 @@ public final class QueryScorer {
     static final float ROUNDING = 1.00001f;
 
     private static final int CACHE_LINE = 64;
-    private static final int FETCH_STRIDE = 1024;
 
     /** A build makes millions of scorers, so those of one thread share their arrays. */
     private static final ThreadLocal<Scratch> SCRATCH = ThreadLocal.withInitial(Scratch::new);
@@ -67,6 +68,14 @@ public final class QueryScorer {
         dots = scratch.dots;
     }
 
+    /** The segment must have codes. */
+    static QueryScorer of(Segment segment, FullVector target) {
+        return new QueryScorer(
+                target,
+                Objects.requireNonNull(segment.codes()),
+                segment.records().vectors()::address);
+    }
+
     /** Gaps, never negative, that are good enough to steer a walk: exact ones where an estimate is too coarse. */
     void steeringGaps(int[] rows, int count, float[] gaps) {
         load(rows, count);
@@ -83,15 +92,17 @@ public final class QueryScorer {
 
     /** Starts to bring in a cache line that will be needed soon. */
     void fetch(long address) {
-        fetched += Memory.getInt(address);
+        fetched += Memory.getByte(address);
     }
 
-    /** The same for the start of each kilobyte of a full vector. The processor fetches what follows by itself. */
+    /** The same for a full vector. */
     void fetchVector(int row) {
         long address = vectorAddress.applyAsLong(row);
-        for (int offset = 0; offset < target.dimension() * Float.BYTES; offset += FETCH_STRIDE) {
-            fetch(address + offset);
+        int sum = 0;
+        for (int offset = 0; offset < target.dimension() * Float.BYTES; offset += CACHE_LINE) {
+            sum += Memory.getInt(address + offset);
         }
+        fetched += sum;
     }
 
     Codes codes() {
@@ -128,11 +139,16 @@ public final class QueryScorer {
     private void load(int[] rows, int count) {
         nibbles.addresses(rows, count, addresses);
         factors.addresses(rows, count, factorBits);
-        // Reading a word of each line lets the misses overlap, where the kernel would meet them one by one.
+        // Reading a word of each line lets the misses overlap, where the kernel would meet them one by one. Three of a
+        // code's lines go together, as memory serves neighbouring ones fastest.
         int sum = 0;
-        for (int offset = 0; offset < nibbles.stride(); offset += CACHE_LINE) {
+        int last = nibbles.stride() - CACHE_LINE;
+        for (int offset = 0; offset <= last; offset += 3 * CACHE_LINE) {
+            int second = Math.min(offset + CACHE_LINE, last);
+            int third = Math.min(offset + 2 * CACHE_LINE, last);
             for (int i = 0; i < count; i++) {
-                sum += Memory.getInt(addresses[i] + offset);
+                long code = addresses[i];
+                sum += Memory.getInt(code + offset) + Memory.getInt(code + second) + Memory.getInt(code + third);
             }
         }
         fetched += sum;

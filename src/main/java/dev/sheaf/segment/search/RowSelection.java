@@ -1,11 +1,11 @@
 package dev.sheaf.segment.search;
 
 import dev.sheaf.filter.Filter;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.postings.FilterMatches;
 import dev.sheaf.segment.postings.RowBits;
 import dev.sheaf.segment.reader.Segment;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.function.IntConsumer;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +29,7 @@ public final class RowSelection {
     private static final int LONGEST_TESTED_RANGE = 256;
 
     private final int rowCount;
-    private final BitSet live;
+    private final RowSet live;
     private final boolean allLive;
     private @Nullable FilterMatches matches;
 
@@ -40,13 +40,13 @@ public final class RowSelection {
     /** Null when every row is selected. */
     private @Nullable IntPredicate test;
 
-    public RowSelection(Segment segment, BitSet live, int liveCount, Filter filter) {
+    public RowSelection(Segment segment, RowSet live, Filter filter) {
         rowCount = segment.rowCount();
         this.live = live;
-        allLive = liveCount == rowCount;
-        if (liveCount == 0 || filter.equals(Filter.EVERYTHING)) {
-            count = liveCount;
-            test = allLive ? null : live::get;
+        allLive = live.isAll();
+        if (live.isEmpty() || filter.equals(Filter.EVERYTHING)) {
+            count = live.count();
+            test = allLive ? null : live::contains;
             return;
         }
         matches = segment.matches(filter);
@@ -62,7 +62,7 @@ public final class RowSelection {
         if (few == null) {
             return false;
         }
-        int[] rows = allLive ? few : Arrays.stream(few).filter(live::get).toArray();
+        int[] rows = allLive ? few : Arrays.stream(few).filter(live::contains).toArray();
         listed = rows;
         count = rows.length;
         test = row -> Arrays.binarySearch(rows, row) >= 0;
@@ -72,7 +72,7 @@ public final class RowSelection {
     /** Takes one row from each stretch, since neighbouring rows are alike, and at no fixed step, since keys have patterns. */
     private boolean sample(FilterMatches matches) {
         IntPredicate passes = matches.test();
-        IntPredicate selected = allLive ? passes : row -> live.get(row) && passes.test(row);
+        IntPredicate selected = allLive ? passes : row -> live.contains(row) && passes.test(row);
         int found = 0;
         for (int i = 0; i < SAMPLE; i++) {
             int withinStretch = (i * i * 0x9E3779B9) >>> 16;
@@ -121,7 +121,7 @@ public final class RowSelection {
     /** The rows as {@link RowBits}. The array may be shared: do not change it. */
     long[] words() {
         if (words == null) {
-            words = matches == null ? liveWords() : allLive ? matches.words() : liveAmong(matches.words());
+            words = matches == null ? live.words() : allLive ? matches.words() : liveAmong(matches.words());
         }
         return words;
     }
@@ -133,21 +133,11 @@ public final class RowSelection {
             }
             return;
         }
-        long[] all = words();
-        for (int word = 0; word < all.length; word++) {
-            for (long bits = all[word]; bits != 0; bits &= bits - 1) {
-                action.accept(word * Long.SIZE + Long.numberOfTrailingZeros(bits));
-            }
-        }
-    }
-
-    private long[] liveWords() {
-        long[] used = live.toLongArray();
-        return used.length == RowBits.words(rowCount) ? used : Arrays.copyOf(used, RowBits.words(rowCount));
+        RowBits.forEach(words(), 0, RowBits.words(rowCount), action);
     }
 
     private long[] liveAmong(long[] rows) {
-        long[] both = liveWords();
+        long[] both = live.words();
         for (int word = 0; word < both.length; word++) {
             both[word] &= rows[word];
         }

@@ -1,8 +1,8 @@
 package dev.sheaf.segment.search;
 
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.text.TermCursor;
 import java.util.Arrays;
-import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +15,7 @@ final class ScoreFloor {
     private ScoreFloor() {}
 
     /** Takes terms weakest first, and leaves them at their start. Returns 0 if it meets too few rows. */
-    static double of(TermScorer[] terms, @Nullable BitSet accepted, int wanted) {
+    static double of(TermScorer[] terms, @Nullable RowSet accepted, int wanted) {
         long[] scored = new long[2 * wanted + SPARE_POSTINGS];
         int count = 0;
         int budget = 8 * scored.length;
@@ -23,7 +23,7 @@ final class ScoreFloor {
             TermCursor cursor = terms[i].cursor;
             int row = cursor.advance(0);
             for (; row != TermCursor.END && count < scored.length && budget > 0; row = cursor.next(), budget--) {
-                if (accepted == null || accepted.get(row)) {
+                if (accepted == null || accepted.contains(row)) {
                     scored[count++] = (long) row << Integer.SIZE | Float.floatToRawIntBits(terms[i].score());
                 }
             }

@@ -1,12 +1,10 @@
 package dev.sheaf.segment.search;
 
-import dev.sheaf.segment.codes.Codes;
 import dev.sheaf.segment.graph.Graph;
-import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.vector.FullVector;
-import java.util.Objects;
 import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
 
 /** One query in one segment: it chooses between a walk of the graph and a scan, and offers what it finds. */
 public final class SegmentSearch {
@@ -18,106 +16,102 @@ public final class SegmentSearch {
     private final RowSelection rows;
     private final int source;
     private final TopK nearest;
+    private final Sweep sweep;
+
+    private @Nullable Walked walked;
+
+    /** Rows are in graph order, so a scan that starts near the query brings the bound down early. */
+    private int nearRow;
+
+    /** The selected nodes in a walk's beam, nearest first by their estimates. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    private record Walked(Graph graph, QueryScorer scorer, int[] nodes, float[] gaps, int count) {}
 
     /** Searches among the rows. Candidates carry {@code source}, the caller's number for the segment. */
-    public SegmentSearch(Segment segment, FullVector target, RowSelection rows, int source, TopK nearest) {
+    public SegmentSearch(
+            Segment segment, FullVector target, RowSelection rows, int source, TopK nearest, SpareCores cores) {
         this.segment = segment;
         this.target = target;
         this.rows = rows;
         this.source = source;
         this.nearest = nearest;
+        sweep = new Sweep(segment, target, rows, source, nearest, cores);
     }
 
     /** Offers the rows, comparing each at full precision. */
     public void exact() {
-        Section vectors = segment.records().vectors();
-        if (rows.count() > segment.rowCount() / 4) {
-            vectors.checkAll();
-        }
-        rows.forEach(row -> nearest.offer(target.gap(vectors.address(row)), source, row));
+        sweep.exact();
     }
 
     /**
-     * Offers the nearest of the rows. It walks the graph if that promises to cost less than a scan, and
-     * scans otherwise, or when the walk meets too few of the rows in time.
+     * Walks the graph, if that promises to cost less than a scan. It offers nothing and needs no bound, so the walks of one
+     * query may run side by side.
      *
      * @param effort about how many times as wide a walk must be as the graph's calibration says
-     * @return whether the walk gave the answer
      */
-    public boolean approximate(double recall, double effort) {
+    public SegmentSearch walk(double recall, double effort) {
         Graph graph = segment.graph();
-        WalkPlanner.Plan plan = graph == null || !isWorthEstimating()
+        WalkPlanner.Plan plan = graph == null || !sweep.isWorthEstimating()
                 ? null
                 : new WalkPlanner(segment, target.metric(), recall).plan(nearest.wanted(), rows.count(), effort);
         if (graph == null || plan == null) {
-            scan();
-            return false;
+            return this;
         }
-        QueryScorer scorer = scorer();
+        QueryScorer scorer = QueryScorer.of(segment, target);
         IntPredicate accepts = rows.isEverything() ? null : node -> rows.contains(node) || hasDuplicate(graph, node);
         GraphWalk walk = GraphWalk.enter(graph, scorer, plan.rule(), accepts).descendTo(0);
-        if (!walk.finish(plan.mostExpansions()) || !walk.isFull()) {
-            scan(walk.bestLead(), scorer);
+        if (walk.finish(plan.mostExpansions()) && walk.isFull()) {
+            walked = keep(graph, scorer, walk);
+        } else {
+            nearRow = walk.bestLead();
+        }
+        return this;
+    }
+
+    private static Walked keep(Graph graph, QueryScorer scorer, GraphWalk walk) {
+        int[] nodes = new int[walk.size()];
+        float[] gaps = new float[walk.size()];
+        int count = 0;
+        for (int position = 0; position < walk.size(); position++) {
+            if (walk.isAccepted(position)) {
+                nodes[count] = walk.node(position);
+                gaps[count++] = walk.gap(position);
+            }
+        }
+        return new Walked(graph, scorer, nodes, gaps, count);
+    }
+
+    /**
+     * Offers what the walk found. With no walk, or one that met too few of the rows in time, it scans.
+     *
+     * @return whether a walk gave the answer
+     */
+    public boolean offer() {
+        if (walked == null) {
+            sweep.scan(nearRow);
             return false;
         }
-        rerank(graph, walk, scorer);
+        rerank(walked);
         return true;
     }
 
-    /** Offers the rows that their codes do not rule out. */
-    public void scan() {
-        if (isWorthEstimating()) {
-            scan(0, scorer());
-        } else {
-            exact();
-        }
-    }
-
-    private boolean isWorthEstimating() {
-        return segment.codes() != null && rows.count() >= Codes.FEWEST_ROWS / 2;
-    }
-
-    private QueryScorer scorer() {
-        return new QueryScorer(
-                target,
-                Objects.requireNonNull(segment.codes()),
-                segment.records().vectors()::address);
-    }
-
-    /** Rows are in graph order, so a start near the query brings the bound down early. */
-    private void scan(int nearRow, QueryScorer scorer) {
-        if (rows.count() > segment.rowCount() / 16) {
-            scorer.codes().sketches().blocks().checkAll();
-            scorer.codes().nibbles().checkAll();
-        }
-        var scan = new Scan(scorer, source, nearest);
-        int[] listed = rows.listed();
-        if (listed != null) {
-            scan.over(listed);
-            return;
-        }
-        long[] words = rows.words();
-        int start = nearRow / Long.SIZE;
-        scan.over(words, start, words.length);
-        scan.over(words, 0, start);
-    }
-
     /** Offers the rows in a walk's beam at full precision. */
-    private void rerank(Graph graph, GraphWalk walk, QueryScorer scorer) {
+    private void rerank(Walked beam) {
+        QueryScorer scorer = beam.scorer();
         if (nearest.bound() == Double.POSITIVE_INFINITY) {
             // These will all be read, and finding their pages takes longer than reading them.
-            for (int position = 0; position < Math.min(walk.size(), nearest.wanted()); position++) {
-                if (walk.isAccepted(position)) {
-                    scorer.fetchVector(walk.node(position));
-                    scorer.fetch(segment.records().rankAddress(walk.node(position)));
-                }
+            for (int i = 0; i < Math.min(beam.count(), nearest.wanted()); i++) {
+                scorer.fetch(segment.records().rankAddress(beam.nodes()[i]));
+                scorer.fetchVector(beam.nodes()[i]);
+            }
+            for (int i = 0; i < Math.min(beam.count(), nearest.wanted()); i++) {
+                scorer.fetch(segment.records().keyAddress(beam.nodes()[i]));
             }
         }
-        for (int position = 0; position < walk.size(); position++) {
-            int node = walk.node(position);
-            if (walk.isAccepted(position)
-                    && scorer.couldBeWithin(nearest.bound(), node, walk.gap(position), RERANK_DEVIATIONS)) {
-                offerWithDuplicates(graph, node, scorer.exactGap(node));
+        for (int i = 0; i < beam.count(); i++) {
+            int node = beam.nodes()[i];
+            if (scorer.couldBeWithin(nearest.bound(), node, beam.gaps()[i], RERANK_DEVIATIONS)) {
+                offerWithDuplicates(beam.graph(), node, scorer.exactGap(node));
             }
         }
     }

@@ -1,5 +1,6 @@
 package dev.sheaf.segment.search;
 
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.segment.text.LiveCounts;
 import dev.sheaf.segment.text.TermCursor;
@@ -10,7 +11,6 @@ import dev.sheaf.text.TextKey;
 import dev.sheaf.text.WordCounts;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /** One query's words over all the segments of an index, which are scored by the counts of all their live rows. */
 public final class TextSearch {
     /** A segment with its live rows. If it has any, it must have indexed each key that is searched. */
-    public record Source(Segment segment, BitSet live, int liveCount) {}
+    public record Source(Segment segment, RowSet live) {}
 
     private record Found(int source, TermCursor cursor) {}
 
@@ -69,9 +69,9 @@ public final class TextSearch {
         long tokens = 0;
         for (int i = 0; i < fields.length; i++) {
             Source source = sources.get(i);
-            if (source.liveCount() > 0) {
+            if (!source.live().isEmpty()) {
                 fields[i] = Objects.requireNonNull(source.segment().text().field(key));
-                counts[i] = fields[i].countsAmong(source.live(), source.liveCount());
+                counts[i] = fields[i].countsAmong(source.live());
                 rows += counts[i].rows();
                 tokens += counts[i].tokens();
             }
@@ -94,7 +94,7 @@ public final class TextSearch {
         var found = new ArrayList<Found>();
         for (int i = 0; i < fields.length; i++) {
             int source = i;
-            if (sources.get(source).liveCount() > 0) {
+            if (!sources.get(source).live().isEmpty()) {
                 fields[source].find(term, cursor -> found.add(new Found(source, cursor)));
             }
         }
@@ -106,10 +106,9 @@ public final class TextSearch {
         return !scorersOfSource.get(source).isEmpty();
     }
 
-    /** Offers the best of {@code count} live rows of a source, once. A row's gap is its score, negated. */
-    public void offer(int source, BitSet rows, int count, TopK top) {
-        int rowCount = sources.get(source).segment().rowCount();
-        new MaxScore(scorersOfSource.get(source), rows, count, rowCount, source, top).search();
+    /** Offers the best of some live rows of a source, once. A row's gap is its score, negated. */
+    public void offer(int source, RowSet rows, TopK top) {
+        new MaxScore(scorersOfSource.get(source), rows, source, top).search();
     }
 
     /** A row's score for each text, in the order that they were added; 0 where it has none of the words. */

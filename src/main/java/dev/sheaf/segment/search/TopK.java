@@ -56,6 +56,15 @@ public final class TopK {
         return true;
     }
 
+    /** An empty one for another thread, with the bound so far. Until all have been joined, this one is used for nothing else. */
+    synchronized TopK fork() {
+        return new TopK(wanted, order, bound);
+    }
+
+    synchronized void join(TopK fork) {
+        fork.worstFirst.forEach(each -> offer(each.gap, each.source, each.row));
+    }
+
     public List<Candidate> nearestFirst() {
         var candidates = new ArrayList<>(worstFirst);
         candidates.sort(order);

@@ -1,12 +1,11 @@
 package dev.sheaf.segment.text;
 
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.text.TextDirectory.Run;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What BM25 counts, for one key of one segment, among the live rows alone. So a score does not depend on which dead
@@ -26,10 +25,7 @@ public final class LiveCounts {
 
     private record Counted(int deaths, int rows) {}
 
-    /** Null for all rows. */
-    private final @Nullable BitSet live;
-
-    private final int liveCount;
+    private final RowSet live;
     private final long rows;
     private final long tokens;
 
@@ -39,15 +35,9 @@ public final class LiveCounts {
     private final Map<Long, Counted> remembered;
 
     private LiveCounts(
-            @Nullable BitSet live,
-            int liveCount,
-            long rows,
-            long tokens,
-            int[] deaths,
-            int deathCount,
-            Map<Long, Counted> remembered) {
+            RowSet live, long rows, long tokens, int[] deaths, int deathCount, Map<Long, Counted> remembered) {
         this.live = live;
-        this.liveCount = liveCount;
+
         this.rows = rows;
         this.tokens = tokens;
         this.deaths = deaths;
@@ -58,7 +48,7 @@ public final class LiveCounts {
     static LiveCounts ofAllRows(List<Run> runs, int rowCount) {
         long rows = runs.stream().mapToLong(Run::rows).sum();
         long tokens = runs.stream().mapToLong(Run::tokens).sum();
-        return new LiveCounts(null, rowCount, rows, tokens, new int[0], 0, new ConcurrentHashMap<>());
+        return new LiveCounts(RowSet.all(rowCount), rows, tokens, new int[0], 0, new ConcurrentHashMap<>());
     }
 
     /** How many live rows have a token. */
@@ -72,7 +62,7 @@ public final class LiveCounts {
 
     /** How many live rows have the cursor's term. The cursor is left at its start. */
     public int rowsWith(TermCursor term) {
-        if (live == null || deathCount == 0) {
+        if (deathCount == 0) {
             return term.rowCount();
         }
         if (term.rowCount() < COMMON_ROWS) {
@@ -95,10 +85,10 @@ public final class LiveCounts {
         return count;
     }
 
-    private static int countByReading(TermCursor term, BitSet live) {
+    private static int countByReading(TermCursor term, RowSet live) {
         int count = 0;
         for (int row = term.advance(0); row != TermCursor.END; row = term.next()) {
-            count += live.get(row) ? 1 : 0;
+            count += live.contains(row) ? 1 : 0;
         }
         term.rewind();
         return count;
@@ -115,42 +105,30 @@ public final class LiveCounts {
         return count;
     }
 
-    @SuppressWarnings("ReferenceEquality") // Comparing the bits is the cost that this avoids.
-    boolean isFor(BitSet rows, int count) {
-        return live == null ? count == liveCount : rows == live;
+    /** Sets are equal only to themselves, which spares comparing their bits. */
+    boolean isFor(RowSet rows) {
+        return rows.equals(live) || (rows.isAll() && live.isAll());
     }
 
     /** Whether all these rows are alive here. */
-    boolean covers(BitSet rows) {
-        if (live == null) {
-            return true;
-        }
-        var others = (BitSet) rows.clone();
-        others.andNot(live);
-        return others.isEmpty();
+    boolean covers(RowSet rows) {
+        return rows.missingFrom(live).findAny().isEmpty();
     }
 
     /** Call it at most once on each instance, with rows that it {@link #covers}. */
-    LiveCounts narrowedTo(BitSet stillLive, int stillLiveCount, TextField field) {
-        var died = new BitSet();
-        if (live == null) {
-            died.set(0, liveCount);
-        } else {
-            died.or(live);
-        }
-        died.andNot(stillLive);
-        int most = deathCount + died.cardinality();
+    LiveCounts narrowedTo(RowSet stillLive, TextField field) {
+        int[] died = live.missingFrom(stillLive).toArray();
+        int most = deathCount + died.length;
         int[] list = most <= deaths.length ? deaths : Arrays.copyOf(deaths, Math.max(most, deaths.length * 3 / 2));
         int count = deathCount;
         long lostTokens = 0;
-        for (int row = died.nextSetBit(0); row >= 0; row = died.nextSetBit(row + 1)) {
+        for (int row : died) {
             int length = field.length(row);
             if (length > 0) {
                 list[count++] = row;
                 lostTokens += length;
             }
         }
-        return new LiveCounts(
-                stillLive, stillLiveCount, rows - (count - deathCount), tokens - lostTokens, list, count, remembered);
+        return new LiveCounts(stillLive, rows - (count - deathCount), tokens - lostTokens, list, count, remembered);
     }
 }

@@ -1,9 +1,9 @@
 package dev.sheaf.segment.text;
 
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.text.TextDirectory.Run;
 import dev.sheaf.text.Bm25;
-import java.util.BitSet;
 import java.util.function.Consumer;
 
 /** One text key in one segment. */
@@ -39,22 +39,22 @@ public final class TextField {
         }
     }
 
-    /** The counts among these rows. The set must never change, as it is remembered. */
-    public LiveCounts countsAmong(BitSet live, int liveCount) {
+    /** The counts among these rows. */
+    public LiveCounts countsAmong(RowSet live) {
         LiveCounts known = liveCounts;
-        return known.isFor(live, liveCount) ? known : recount(live, liveCount);
+        return known.isFor(live) ? known : recount(live);
     }
 
-    private synchronized LiveCounts recount(BitSet live, int liveCount) {
-        if (liveCounts.isFor(live, liveCount)) {
+    private synchronized LiveCounts recount(RowSet live) {
+        if (liveCounts.isFor(live)) {
             return liveCounts;
         }
         if (liveCounts.covers(live)) {
-            liveCounts = liveCounts.narrowedTo(live, liveCount, this);
+            liveCounts = liveCounts.narrowedTo(live, this);
             return liveCounts;
         }
         // A query on a snapshot that has since been overtaken.
-        return LiveCounts.ofAllRows(entry.runs(), rowCount).narrowedTo(live, liveCount, this);
+        return LiveCounts.ofAllRows(entry.runs(), rowCount).narrowedTo(live, this);
     }
 
     TermCursor cursor(Run run, long term) {

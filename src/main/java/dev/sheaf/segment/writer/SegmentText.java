@@ -1,6 +1,7 @@
 package dev.sheaf.segment.writer;
 
 import dev.sheaf.filter.Metadata;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.Ints;
 import dev.sheaf.segment.build.MergeSource;
@@ -10,7 +11,6 @@ import dev.sheaf.segment.records.Records;
 import dev.sheaf.segment.text.TextMerge;
 import dev.sheaf.text.TextKey;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntBinaryOperator;
 
@@ -28,14 +28,15 @@ record SegmentText(List<TextKey> keys, List<MergeSource> sources, Workspace work
         var indexes = new ArrayList<TextMerge.Source>();
         for (int i = 0; i < sources.size(); i++) {
             int source = i;
-            BitSet live = sources.get(source).live();
+            RowSet live = sources.get(source).live();
             live.stream().forEach(row -> {
                 int newRow = newRows.applyAsInt(source, row);
                 sourceOfRow.set(newRow, source);
                 oldRows.set(newRow, row);
             });
             indexes.add(new TextMerge.Source(
-                    sources.get(source).segment().text(), row -> live.get(row) ? newRows.applyAsInt(source, row) : -1));
+                    sources.get(source).segment().text(),
+                    row -> live.contains(row) ? newRows.applyAsInt(source, row) : -1));
         }
         TextMerge.write(out, keys, indexes, rowCount, row -> metadata(sourceOfRow.get(row), oldRows.get(row)));
     }

@@ -18,6 +18,7 @@ import dev.sheaf.segment.layout.SortedMerge;
 import dev.sheaf.segment.postings.Postings;
 import dev.sheaf.segment.postings.PostingsMerge;
 import dev.sheaf.segment.reader.Segment;
+import dev.sheaf.segment.records.KeyFilter;
 import dev.sheaf.segment.records.Records;
 import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.text.TextKey;
@@ -58,7 +59,7 @@ public final class SegmentWriter {
 
     /** What a graph build needs for each row: on the heap or off it, whichever is more. */
     public static int buildBytesPerRow(int dimension) {
-        return Math.max(HEAP_BYTES_PER_ROW, indexBytesPerRow(dimension));
+        return Math.max(HEAP_BYTES_PER_ROW, indexBytesPerRow(dimension) + GraphWriter.CANDIDATE_BYTES_PER_NODE);
     }
 
     /** What each live row takes in the scratch files of a {@link Workspace}. */
@@ -172,10 +173,12 @@ public final class SegmentWriter {
 
     private void writeRecords(Ints rowOfItem) {
         var records = new Records.Writer(out);
+        var filter = new KeyFilter.Writer(rows.count());
         for (SortedMerge keys = liveKeys(); !keys.isEmpty(); keys.advance()) {
             Records source = rows.segment(keys.source()).records();
-            records.copy(source, (int) keys.index(), rowOfItem.get(itemAt(keys)));
+            filter.add(records.copy(source, (int) keys.index(), rowOfItem.get(itemAt(keys))));
         }
+        filter.writeTo(out);
     }
 
     private void writePostings(Ints rowOfItem) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sheaf.filter.Metadata;
 import dev.sheaf.index.commit.FileName;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.reader.Segment;
@@ -16,7 +17,6 @@ import dev.sheaf.storage.local.Disk;
 import dev.sheaf.vector.Metric;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -48,7 +48,7 @@ class ReplicaTest {
             OpenFile file = OpenFile.of(NAME, log);
             LiveSegment whole = LiveSegment.whole(file, Segment.logged(path, batch));
             var views = new ArrayList<SnapshotView>();
-            var lives = new ArrayList<BitSet>();
+            var lives = new ArrayList<RowSet>();
             for (LiveSegment part = whole; part.liveCount() > ROWS / 10; ) {
                 part = part.withoutRows(random.ints(20_000, 0, ROWS));
                 try (var snapshot = new Snapshot(List.of(part), List.of())) {
@@ -59,7 +59,8 @@ class ReplicaTest {
                     int wanted = Math.max(0, views.size() - 1 - back);
                     try (Snapshot copy = replica.snapshot(
                             views.get(wanted), sourceOf(whole, views.getFirst().journal()))) {
-                        assertThat(copy.parts().getFirst().live()).isEqualTo(lives.get(wanted));
+                        assertThat(copy.parts().getFirst().live().words())
+                                .isEqualTo(lives.get(wanted).words());
                     }
                 }
             }

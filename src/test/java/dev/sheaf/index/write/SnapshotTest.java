@@ -17,6 +17,7 @@ import dev.sheaf.index.snapshot.Snapshot;
 import dev.sheaf.segment.Projection;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.search.SpareCores;
 import dev.sheaf.segment.writer.Batch;
 import dev.sheaf.storage.local.DataFolder;
 import dev.sheaf.storage.local.Disk;
@@ -53,7 +54,7 @@ class SnapshotTest {
             var query = new Query(new float[] {2}, 5, wanted, Query.DEFAULT_RECALL, false);
 
             assertThat(snapshot.vectorCount()).isEqualTo(2_150_000_001L);
-            assertThat(Search.rank(snapshot, query, SHAPE.metric(), 1)
+            assertThat(Search.rank(snapshot, query, SHAPE.metric(), 1, SpareCores.NONE)
                             .result(_ -> {})
                             .hits())
                     .containsExactly(new QueryResult.Hit("last", 3, Metadata.EMPTY));

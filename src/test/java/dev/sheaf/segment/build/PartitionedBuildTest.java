@@ -1,36 +1,30 @@
 package dev.sheaf.segment.build;
 
+import static dev.sheaf.segment.build.TestSegments.ON_THIS_THREAD;
+import static dev.sheaf.segment.build.TestSegments.whole;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sheaf.error.SheafException;
-import dev.sheaf.filter.Metadata;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.Shape;
-import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.reader.Segment;
-import dev.sheaf.segment.writer.Batch;
 import dev.sheaf.segment.writer.SegmentWriter;
-import dev.sheaf.storage.Extent;
-import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.vector.Metric;
 import java.io.IOException;
-import java.lang.foreign.Arena;
-import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
-import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -43,20 +37,8 @@ class PartitionedBuildTest {
     private static final Shape SHAPE = new Shape(24, Metric.COSINE, List.of());
     private static final int PARTITION_ROWS = 500;
 
-    private static final BuildExecutor ON_THIS_THREAD = new BuildExecutor() {
-        @Override
-        public void forEach(int count, IntConsumer step) {
-            IntStream.range(0, count).forEach(step);
-        }
-
-        @Override
-        public void checkWanted() {}
-    };
-
     private final Random random = new Random(Long.getLong("sheaf.seed", 1));
-    private final Arena arena = Arena.ofConfined();
-    private final List<LmdbFile> files = new ArrayList<>();
-    private int nextKey;
+    private TestSegments segments;
 
     @TempDir
     Path folder;
@@ -64,10 +46,14 @@ class PartitionedBuildTest {
     @TempDir
     Path scratch;
 
+    @BeforeEach
+    void open() {
+        segments = new TestSegments(SHAPE, folder);
+    }
+
     @AfterEach
     void close() {
-        files.forEach(LmdbFile::close);
-        arena.close();
+        segments.close();
     }
 
     /** Every so many vectors lie on one ray, where no centre can tell them apart. */
@@ -75,7 +61,7 @@ class PartitionedBuildTest {
     @ValueSource(ints = {1, 2, Integer.MAX_VALUE})
     void eachNodeHasOneHomeAndNoPartitionIsTooLarge(int parallelOneIn) {
         float[] ray = new float[SHAPE.dimension()];
-        MergeSource source = batch(3_000, row -> {
+        MergeSource source = segments.batch(3_000, row -> {
             Arrays.fill(ray, row + 1);
             return row % parallelOneIn == 0 ? ray.clone() : uniform();
         });
@@ -85,7 +71,7 @@ class PartitionedBuildTest {
             var rows = new LiveRows(SHAPE, List.of(source), workspace);
             Ints all = workspace.ints(rows.count()).setAll(item -> item);
             Nodes nodes = Nodes.of(rows, all, workspace, ON_THIS_THREAD);
-            BuildScores scores = BuildScores.of(rows, nodes, arena, workspace, ON_THIS_THREAD);
+            BuildScores scores = BuildScores.of(rows, nodes, segments.arena, workspace, ON_THIS_THREAD);
 
             Partitions partitions = Partitions.of(scores, all, workspace, ON_THIS_THREAD);
 
@@ -103,26 +89,28 @@ class PartitionedBuildTest {
     @Test
     void scratchFilesChangeNothingInAGraphThatNeedsNoPartitions() throws IOException {
         float[] repeated = uniform();
-        List<MergeSource> sources = List.of(batch(600, row -> row % 3 == 0 ? repeated : uniform()));
+        List<MergeSource> sources = List.of(segments.batch(600, row -> row % 3 == 0 ? repeated : uniform()));
 
-        merge(sources, Workspace.MEMORY);
+        segments.merge(sources, Workspace.MEMORY);
         try (Workspace workspace = onDisk()) {
-            merge(sources, workspace);
+            segments.merge(sources, workspace);
         }
 
-        assertThat(Files.mismatch(files.get(0).path(), files.get(1).path())).isEqualTo(-1);
+        assertThat(Files.mismatch(
+                        segments.files.get(0).path(), segments.files.get(1).path()))
+                .isEqualTo(-1);
     }
 
     /** The vectors that measure the graph are inserted anew, and new rows displace some edges. */
     @Test
     void aGrownGraphKeepsMoreOfItsEdgesThanOneThatIsBuiltAnew() {
-        MergeSource first = batch(1_500, _ -> uniform());
-        MergeSource more = batch(150, _ -> uniform());
+        MergeSource first = segments.batch(1_500, _ -> uniform());
+        MergeSource more = segments.batch(150, _ -> uniform());
         try (Workspace workspace = onDisk()) {
-            Segment before = merge(List.of(first), workspace);
+            Segment before = segments.merge(List.of(first), workspace);
 
-            Segment grown = merge(List.of(whole(before), more), workspace);
-            Segment anew = merge(List.of(first, more), workspace);
+            Segment grown = segments.merge(List.of(whole(before), more), workspace);
+            Segment anew = segments.merge(List.of(first, more), workspace);
 
             grown.verify();
             Set<List<ByteBuffer>> lostByGrowing = edges(before);
@@ -137,14 +125,14 @@ class PartitionedBuildTest {
     @EnabledOnOs(OS.LINUX)
     void scratchFilesHaveNoNameKeepToTheirEstimateAndEndWithTheMerge() throws IOException {
         float[] repeated = uniform();
-        MergeSource old = whole(merge(List.of(batch(1_500, _ -> uniform())), Workspace.MEMORY));
-        old.live().clear(0, 100);
-        List<MergeSource> sources = List.of(old, batch(600, row -> row < 2 ? repeated : uniform()));
+        Segment first = segments.merge(List.of(segments.batch(1_500, _ -> uniform())), Workspace.MEMORY);
+        var old = new MergeSource(first, RowSet.all(1_500).without(IntStream.range(0, 100)));
+        List<MergeSource> sources = List.of(old, segments.batch(600, row -> row < 2 ? repeated : uniform()));
         long estimate = 2_000L * SegmentWriter.scratchBytesPerRow(SHAPE.dimension())
                 + 100L * SegmentWriter.SCRATCH_BYTES_PER_DEAD_ROW;
 
         try (Workspace workspace = onDisk()) {
-            merge(sources, workspace);
+            segments.merge(sources, workspace);
 
             assertThat(scratch).isEmptyDirectory();
             List<Long> sizes = mappedScratch();
@@ -195,32 +183,5 @@ class PartitionedBuildTest {
             vector[i] = random.nextFloat(-1, 1);
         }
         return vector;
-    }
-
-    private MergeSource batch(int rows, IntFunction<float[]> vectors) {
-        Batch batch = Batch.put(
-                SHAPE,
-                List.of(),
-                IntStream.range(0, rows)
-                        .mapToObj(row -> new VectorRecord("key-" + nextKey++, vectors.apply(row), Metadata.EMPTY))
-                        .toList());
-        MemorySegment stored = arena.allocate(batch.bytes(), Long.BYTES);
-        batch.pieces().forEach(stored.asByteBuffer()::put);
-        return whole(Segment.logged(folder, new Extent(stored.address(), (int) stored.byteSize())));
-    }
-
-    private static MergeSource whole(Segment segment) {
-        var live = new BitSet();
-        live.set(0, segment.rowCount());
-        return new MergeSource(segment, live);
-    }
-
-    private Segment merge(List<MergeSource> sources, Workspace workspace) {
-        Path path = folder.resolve(files.size() + ".seg");
-        try (LmdbFile file = LmdbFile.create(path)) {
-            SegmentWriter.write(file, SHAPE, List.of(), sources, GraphEffort.FULL, workspace, ON_THIS_THREAD);
-        }
-        files.add(LmdbFile.open(path));
-        return Segment.in(files.getLast());
     }
 }

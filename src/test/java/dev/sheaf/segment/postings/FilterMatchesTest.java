@@ -179,19 +179,22 @@ class FilterMatchesTest {
                 .toList());
 
         wide.verify();
-        assertThat(wide.match(Store.filter("{'a.all':1}")).cardinality()).isEqualTo(2_500);
-        assertThat(wide.match(Store.filter("{'$or':[{'a.7':1},{'a.4999':1}]}")).stream())
+        assertThat(RowBits.count(wide.matches(Store.filter("{'a.all':1}")).words()))
+                .isEqualTo(2_500);
+        assertThat(BitSet.valueOf(wide.matches(Store.filter("{'$or':[{'a.7':1},{'a.4999':1}]}"))
+                                .words())
+                        .stream())
                 .containsExactly(7, 4_999);
     }
 
     @Test
     void aConditionThatRepeatsIsReadNoMore() {
         var filter = Store.filter("{'kind':{'$in':[1,4,8]}}");
-        segment.match(filter).clear();
-        segment.match(filter).clear();
+        segment.matches(filter).words();
+        segment.matches(filter).words();
 
         assertThat(segment.matches(filter).words())
                 .isSameAs(segment.matches(filter).words());
-        assertThat(segment.match(filter).cardinality()).isEqualTo(6_006);
+        assertThat(RowBits.count(segment.matches(filter).words())).isEqualTo(6_006);
     }
 }

@@ -3,6 +3,7 @@ package dev.sheaf.segment.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sheaf.filter.Metadata;
+import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.layout.Sections;
 import dev.sheaf.storage.Extent;
@@ -14,7 +15,6 @@ import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -104,11 +104,10 @@ class TextIndexTest {
     void olderSnapshotsKeepTheirOwnCounts() {
         TextField field = write(1_000, out -> Inverter.write(out, KEY, 1_000, TextIndexTest::text, 1 << 20))
                 .field(KEY);
-        Map<Integer, BitSet> liveFrom = new TreeMap<>();
+        Map<Integer, RowSet> liveFrom = new TreeMap<>();
         for (int dead : new int[] {3, 9, 6, 3, 600, 9, 603}) {
-            BitSet live = liveFrom.computeIfAbsent(dead, _ -> new BitSet());
-            live.set(dead, 1_000);
-            LiveCounts counts = field.countsAmong(live, 1_000 - dead);
+            RowSet live = liveFrom.computeIfAbsent(dead, _ -> RowSet.all(1_000).without(IntStream.range(0, dead)));
+            LiveCounts counts = field.countsAmong(live);
             int[] having = {0};
             field.find("third".getBytes(StandardCharsets.UTF_8), cursor -> having[0] += counts.rowsWith(cursor));
 

@@ -1,0 +1,88 @@
+package dev.sheaf.segment.build;
+
+import static dev.sheaf.segment.build.TestSegments.whole;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sheaf.catalog.DataKind;
+import dev.sheaf.filter.Filter;
+import dev.sheaf.segment.RowSet;
+import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.reader.Segment;
+import dev.sheaf.segment.search.RowSelection;
+import dev.sheaf.segment.search.SegmentSearch;
+import dev.sheaf.segment.search.SpareCores;
+import dev.sheaf.segment.search.TopK;
+import dev.sheaf.vector.FullVector;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Graphs with enough nodes for leaves: built whole, grown, and in partitions. {@code -Dsheaf.fullSize=true} tries all data. */
+class LeavesTest {
+    private static final int ROWS = 6_000;
+
+    private final Random random = new Random(Long.getLong("sheaf.seed", 1));
+
+    @TempDir
+    Path folder;
+
+    static Stream<DataKind> kinds() {
+        return Boolean.getBoolean("sheaf.fullSize")
+                ? Stream.of(DataKind.values())
+                : Stream.of(DataKind.DIRECTIONS, DataKind.OUTLIERS, DataKind.NEAR_DUPLICATES);
+    }
+
+    @ParameterizedTest
+    @MethodSource("kinds")
+    void aGraphIsBuiltAndGrown(DataKind kind) {
+        try (var segments = new TestSegments(new Shape(kind.dimension(), kind.metric, List.of()), folder)) {
+            Segment built = segments.merge(List.of(segments.batch(ROWS, _ -> kind.next(random))), Workspace.MEMORY);
+            Segment grown = segments.merge(
+                    List.of(whole(built), segments.batch(ROWS - 500, _ -> kind.next(random))), Workspace.MEMORY);
+
+            assertWalksFindTheNearest(built, kind);
+            assertWalksFindTheNearest(grown, kind);
+        }
+    }
+
+    @Test
+    void soIsOneInPartitions() {
+        DataKind kind = DataKind.PLAIN;
+        try (var segments = new TestSegments(new Shape(kind.dimension(), kind.metric, List.of()), folder);
+                var workspace = Workspace.onDisk(folder, 2 * ROWS, TestSegments.ON_THIS_THREAD)) {
+            assertWalksFindTheNearest(
+                    segments.merge(List.of(segments.batch(5 * ROWS / 2, _ -> kind.next(random))), workspace), kind);
+        }
+    }
+
+    /** A poor graph would still give good answers, by scans. */
+    private void assertWalksFindTheNearest(Segment segment, DataKind kind) {
+        segment.verify();
+        var rows = new RowSelection(segment, RowSet.all(segment.rowCount()), Filter.EVERYTHING);
+        int walks = 0;
+        long found = 0;
+        for (int query = 0; query < 200; query++) {
+            var target = new FullVector(kind.next(random), kind.metric);
+            var hits = new TopK(10, Comparator.comparingInt(TopK.Candidate::row));
+            var truth = new TopK(10, Comparator.comparingInt(TopK.Candidate::row));
+            walks += new SegmentSearch(segment, target, rows, 0, hits, SpareCores.NONE)
+                            .walk(0.97, 1)
+                            .offer()
+                    ? 1
+                    : 0;
+            new SegmentSearch(segment, target, rows, 0, truth, SpareCores.NONE).exact();
+            double bound = truth.nearestFirst().getLast().gap() * (1 + 1e-5);
+            found += hits.nearestFirst().stream()
+                    .filter(hit -> hit.gap() <= bound)
+                    .count();
+        }
+        assertThat(found / 2_000.0).isGreaterThanOrEqualTo(0.96);
+        assertThat(walks).isGreaterThan(180);
+    }
+}
