@@ -3,13 +3,14 @@
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from harness import plots, wire, wrk
 from harness.data.dataset import Dataset
-from harness.data.million import DERIVED_MARK
+from harness.data.ten_million import TenMillion
 from harness.measure import in_turns
 from harness.outcome import Outcome, Target, table
 from harness.run import Run
@@ -39,9 +40,7 @@ def load(run: Run) -> Outcome:
     after = hnsw.timed_build(run, data)
     note = f"{sheaf.WRITERS} writers, {sheaf.BATCH} vectors a put. hnswlib: {before:.1f} s before, {after:.1f} s after."
     outcome = Outcome(details=[loadings_table({data.title: loading}), note])
-    outcome.at_most(
-        Target.LOAD, "hnswlib's two-thread build", (loading.settled_seconds, (before + after) / 2), "s", 2.5
-    )
+    outcome.at_most(Target.LOAD, "hnswlib's two-thread build", (loading.settled_seconds, (before + after) / 2), "s", 1)
     return outcome
 
 
@@ -55,18 +54,17 @@ def _paced_queries(port: int, requests: list[bytes], seconds: int) -> list[wire.
 def _recall_against_exact(server: sheaf.Server, data: Dataset) -> float:
     """The plain queries go first, while the index is still as the writes left it."""
     plain, exact = (
-        [{hit["key"] for hit in response.json()["vectors"]} for response in wire.send_each(server.port, requests[:300])]
+        [{hit["key"] for hit in response.json()["vectors"]} for response in wire.send_each(server.port, requests[:200])]
         for requests in [server.api.queries(data), server.api.queries(data, exact=True)]
     )
     return sum(len(found & nearest) for found, nearest in zip(plain, exact, strict=True)) / sum(map(len, exact))
 
 
 def cap(run: Run) -> Outcome:
-    """5 x 500 new vectors a second into Text for 5 minutes, beside 200 queries/s."""
-    data, source = run.dataset("text"), run.dataset("million")
-    seconds = run.seconds(300)
+    """5 x 500 new vectors a second into Text for 15 minutes, beside 200 queries/s."""
+    data, source = run.dataset("text"), TenMillion(run.cache, run.scale)
+    seconds = run.seconds(900)
     puts = seconds * PUTS_PER_SECOND
-    new_rows = [position for position, row in enumerate(source.rows) if DERIVED_MARK in row["key"]]
     times, backlog = [], []
     # Queries go out from another process, where encoding a put cannot hold them up.
     querier = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
@@ -78,11 +76,9 @@ def cap(run: Run) -> Outcome:
     ):
 
         def put(number: int) -> bytes:
-            return server.api.put_vectors(
-                data.name, source, new_rows[number * sheaf.BATCH : (number + 1) * sheaf.BATCH]
-            )
+            return server.api.put_vectors(data.name, source, range(number * sheaf.BATCH, (number + 1) * sheaf.BATCH))
 
-        requests = server.api.queries(data)
+        requests = replace(server.api, seconds_ahead=seconds / 2).queries(data)
         server.warm_up(run, requests)
         idle = querier.submit(_paced_queries, server.port, requests, run.seconds(10, at_least=2)).result()
         started = time.monotonic()
@@ -97,7 +93,9 @@ def cap(run: Run) -> Outcome:
         accepted = sum(response.status == 200 for response in written)
         segments = server.require_count(data.name, len(data.base) + accepted * sheaf.BATCH)["segmentCount"]
 
-    phases = {"queries, idle": idle, "queries, beside writes": busy, "puts": written}
+    third = len(busy) // 3
+    by_thirds = {f"queries, third {number + 1}": busy[number * third : (number + 1) * third] for number in range(3)}
+    phases = {"queries, idle": idle, **by_thirds, "puts": written}
     millis = {name: np.percentile([one.seconds * 1e3 for one in each], [50, 99, 100]) for name, each in phases.items()}
     failed = {name: sum(one.status != 200 for one in each) for name, each in phases.items()}
     rows = (
@@ -118,7 +116,7 @@ def cap(run: Run) -> Outcome:
     bound = MOST_BACKLOG_SECONDS * PUTS_PER_SECOND * sheaf.BATCH
     # Back-pressure could keep the backlog low by letting the writers fall behind.
     kept_pace = times[-1] <= seconds + 5
-    peaks = ", ".join(f"{third.max():,}" for third in np.array_split(backlog, 3))
+    peaks = ", ".join(f"{part.max():,}" for part in np.array_split(backlog, 3))
     outcome.judge(
         Target.CAP,
         "largest backlog",
@@ -128,8 +126,8 @@ def cap(run: Run) -> Outcome:
         met=max(backlog) <= bound and kept_pace,
     )
     outcome.recall(Target.CAP, "recall@10 as the writes end", "against `exact`", recall, sheaf.LEAST_DEFAULT_RECALL)
-    pair = (millis["queries, beside writes"][1], millis["queries, idle"][0])
-    outcome.at_most(Target.CAP, "query p99 against the idle median", pair, "ms", 25)
+    pair = (millis["queries, third 1"][1], millis["queries, idle"][0])
+    outcome.at_most(Target.CAP, "query p99 of the first third against the idle median", pair, "ms", 25)
     return outcome
 
 

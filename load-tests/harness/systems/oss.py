@@ -21,10 +21,12 @@ class OssApi:
     account: str
     key_id: str
     secret: str
+    seconds_ahead: float = 0
+    """Dates signatures later, for requests that are replayed for long."""
 
     def signed(self, method: str, operation: str, body: bytes, bucket: str = BUCKET) -> bytes:
         """The signature stays valid for 15 minutes."""
-        now = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
+        now = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime(time.time() + self.seconds_ahead))
         headers = {
             "content-md5": base64.b64encode(hashlib.md5(body).digest()).decode(),
             "content-type": "application/json",
