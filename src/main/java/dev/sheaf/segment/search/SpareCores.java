@@ -1,5 +1,6 @@
 package dev.sheaf.segment.search;
 
+import java.time.Duration;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
@@ -16,10 +17,17 @@ public final class SpareCores {
     /** For work whose CPU time is counted on its own thread. */
     public static final SpareCores NONE = new SpareCores(0);
 
+    /** An idle core starts a helper sooner than this. If none did, other work has them all, and none is asked for a while. */
+    private static final long LATE_NANOS = Duration.ofMillis(1).toNanos() / 2;
+
+    private static final long REST_NANOS = Duration.ofMillis(100).toNanos();
+
     private final int cores;
     private final AtomicInteger busy = new AtomicInteger();
     private final ExecutorService helpers = Executors.newCachedThreadPool(
             Thread.ofPlatform().name("sheaf-search-helper-", 0).daemon().factory());
+
+    private volatile long restUntil = System.nanoTime();
 
     public SpareCores(int cores) {
         this.cores = cores;
@@ -36,7 +44,7 @@ public final class SpareCores {
     }
 
     public boolean hasAny() {
-        return busy.get() < cores;
+        return busy.get() < cores && System.nanoTime() - restUntil >= 0;
     }
 
     /**
@@ -62,6 +70,10 @@ public final class SpareCores {
     }
 
     private void help(Steps steps) {
+        long now = System.nanoTime();
+        if (now - steps.begun > LATE_NANOS) {
+            restUntil = now + REST_NANOS;
+        }
         try {
             while (busy.get() <= cores && steps.runNext()) {
                 // A query that has come since gets its core back after this step.
@@ -72,6 +84,7 @@ public final class SpareCores {
     }
 
     private static final class Steps {
+        private final long begun = System.nanoTime();
         private final int count;
         private final IntConsumer step;
         private final AtomicInteger next = new AtomicInteger();
