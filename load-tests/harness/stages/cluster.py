@@ -24,6 +24,7 @@ MEGABYTE = 1e6
 PUTS_AT_ONCE = 60
 COMPILER_WATCH_SECONDS = 10
 MOST_WARM_UPS = 24
+TURNS = 7
 
 
 def _seconds_in(stat: str) -> float:
@@ -45,15 +46,18 @@ def _compiler_seconds(servers: Sequence[sheaf.Server]) -> float:
 
 
 def _cpu_per_query(servers: Sequence[sheaf.Server], data: Dataset, seconds: int) -> list[float]:
-    """Each server's milliseconds for a query, while all of them are sent as many as they can take."""
+    """Each server's milliseconds for a query, without compiling, while all are sent as many as they can take."""
 
     def answered(server: sheaf.Server) -> float:
         return seconds * wrk.rate(server.port, server.api.queries(data), seconds, wrk.CONNECTIONS // len(servers))
 
-    before = [_cpu_seconds(server.pid) for server in servers]
+    def spent(server: sheaf.Server) -> float:
+        return _cpu_seconds(server.pid) - _compiler_seconds([server])
+
+    before = [spent(server) for server in servers]
     with ThreadPoolExecutor(len(servers)) as pool:
         queries = sum(pool.map(answered, servers))
-    return [(_cpu_seconds(server.pid) - spent) / queries * 1e3 for server, spent in zip(servers, before, strict=True)]
+    return [(spent(server) - first) / queries * 1e3 for server, first in zip(servers, before, strict=True)]
 
 
 def _warm_up(servers: Sequence[sheaf.Server], data: Dataset, seconds: int) -> None:
@@ -62,8 +66,8 @@ def _warm_up(servers: Sequence[sheaf.Server], data: Dataset, seconds: int) -> No
         list(pool.map(lambda server: wrk.storm(server.port, server.api.queries(data), seconds, 1), servers))
 
 
-def _warm_cpu(run: Run, servers: Sequence[sheaf.Server], data: Dataset) -> list[float]:
-    """The turn with the median total, once the JIT compilers are nearly idle."""
+def _await_compilers(run: Run, servers: Sequence[sheaf.Server], data: Dataset) -> None:
+    """Sends queries until the JIT compilers are nearly idle."""
     for _ in range(run.seconds(MOST_WARM_UPS)):
         before = _compiler_seconds(servers)
         _warm_up(servers, data, COMPILER_WATCH_SECONDS)
@@ -71,7 +75,20 @@ def _warm_cpu(run: Run, servers: Sequence[sheaf.Server], data: Dataset) -> list[
         say(f"the compilers took {share:.0%} of a core")
         if 0 <= share < 0.05:
             break
-    return sorted((_cpu_per_query(servers, data, run.seconds(6, at_least=2)) for _ in range(3)), key=sum)[1]
+
+
+def _cpu_in_turns(
+    run: Run, nodes: Sequence[sheaf.Server], single: sheaf.Server, data: Dataset
+) -> list[tuple[list[float], float]]:
+    """The nodes' milliseconds for a query and the single server's, for each turn. The least ratio comes first."""
+    _await_compilers(run, nodes, data)
+    _await_compilers(run, [single], data)
+    seconds = run.seconds(4, at_least=2)
+    turns = [
+        (_cpu_per_query(nodes, data, seconds), _cpu_per_query([single], data, seconds)[0])
+        for _ in range(min(TURNS, run.repeats))
+    ]
+    return sorted(turns, key=lambda turn: sum(turn[0]) / turn[1])
 
 
 def _await_shares(nodes: Sequence[cluster.Node], data: Dataset) -> None:
@@ -107,27 +124,20 @@ def million(run: Run) -> Outcome:
             builds = [_cpu_seconds(server.pid) for server in servers]
             _await_shares(nodes, data)
             size = servers[0].stats(data.name)["bytesOnDisk"]
-            say("queries on three nodes")
-            spent = _warm_cpu(run, servers, data)
-            recall, median = _latency_ms(servers[1], data)
+            folder = run.scratch("single")
+            store.copy_out(data.name, folder)
+            # It would merge the segments, were any result small enough.
+            with sheaf.serve(run, folder, settings={"SHEAF_ENGINE_SEGMENT_ROWS": "1"}) as single:
+                say("queries on three nodes, and on one server")
+                turns = _cpu_in_turns(run, servers, single, data)
+                recall, median = _latency_ms(servers[1], data)
+                recall_alone, median_alone = _latency_ms(single, data)
+                if single.stats(data.name)["segmentCount"] != loading.segments:
+                    raise HarnessError("The single server has changed the segments.")
             cached = [disk_space((node.folder / "cache").resolve(), node.server.pid) for node in nodes]
             roles = ["writer" if node.status()["writtenIndexes"] else "other" for node in nodes]
-        say("queries on one server")
-        # It would merge the segments, were any result small enough.
-        unmerged = settings | {"SHEAF_ENGINE_SEGMENT_ROWS": "1"}
-        folder = run.scratch("single")
-        with sheaf.serve(run, folder, settings=unmerged) as single:
 
-            def is_whole() -> bool:
-                single.send(single.api.query(data, 0, {}))
-                return sum(each.stat().st_size for each in (folder / "cache").glob("*.seg")) >= size
-
-            wait_until(is_whole, "the server to cache the index", 600, pause=1)
-            alone = _warm_cpu(run, [single], data)[0]
-            recall_alone, median_alone = _latency_ms(single, data)
-            if single.stats(data.name)["segmentCount"] != loading.segments:
-                raise HarnessError("The single server has changed the segments.")
-
+    spent, alone = turns[len(turns) // 2]
     rows = zip(roles, builds, cached, spent, strict=True)
     outcome.details += [
         f"Loaded in {loading.acknowledged_seconds:.0f} s, and settled after {loading.settled_seconds:.0f} s"
@@ -137,6 +147,7 @@ def million(run: Run) -> Outcome:
             ([role, f"{cpu:.0f}", f"{held / MEGABYTE:,.0f}", f"{query:.2f}"] for role, cpu, held, query in rows),
         ),
         f"One client's median: {median:.2f} ms, and {median_alone:.2f} ms on one server at recall {recall_alone:.4f}.",
+        "The ratios of CPU time, turn by turn: " + ", ".join(f"{sum(each) / one:.2f}" for each, one in turns) + ".",
     ]
     outcome.recall(Target.CLUSTER, "recall@10 at a million", f"{len(data.queries):,} queries", recall, 0.96)
     pair = (max(cached) / MEGABYTE, size / MEGABYTE)

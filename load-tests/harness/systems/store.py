@@ -72,6 +72,11 @@ class Store:
         objects = (self._folder / "objects" / _BUCKET / prefix).rglob("*")
         return sum(path.stat().st_size for path in objects if path.is_file())
 
+    def copy_out(self, prefix: str, folder: Path) -> None:
+        settings = self.settings(prefix)
+        command = [java(), "-jar", str(self._run.jar), "copy", settings["SHEAF_STORE_URL"], str(folder)]
+        call(*command, env=settings, timeout=3_600)
+
     def _ask(self, command: str) -> list[str]:
         print(command, file=self._process.stdin, flush=True)
         return self._answer()
