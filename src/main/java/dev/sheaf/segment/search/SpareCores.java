@@ -1,10 +1,13 @@
 package dev.sheaf.segment.search;
 
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
 import java.time.Duration;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
@@ -17,9 +20,9 @@ public final class SpareCores {
     /** For work whose CPU time is counted on its own thread. */
     public static final SpareCores NONE = new SpareCores(0);
 
-    /** An idle core starts a helper sooner than this. If none did, other work has them all, and none is asked for a while. */
-    private static final long LATE_NANOS = Duration.ofMillis(1).toNanos() / 2;
+    private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
 
+    /** Steps that ended no sooner for being shared show that other work has the cores. Then none is lent for so long. */
     private static final long REST_NANOS = Duration.ofMillis(100).toNanos();
 
     private final int cores;
@@ -52,6 +55,7 @@ public final class SpareCores {
      * start, but returns or throws only once no step is running.
      */
     public void forEach(int count, IntConsumer step) {
+        long begun = System.nanoTime();
         var steps = new Steps(count, step);
         for (int helper = 1; helper < count && tryTake(); helper++) {
             try {
@@ -63,6 +67,10 @@ public final class SpareCores {
             }
         }
         steps.finish();
+        long now = System.nanoTime();
+        if (now - begun >= steps.cpuNanos.get()) {
+            restUntil = now + REST_NANOS;
+        }
     }
 
     private boolean tryTake() {
@@ -70,10 +78,7 @@ public final class SpareCores {
     }
 
     private void help(Steps steps) {
-        long now = System.nanoTime();
-        if (now - steps.begun > LATE_NANOS) {
-            restUntil = now + REST_NANOS;
-        }
+
         try {
             while (busy.get() <= cores && steps.runNext()) {
                 // A query that has come since gets its core back after this step.
@@ -84,7 +89,7 @@ public final class SpareCores {
     }
 
     private static final class Steps {
-        private final long begun = System.nanoTime();
+        private final AtomicLong cpuNanos = new AtomicLong();
         private final int count;
         private final IntConsumer step;
         private final AtomicInteger next = new AtomicInteger();
@@ -101,6 +106,7 @@ public final class SpareCores {
             if (number >= count) {
                 return false;
             }
+            long before = THREADS.getCurrentThreadCpuTime();
             try {
                 if (failure.get() == null) {
                     step.accept(number);
@@ -108,6 +114,7 @@ public final class SpareCores {
             } catch (RuntimeException | Error e) {
                 failure.compareAndSet(null, e);
             }
+            cpuNanos.addAndGet(THREADS.getCurrentThreadCpuTime() - before);
             ended.release();
             return true;
         }

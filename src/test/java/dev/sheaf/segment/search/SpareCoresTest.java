@@ -3,11 +3,13 @@ package dev.sheaf.segment.search;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.sheaf.catalog.Store;
 import java.util.ArrayList;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 
 class SpareCoresTest {
@@ -44,6 +46,19 @@ class SpareCoresTest {
 
         assertThat(threads).containsExactly(Thread.currentThread());
         assertThat(steps).containsExactly(0, 1, 2, 3);
+    }
+
+    @Test
+    void stepsThatGainNothingFromACoreEndTheLendingForAWhile() {
+        var cores = new SpareCores(2);
+        assertThat(cores.hasAny()).isTrue();
+
+        Store.await("a rest", () -> {
+            cores.forEach(2, _ -> LockSupport.parkNanos(1_000_000));
+            return !cores.hasAny();
+        });
+
+        Store.await("its end", cores::hasAny);
     }
 
     @Test
