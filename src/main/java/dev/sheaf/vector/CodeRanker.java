@@ -32,7 +32,7 @@ public final class CodeRanker {
 
     private static final int STRIP = 4;
 
-    /** So many products of at most 225 fit a 16-bit lane. Every code has a multiple of half as many pairs. */
+    /** So many products of at most 225 fit a 16-bit lane. */
     private static final int RUN = 128;
 
     /** Where a code lies, with its length and gain. */
@@ -188,7 +188,7 @@ public final class CodeRanker {
             d0 = d0.add(low.mul(d));
             d1 = d1.add(high.mul(d));
         }
-        // Added up in a method of their own: one this long inlines no more, and its vectors would go to the heap.
+        // Another method adds them up. Past some length the JIT inlines no more, and vectors go to the heap.
         a0.reinterpretAsInts().intoArray(sums, 0);
         a1.reinterpretAsInts().intoArray(sums, LANES);
         b0.reinterpretAsInts().intoArray(sums, 2 * LANES);

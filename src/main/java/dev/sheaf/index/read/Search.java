@@ -154,7 +154,6 @@ public final class Search {
 
     private Optional<RangedSegment> ranged(int source) {
         RowSelection rows = rowsOf(parts.get(source));
-
         return rows.isEmpty()
                 ? Optional.empty()
                 : Optional.of(new RangedSegment(parts.get(source).segment(), target.copy(), rows, source));

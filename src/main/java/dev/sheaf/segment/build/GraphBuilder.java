@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
  * Builds a Vamana graph in JVector, which prunes each node's candidates, links back to it and bounds the degree.
  *
  * <p>The candidates come from {@link Leaves}, or from the same {@link GraphWalk} that serves queries, which takes under
- * half the time of JVector's own search. It reads a flat copy of the lists, which is refreshed whenever JVector changes one. A walk that
- * races with a refresh sees a mix of the old list and the new, which are equally good to follow.
+ * half the time of JVector's own search. It reads a flat copy of the lists, which is refreshed whenever JVector changes
+ * one. A walk that races with a refresh sees a mix of the old list and the new, which are equally good to follow.
  */
 final class GraphBuilder implements AutoCloseable {
     private static final float OVERFLOW = (float) Graph.BUILD_SLOTS / Graph.DEGREE;

@@ -58,7 +58,6 @@ public final class GraphWriter {
         Graph graph = build(out.get(SectionKind.RECALL_CURVE));
         Ints nodeOfRow = Locality.order(graph, workspace);
         Reachability.ensure(graph, nodeOfRow, scores::scorer, workspace, executor);
-
         Ints rowOfNode = Permutations.inverse(nodeOfRow, workspace);
         writeEdges(out, graph, nodeOfRow, rowOfNode);
 
@@ -113,10 +112,8 @@ public final class GraphWriter {
             if (base != null) {
                 base.kept().stream().filter(node -> node != Graph.NONE).forEach(placed::set);
             }
-
             new Insertion(builder, scores, effort.beam, executor)
                     .add(order.stream().filter(node -> !placed.get(node)).toArray(), new int[0]);
-
             measure.accept(builder.pruned());
             builder.insert(heldOut, effort.beam);
             return builder.pruned();

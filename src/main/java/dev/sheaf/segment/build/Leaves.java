@@ -7,7 +7,7 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /**
- * Finds candidates for many nodes' edges at once, with no graph to walk, as PiPNN does .
+ * Finds candidates for many nodes' edges at once, with no graph to walk, as PiPNN does.
  *
  * <p>Each node joins the groups of its few nearest <em>leaders</em>, which are picked at random, and large groups are
  * split in the same way. So a node lies in many small, overlapping <em>leaves</em>. Its candidates are its nearest in each.

@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * Each level is built that way, by itself.
  */
 final class PartitionedBuilder {
-
     private final BuildScores scores;
     private final int beam;
     private final @Nullable BaseGraph base;

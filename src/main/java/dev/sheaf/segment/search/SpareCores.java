@@ -78,7 +78,6 @@ public final class SpareCores {
     }
 
     private void help(Steps steps) {
-
         try {
             while (busy.get() <= cores && steps.runNext()) {
                 // A query that has come since gets its core back after this step.
