@@ -6,7 +6,6 @@ import dev.sheaf.segment.postings.FilterMatches;
 import dev.sheaf.segment.postings.RowBits;
 import dev.sheaf.segment.reader.Segment;
 import java.util.Arrays;
-import java.util.function.IntConsumer;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -124,16 +123,6 @@ public final class RowSelection {
             words = matches == null ? live.words() : allLive ? matches.words() : liveAmong(matches.words());
         }
         return words;
-    }
-
-    void forEach(IntConsumer action) {
-        if (listed != null) {
-            for (int row : listed) {
-                action.accept(row);
-            }
-            return;
-        }
-        RowBits.forEach(words(), 0, RowBits.words(rowCount), action);
     }
 
     private long[] liveAmong(long[] rows) {

@@ -1,5 +1,6 @@
 package dev.sheaf.index.write;
 
+import static dev.sheaf.segment.build.TestSegments.ON_THIS_THREAD;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -11,7 +12,6 @@ import dev.sheaf.index.plan.LogInfo;
 import dev.sheaf.index.tools.IndexCheck;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
-import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.GraphEffort;
 import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.segment.writer.Batch;
@@ -23,8 +23,6 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.IntConsumer;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -33,16 +31,6 @@ import org.junit.jupiter.api.io.TempDir;
 /** Two writers on one index, as a shared store allows. Neither may reuse a name or delete what the other needs. */
 class TakeoverTest {
     private static final Shape SHAPE = new Shape(1, Metric.EUCLIDEAN, List.of());
-
-    private static final BuildExecutor ON_THIS_THREAD = new BuildExecutor() {
-        @Override
-        public void forEach(int count, IntConsumer step) {
-            IntStream.range(0, count).forEach(step);
-        }
-
-        @Override
-        public void checkWanted() {}
-    };
 
     private DataFolder data;
     private IndexFolder folder;
