@@ -22,6 +22,7 @@ SPREAD = 0.75
 NEIGHBOURS = 24
 POOL = 10_000
 BLOCK = 1_000
+_PARENTS_IN_CACHE = 10
 
 
 def _nearest(parents: Vectors, pool: Vectors) -> NDArray[np.intp]:
@@ -38,13 +39,17 @@ def neighbourhoods(text: Vectors, random: np.random.Generator) -> NDArray[np.int
     return np.concatenate([_neighbours_of_block(text, start, random) for start in range(0, len(text), BLOCK)])
 
 
-def relatives(parents: Vectors, neighbours: Vectors, count: int, random: np.random.Generator) -> Vectors:
-    """So many for each parent."""
-    centres = neighbours.mean(axis=1, keepdims=True)
+def relatives(
+    parents: Vectors, text: Vectors, neighbours: NDArray[np.intp], count: int, random: np.random.Generator
+) -> Vectors:
+    """So many for each parent, whose neighbours are given as rows of the text."""
     mixes = random.standard_normal((len(parents), count, NEIGHBOURS), dtype=np.float32)
     mixes /= np.linalg.norm(mixes, axis=2, keepdims=True)
-    starts = PARENT_WEIGHT * parents[:, np.newaxis] + (1 - PARENT_WEIGHT) * centres
-    derived: Vectors = starts + SPREAD * (mixes @ (neighbours - centres))
+    # The centre and the offsets from it are sums over the neighbours, so one weight for each covers both.
+    weights = (1 - PARENT_WEIGHT) / NEIGHBOURS + SPREAD * (mixes - mixes.mean(axis=2, keepdims=True))
+    pieces = (slice(first, first + _PARENTS_IN_CACHE) for first in range(0, len(parents), _PARENTS_IN_CACHE))
+    derived: Vectors = np.concatenate([weights[piece] @ text[neighbours[piece]] for piece in pieces])
+    derived += PARENT_WEIGHT * parents[:, np.newaxis]
     derived /= np.linalg.norm(derived, axis=2, keepdims=True)
     return derived
 
@@ -55,8 +60,8 @@ def prepare(folder: Path) -> None:
     families = np.empty((len(text), 1 + RELATIVES, text.shape[1]), dtype=np.float32)
     families[:, 0] = text
     for start in range(0, len(text), BLOCK):
-        neighbours = text[_neighbours_of_block(text, start, random)]
-        families[start : start + BLOCK, 1:] = relatives(text[start : start + BLOCK], neighbours, RELATIVES, random)
+        block, neighbours = slice(start, start + BLOCK), _neighbours_of_block(text, start, random)
+        families[block, 1:] = relatives(text[block], text, neighbours, RELATIVES, random)
 
     parents: list[Row] = [json.loads(line) for line in (folder / "text-rows.jsonl").read_bytes().splitlines()]
 

@@ -44,7 +44,7 @@ class TenMillion(Dataset):
     def _block(self, number: int) -> Vectors:
         parents = self._parents[np.arange(number * BLOCK, (number + 1) * BLOCK) % len(self._parents)]
         random = np.random.default_rng([2, number])
-        return million.relatives(self.base[parents], self.base[self._neighbours[parents]], 1, random)[:, 0]
+        return million.relatives(self.base[parents], self.base, self._neighbours[parents], 1, random)[:, 0]
 
     def records(self, rows: range | list[int]) -> list[Mapping[str, object]]:
         blocks = {number: self._block(number) for number in {row // BLOCK for row in rows}}

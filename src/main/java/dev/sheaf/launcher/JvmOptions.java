@@ -13,6 +13,18 @@ public final class JvmOptions {
     private static final long LARGE_HEAP = 768L << 20;
     private static final long YOUNG_BYTES = 320L << 20;
 
+    /**
+     * A new server spends as long compiling as loading. So the last tier takes only code that is five times as hot as usual,
+     * and inlines less of it.
+     */
+    private static final List<String> THRIFTY_COMPILER = Arrays.asList(
+            "-XX:Tier4InvocationThreshold=25000",
+            "-XX:Tier4MinInvocationThreshold=3000",
+            "-XX:Tier4CompileThreshold=75000",
+            "-XX:Tier4BackEdgeThreshold=400000",
+            "-XX:InlineSmallCode=1000",
+            "-XX:FreqInlineSize=150");
+
     private JvmOptions() {}
 
     /** Prints what a server would get, given this JVM's own options, for a program that embeds the engine. */
@@ -28,8 +40,14 @@ public final class JvmOptions {
                 "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
                 // The schema validator's main method is past the size at which the JIT would leave it interpreted.
                 "-XX:-DontCompileHugeMethods",
+                // Until the kernels reach that tier, SIMD is emulated by code that would get hot and be compiled too.
+                "-XX:CompileCommand=quiet",
+                "-XX:CompileCommand=CompileThresholdScaling,dev.sheaf.vector.*::*,0.02",
                 "--add-opens=java.base/java.nio=ALL-UNNAMED",
                 "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED"));
+        THRIFTY_COMPILER.stream()
+                .filter(option -> !usersOptions.contains(option.substring(0, option.indexOf('='))))
+                .forEach(options::add);
         if (!usersOptions.matches("(?s).*-XX:[+-]Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC.*")) {
             options.add("-XX:+UseG1GC");
             if (!usersOptions.contains("MaxGCPauseMillis")) {

@@ -14,12 +14,28 @@ import java.util.zip.CRC32C;
 public final class Memory {
     public static final MemorySegment ALL = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
 
+    public static final int CACHE_LINE = 64;
+
+    /** Memory serves neighbouring lines fastest, so they are asked for in runs. */
+    public static final int RUN_BYTES = 3 * CACHE_LINE;
+
     private static final ValueLayout.OfShort SHORT = ValueLayout.JAVA_SHORT_UNALIGNED.withOrder(LITTLE_ENDIAN);
     private static final ValueLayout.OfInt INT = ValueLayout.JAVA_INT_UNALIGNED.withOrder(LITTLE_ENDIAN);
     private static final ValueLayout.OfLong LONG = ValueLayout.JAVA_LONG_UNALIGNED.withOrder(LITTLE_ENDIAN);
     private static final ValueLayout.OfFloat FLOAT = ValueLayout.JAVA_FLOAT_UNALIGNED.withOrder(LITTLE_ENDIAN);
 
     private Memory() {}
+
+    /** The same address, in a form that shows the JIT that it and those just after it need no check of bounds. */
+    public static long inRange(long address) {
+        return address & (Long.MAX_VALUE >>> 1);
+    }
+
+    /** Reads a word of each line of a run. The caller must use the result, or the compiler drops the reads. */
+    public static int fetchRun(long address) {
+        long first = inRange(address);
+        return getInt(first) + getInt(first + CACHE_LINE) + getInt(first + 2 * CACHE_LINE);
+    }
 
     public static byte getByte(long address) {
         return ALL.get(ValueLayout.JAVA_BYTE, address);

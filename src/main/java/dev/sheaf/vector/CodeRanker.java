@@ -79,7 +79,7 @@ public final class CodeRanker {
     }
 
     /** Takes at most {@link #MOST_TARGETS}. */
-    public void aimAt(int[] items) {
+    public void aimAt(Source codes, int[] items) {
         targetCount = items.length;
         int padded = Math.ceilDiv(targetCount, STRIP) * STRIP;
         if (padded > targetGains.length) {
@@ -88,12 +88,12 @@ public final class CodeRanker {
             targetGains = new float[padded];
         }
         for (int target = 0; target < targetCount; target++) {
-            float length = source.length(items[target]);
+            float length = codes.length(items[target]);
             targetSquares[target] = length * length;
-            targetGains[target] = -2 * source.gain(items[target]);
+            targetGains[target] = -2 * codes.gain(items[target]);
         }
         for (int target = 0; target < targetCount; target++) {
-            Memory.getInts(source.nibbles(items[target]), packed, words);
+            Memory.getInts(codes.nibbles(items[target]), packed, words);
             unpack(words, targets, target * pairs);
         }
     }

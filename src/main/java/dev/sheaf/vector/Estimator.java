@@ -5,6 +5,9 @@ public final class Estimator {
     /** An estimate is too coarse to rank by when its error passes this share of it. */
     private static final float COARSE_ERROR = 0.04f;
 
+    /** Added to a small float, it leaves the nearest integer in the lowest bits. The JIT does that in SIMD, unlike a cast. */
+    static final float ROUNDER = 3 << 22;
+
     private final float[] direction;
     private final short[] weights;
     private final int weightOffset;
@@ -26,10 +29,11 @@ public final class Estimator {
         int range = Math.min(Nibbles.LARGEST_WEIGHT, Integer.MAX_VALUE / 64 / direction.length);
         float perStep = range / largest;
         short[] rounded = new short[direction.length];
-        int sum = 0;
         for (int i = 0; i < direction.length; i++) {
-            int weight = (int) (direction[i] * perStep + (Nibbles.LARGEST_WEIGHT + 0.5f)) - Nibbles.LARGEST_WEIGHT;
-            rounded[i] = (short) weight;
+            rounded[i] = (short) Float.floatToRawIntBits(direction[i] * perStep + ROUNDER);
+        }
+        int sum = 0;
+        for (short weight : rounded) {
             sum += weight;
         }
         weights = Nibbles.fold(rounded);

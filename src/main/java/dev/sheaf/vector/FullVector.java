@@ -90,7 +90,8 @@ public final class FullVector {
         FloatVector sum = FloatVector.zero(FLOATS);
         int i = 0;
         for (; i < FLOATS.loopBound(values.length); i += LANES) {
-            FloatVector stored = load(address, i);
+            FloatVector stored =
+                    FloatVector.fromMemorySegment(FLOATS, Memory.ALL, address + (long) i * Float.BYTES, LITTLE_ENDIAN);
             sum = stored.mul(stored).add(sum);
         }
         float squaredLength = sum.reduceLanes(VectorOperators.ADD);
@@ -109,7 +110,9 @@ public final class FullVector {
         FloatVector sum = FloatVector.zero(FLOATS);
         int i = 0;
         for (; i < FLOATS.loopBound(from.length); i += LANES) {
-            FloatVector difference = load(address, i).mul(storedScale).sub(FloatVector.fromArray(FLOATS, from, i));
+            FloatVector stored =
+                    FloatVector.fromMemorySegment(FLOATS, Memory.ALL, address + (long) i * Float.BYTES, LITTLE_ENDIAN);
+            FloatVector difference = stored.mul(storedScale).sub(FloatVector.fromArray(FLOATS, from, i));
             sum = difference.mul(difference).add(sum);
         }
         float gap = sum.reduceLanes(VectorOperators.ADD);
@@ -128,10 +131,6 @@ public final class FullVector {
             gap += difference * difference;
         }
         return gap;
-    }
-
-    private static FloatVector load(long address, int index) {
-        return FloatVector.fromMemorySegment(FLOATS, Memory.ALL, address + (long) index * Float.BYTES, LITTLE_ENDIAN);
     }
 
     private static double squaredLength(float[] vector) {

@@ -36,6 +36,7 @@ public final class Kernels {
                     .address();
             long[] codes = {code, code, code, code};
             int[] dots = new int[codes.length];
+            int[] nearest = new int[SketchFilter.BLOCK];
             for (int query = 0; query < CALLS / CALLS_PER_QUERY; query++) {
                 Estimator estimator = quantizer.estimator(target);
                 SketchFilter sketchFilter = estimator.sketchFilter();
@@ -43,6 +44,7 @@ public final class Kernels {
                     estimator.dots(codes, 1 + call % codes.length, dots);
                     quantizer.agreement(code, code, 0);
                     sketchFilter.ruledOut(sketches, call, 0);
+                    sketchFilter.keepNearest(sketches, call, nearest);
                     target.gap(stored);
                 }
             }

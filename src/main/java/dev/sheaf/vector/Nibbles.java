@@ -66,8 +66,8 @@ final class Nibbles {
                 ShortVector w1 = ShortVector.fromArray(SHORTS, folded, weight + LANES);
                 ShortVector w2 = ShortVector.fromArray(SHORTS, folded, weight + 2 * LANES);
                 ShortVector w3 = ShortVector.fromArray(SHORTS, folded, weight + 3 * LANES);
-                ShortVector a = load(first);
-                ShortVector b = load(second);
+                ShortVector a = ShortVector.fromMemorySegment(SHORTS, Memory.ALL, first, LITTLE_ENDIAN);
+                ShortVector b = ShortVector.fromMemorySegment(SHORTS, Memory.ALL, second, LITTLE_ENDIAN);
                 // Written out twice: a helper that the JIT declined to inline would put every vector on the heap.
                 IntVector aPairs = a.mul(w0)
                         .add(a.lanewise(LSHR, 4).mul(w1))
@@ -99,8 +99,8 @@ final class Nibbles {
         IntVector total = IntVector.zero(INTS);
         long offset = 0;
         do {
-            ShortVector a = load(first + offset);
-            ShortVector b = load(second + offset);
+            ShortVector a = ShortVector.fromMemorySegment(SHORTS, Memory.ALL, first + offset, LITTLE_ENDIAN);
+            ShortVector b = ShortVector.fromMemorySegment(SHORTS, Memory.ALL, second + offset, LITTLE_ENDIAN);
             ShortVector low = a.and(NIBBLE)
                     .mul(b.and(NIBBLE))
                     .add(a.lanewise(LSHR, 4).and(NIBBLE).mul(b.lanewise(LSHR, 4).and(NIBBLE)));
@@ -112,9 +112,5 @@ final class Nibbles {
             offset += STEP;
         } while (offset != codeBytes);
         return total.reduceLanes(ADD);
-    }
-
-    private static ShortVector load(long address) {
-        return ShortVector.fromMemorySegment(SHORTS, Memory.ALL, address, LITTLE_ENDIAN);
     }
 }

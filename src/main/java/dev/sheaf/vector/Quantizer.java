@@ -107,6 +107,35 @@ public final class Quantizer {
     public Code encode(FullVector vector) {
         float[] direction = new float[coordinates];
         float length = split(vector, direction);
+        return encode(direction, length);
+    }
+
+    /** The code of the mean of the vectors that some codes stand for. */
+    public Code mean(CodeRanker.Source codes, int[] items) {
+        int words = coordinates / 4;
+        float[] sum = new float[coordinates];
+        for (int item : items) {
+            long code = codes.nibbles(item);
+            float gain = codes.gain(item) / items.length;
+            for (int word = 0; word < words; word++) {
+                int nibbles = Memory.getShort(code + (long) word * Short.BYTES);
+                for (int plane = 0; plane < 4; plane++) {
+                    sum[plane * words + word] += gain * (2 * (nibbles >> (4 * plane) & 15) - 15);
+                }
+            }
+        }
+        double squares = 0;
+        for (float value : sum) {
+            squares += (double) value * value;
+        }
+        double length = Math.sqrt(squares);
+        for (int i = 0; length > 0 && i < coordinates; i++) {
+            sum[i] = (float) (sum[i] / length);
+        }
+        return encode(sum, (float) length);
+    }
+
+    private Code encode(float[] direction, float length) {
         float perLevel = (float) Math.sqrt(coordinates) / STEP;
         int words = coordinates / 4;
         byte[] nibbles = new byte[coordinates / 2];

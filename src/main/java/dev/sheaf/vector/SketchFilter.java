@@ -1,10 +1,13 @@
 package dev.sheaf.vector;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static jdk.incubator.vector.VectorOperators.ADD;
 import static jdk.incubator.vector.VectorOperators.BIT_COUNT;
 import static jdk.incubator.vector.VectorOperators.GT;
 import static jdk.incubator.vector.VectorOperators.I2F;
 import static jdk.incubator.vector.VectorOperators.LSHR;
+import static jdk.incubator.vector.VectorOperators.LT;
+import static jdk.incubator.vector.VectorOperators.NE;
 import static jdk.incubator.vector.VectorOperators.XOR;
 
 import dev.sheaf.storage.Memory;
@@ -19,7 +22,7 @@ import jdk.incubator.vector.VectorSpecies;
  *
  * <p>Sketches are stored in <em>blocks</em>, word by word: the first word of every sketch, then the second. So each
  * SIMD lane works on a sketch of its own. The query keeps its signs and a weight from 0 to 3 for each, so a word takes
- * two bit counts.
+ * two bit counts. It is for one thread at a time.
  */
 public final class SketchFilter {
     /** The sketches in a block. One word of each makes a cache line. */
@@ -27,6 +30,8 @@ public final class SketchFilter {
 
     /** From one word of a sketch to its next. */
     public static final int WORD_STRIDE = BLOCK * Integer.BYTES;
+
+    public static final int MOST_NUMBERED = 1 << 10;
 
     private static final VectorSpecies<Integer> INTS = IntVector.SPECIES_PREFERRED;
     private static final VectorSpecies<Float> FLOATS = FloatVector.SPECIES_PREFERRED;
@@ -43,6 +48,9 @@ public final class SketchFilter {
     /** For each word: the signs, the weights' low bits, and their high bits. */
     private final int[] planes;
 
+    /** The estimates for the block in hand. */
+    private final float[] gaps = new float[BLOCK];
+
     private final int words;
     private final int weightSum;
     private final float weightScale;
@@ -54,24 +62,18 @@ public final class SketchFilter {
         words = direction.length / Integer.SIZE;
         planes = new int[3 * words];
         float perStep = (float) Math.sqrt(direction.length) / STEP;
+        int[] weights = new int[direction.length];
+        float agreement = weigh(direction, perStep, weights);
         int sum = 0;
         int squares = 0;
-        float agreement = 0;
         for (int word = 0; word < words; word++) {
-            int low = 0;
-            int high = 0;
-            for (int bit = 0; bit < Integer.SIZE; bit++) {
-                float size = Math.abs(direction[word * Integer.SIZE + bit]);
-                int weight = Math.min(3, (int) (size * perStep + 0.5f));
-                low |= (weight & 1) << bit;
-                high |= (weight >> 1) << bit;
-                sum += weight;
-                squares += weight * weight;
-                agreement += weight * size;
-            }
+            int low = bits(weights, word, 1);
+            int high = bits(weights, word, 2);
             planes[3 * word] = signs(direction, word);
             planes[3 * word + 1] = low;
             planes[3 * word + 2] = high;
+            sum += Integer.bitCount(low) + 2 * Integer.bitCount(high);
+            squares += Integer.bitCount(low) + 4 * (Integer.bitCount(high) + Integer.bitCount(low & high));
         }
         float gain = agreement > 0 ? length / agreement : 0;
         weightSum = sum;
@@ -100,10 +102,32 @@ public final class SketchFilter {
         return sketch;
     }
 
+    /** Leaves each coordinate's weight in the lowest bits, and returns the sum of the weights times the coordinates' sizes. */
+    private static float weigh(float[] direction, float perStep, int[] weights) {
+        FloatVector agreement = FloatVector.zero(FLOATS);
+        for (int i = 0; i < direction.length; i += FLOATS.length()) {
+            FloatVector size = FloatVector.fromArray(FLOATS, direction, i).abs();
+            FloatVector rounded = size.mul(perStep).min(3).add(Estimator.ROUNDER);
+            rounded.reinterpretAsInts().intoArray(weights, i);
+            agreement = rounded.sub(Estimator.ROUNDER).mul(size).add(agreement);
+        }
+        return agreement.reduceLanes(ADD);
+    }
+
+    private static int bits(int[] values, int word, int bit) {
+        int bits = 0;
+        for (int lane = 0; lane < Integer.SIZE; lane += INTS.length()) {
+            IntVector some = IntVector.fromArray(INTS, values, word * Integer.SIZE + lane);
+            bits |= (int) some.and(bit).compare(NE, 0).toLong() << lane;
+        }
+        return bits;
+    }
+
     private static int signs(float[] direction, int word) {
         int signs = 0;
-        for (int bit = 0; bit < Integer.SIZE; bit++) {
-            signs |= (Float.floatToRawIntBits(direction[word * Integer.SIZE + bit]) >>> 31) << bit;
+        for (int lane = 0; lane < Integer.SIZE; lane += FLOATS.length()) {
+            FloatVector some = FloatVector.fromArray(FLOATS, direction, word * Integer.SIZE + lane);
+            signs |= (int) some.compare(LT, 0).toLong() << lane;
         }
         return signs;
     }
@@ -111,21 +135,43 @@ public final class SketchFilter {
     /** A bit for each sketch of a block whose estimated gap passes the limit, even less the slack times its length. */
     public int ruledOut(long block, float limit, float slack) {
         int ruledOut = 0;
-        long first = block;
-        // Like the loops in Nibbles, these end on an address so that the JIT leaves them as they are.
-        do {
-            int lane = (int) (first - block) / Integer.BYTES;
-            ruledOut |= ruledOutOfLanes(first, limit, slack) << lane;
-            first += INTS.vectorByteSize();
-        } while (first != block + WORD_STRIDE);
+        for (int lane = 0; lane < BLOCK; lane += FLOATS.length()) {
+            estimateLanes(block, lane, slack);
+            ruledOut |= (int) FloatVector.fromArray(FLOATS, gaps, lane)
+                            .compare(GT, limit)
+                            .toLong()
+                    << lane;
+        }
         return ruledOut;
     }
 
-    private int ruledOutOfLanes(long first, float limit, float slack) {
+    /**
+     * Keeps the nearest sketch at each place of a block, over many blocks. Each is the bits of its estimated gap, with the
+     * block's number in the lowest, so they sort as integers.
+     *
+     * @param nearest one for each place, at first {@link Integer#MAX_VALUE}
+     * @param number under {@link #MOST_NUMBERED}
+     */
+    public void keepNearest(long block, int number, int[] nearest) {
+        for (int lane = 0; lane < BLOCK; lane += FLOATS.length()) {
+            estimateLanes(block, lane, 0);
+            FloatVector.fromArray(FLOATS, gaps, lane)
+                    .reinterpretAsInts()
+                    .max(0)
+                    .and(-MOST_NUMBERED)
+                    .or(number)
+                    .min(IntVector.fromArray(INTS, nearest, lane))
+                    .intoArray(nearest, lane);
+        }
+    }
+
+    private void estimateLanes(long block, int lane, float slack) {
+        long first = block + (long) lane * Integer.BYTES;
         IntVector mismatches = IntVector.zero(INTS);
         long address = first;
         long end = first + (long) words * WORD_STRIDE;
         int plane = 0;
+        // Like the loops in Nibbles, this ends on an address so that the JIT leaves it as it is.
         do {
             IntVector a = IntVector.fromMemorySegment(INTS, Memory.ALL, address, LITTLE_ENDIAN)
                     .lanewise(XOR, planes[plane]);
@@ -150,11 +196,10 @@ public final class SketchFilter {
         FloatVector gain = FloatVector.fromMemorySegment(FLOATS, Memory.ALL, end + WORD_STRIDE, LITTLE_ENDIAN);
         var disagreement =
                 (FloatVector) mismatches.add(mismatches).sub(weightSum).convert(I2F, 0);
-        return (int) length.mul(length.sub(slack))
+        length.mul(length.sub(slack))
                 .add(queryLength * queryLength)
                 .add(disagreement.mul(gain).mul(weightScale))
-                .compare(GT, limit)
-                .toLong();
+                .intoArray(gaps, lane);
     }
 
     /** The estimated gap of the one sketch whose first word is at this address. */

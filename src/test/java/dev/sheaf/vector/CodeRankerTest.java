@@ -33,7 +33,7 @@ class CodeRankerTest {
             var source = new CodeList(codes, arena);
             var ranker = new CodeRanker(dimension, source);
             int[] targets = IntStream.range(5, COUNT).toArray();
-            ranker.aimAt(targets);
+            ranker.aimAt(source, targets);
 
             int[] results = ranker.nearest(IntStream.range(0, COUNT).toArray(), 4);
 

@@ -112,7 +112,8 @@ final class CompactionJob implements AutoCloseable {
     }
 
     private long rewrite() {
-        BuildExecutor executor = shared.builds().executorFor(index::isWanted);
+        // Every query pays for the rows that wait for a graph, and they pile up. A join can wait.
+        BuildExecutor executor = shared.builds().executorFor(index::isWanted, job.leavesLane());
         try (Workspace workspace = shared.builds().workspace(job.spills() ? job.partitionRows() : 0, executor);
                 Reservation.Output output = reservation.write(job.effort(), workspace, executor)) {
             return commit(output);

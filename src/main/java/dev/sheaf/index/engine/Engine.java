@@ -114,7 +114,8 @@ public final class Engine implements AutoCloseable {
         }
         shared.counters().begun();
         Scheduler scheduler = shared.scheduler();
-        BuildExecutor executor = shared.builds().executorFor(() -> !scheduler.isStopping() && isWanted.getAsBoolean());
+        BuildExecutor executor =
+                shared.builds().executorFor(() -> !scheduler.isStopping() && isWanted.getAsBoolean(), false);
         return CompletableFuture.runAsync(
                 () -> {
                     try (Workspace workspace = shared.builds().workspace(order.partitionRows(), executor)) {

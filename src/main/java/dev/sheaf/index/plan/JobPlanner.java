@@ -89,7 +89,9 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
         if (plan == null) {
             return null;
         }
-        GraphEffort effort = situation.pace() == MergePolicy.Pace.SERVING ? GraphEffort.HURRIED : GraphEffort.FULL;
+        // No row waits for a join, and queries walk its graph for long.
+        boolean hurried = situation.pace() == MergePolicy.Pace.SERVING && !plan.leavesLane();
+        GraphEffort effort = hurried ? GraphEffort.HURRIED : GraphEffort.FULL;
         return merge(plan, plan.withGraph() ? effort : GraphEffort.NONE);
     }
 

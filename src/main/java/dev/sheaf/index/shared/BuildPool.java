@@ -5,6 +5,7 @@ import dev.sheaf.segment.build.BuildExecutor;
 import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.storage.Posix;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.PriorityBlockingQueue;
@@ -20,8 +21,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The threads, memory and scratch folder that the graph builds of all indexes share. */
 public final class BuildPool {
-    /** A thread goes to the back of the queue after at most this many steps, so that concurrent builds take turns. */
-    private static final int STEPS_PER_TURN = 32;
+    /** A thread goes back to the queue with the first step that ends after so long, so that builds take turns. */
+    private static final long TURN_NANOS = Duration.ofMillis(2).toNanos();
+
+    /** Threads take at most so many steps at a time. Near steps often read the same memory. */
+    private static final int STEPS_PER_CLAIM = 32;
+
+    /** A build that gives way waits so many times as long for each turn. */
+    private static final int GIVING_WAY = 8;
 
     private final int threads;
     private final ExecutorService executor;
@@ -75,11 +82,12 @@ public final class BuildPool {
         return partitionRows == 0 ? Workspace.MEMORY : Workspace.onDisk(scratchFolder, partitionRows, executor);
     }
 
-    public BuildExecutor executorFor(BooleanSupplier wanted) {
+    /** @param givesWay whether it takes only a small share of the time that other builds ask for */
+    public BuildExecutor executorFor(BooleanSupplier wanted, boolean givesWay) {
         return new BuildExecutor() {
             @Override
             public void forEach(int count, IntConsumer step) {
-                new Loop(count, step, this).runToEnd();
+                new Loop(count, step, this, givesWay ? GIVING_WAY : 1).runToEnd();
             }
 
             @Override
@@ -113,17 +121,19 @@ public final class BuildPool {
         private final int count;
         private final IntConsumer step;
         private final BuildExecutor build;
-        private final int turn;
+        private final int patience;
+        private final int claim;
         private final AtomicLong next = new AtomicLong();
         private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
         private final Semaphore finished = new Semaphore(0);
 
-        Loop(int count, IntConsumer step, BuildExecutor build) {
+        Loop(int count, IntConsumer step, BuildExecutor build, int patience) {
             this.count = count;
             this.step = step;
             this.build = build;
+            this.patience = patience;
             // A loop of few steps has long ones.
-            turn = Math.clamp(count / 128, 1, STEPS_PER_TURN);
+            claim = Math.clamp(count / 2_048, 1, STEPS_PER_CLAIM);
         }
 
         void runToEnd() {
@@ -141,21 +151,31 @@ public final class BuildPool {
 
         void takeTurn() {
             long begun = System.nanoTime();
-            long start = next.getAndAdd(turn);
+            while (runClaim()) {
+                long now = System.nanoTime();
+                if (now - begun >= TURN_NANOS) {
+                    requeue(now + patience * (now - begun));
+                    return;
+                }
+            }
+            finished.release();
+        }
+
+        /** Returns whether the loop goes on. */
+        private boolean runClaim() {
+            long start = next.getAndAdd(claim);
             if (start >= count || failure.get() != null) {
-                finished.release();
-                return;
+                return false;
             }
             try {
                 build.checkWanted();
-                for (long i = start; i < Math.min(count, start + turn); i++) {
+                for (long i = start; i < Math.min(count, start + claim); i++) {
                     step.accept((int) i);
                 }
             } catch (RuntimeException | Error e) {
                 failure.compareAndSet(null, e);
             }
-            long now = System.nanoTime();
-            requeue(now + (now - begun));
+            return true;
         }
 
         private void requeue(long due) {

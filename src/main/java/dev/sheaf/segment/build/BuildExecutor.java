@@ -10,4 +10,23 @@ public interface BuildExecutor {
 
     /** Throws {@link CancellationException} once the build's result is no longer wanted. */
     void checkWanted();
+
+    /** Runs steps on the calling thread, for work within a step. */
+    default BuildExecutor inline() {
+        BuildExecutor build = this;
+        return new BuildExecutor() {
+            @Override
+            public void forEach(int count, IntConsumer step) {
+                for (int i = 0; i < count; i++) {
+                    checkWanted();
+                    step.accept(i);
+                }
+            }
+
+            @Override
+            public void checkWanted() {
+                build.checkWanted();
+            }
+        };
+    }
 }

@@ -21,7 +21,6 @@ import io.github.jbellis.jvector.vector.types.VectorFloat;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
-import java.util.function.IntFunction;
 import java.util.function.IntToLongFunction;
 import java.util.stream.IntStream;
 
@@ -45,6 +44,9 @@ final class BuildScores implements BuildScoreProvider {
     private final Ints nibbleSums;
     private final float coarseBelow;
 
+    @SuppressWarnings("UnusedVariable")
+    private int fetched;
+
     private BuildScores(Shape shape, IntToLongFunction vectorAddresses, Codes codes, Ints nibbleSums) {
         this.shape = shape;
         this.vectorAddresses = vectorAddresses;
@@ -54,12 +56,17 @@ final class BuildScores implements BuildScoreProvider {
     }
 
     static BuildScores of(LiveRows rows, Nodes nodes, Arena arena, Workspace workspace, BuildExecutor executor) {
-        Codes codes = encode(
-                arena, rows.shape().dimension(), nodes.count(), node -> rows.target(nodes.itemOf(node)), executor);
-        Ints nibbleSums = workspace
-                .ints(nodes.count())
-                .setAll(node -> codes.quantizer().nibbleSum(codes.nibbles().address(node)));
-        return new BuildScores(rows.shape(), node -> rows.vectorAddress(nodes.itemOf(node)), codes, nibbleSums);
+        int dimension = rows.shape().dimension();
+        int count = nodes.count();
+        var codes = new Codes(
+                Codes.fit(count, node -> rows.target(nodes.itemOf(node))),
+                Section.allocate(arena, SectionKind.CODES.stride(dimension), count),
+                Section.allocate(arena, SectionKind.CODE_FACTORS.stride(dimension), count),
+                Sketches.allocate(arena, dimension, count));
+        var scores = new BuildScores(
+                rows.shape(), node -> rows.vectorAddress(nodes.itemOf(node)), codes, workspace.ints(count));
+        executor.forEach(count, workspace.overVectors(count, scores::vectorAddress, dimension, scores::encode));
+        return scores;
     }
 
     /** Some of the nodes, numbered anew, with their codes side by side in memory. They cannot be scanned. */
@@ -82,22 +89,13 @@ final class BuildScores implements BuildScoreProvider {
         return to;
     }
 
-    /** Compresses the nodes into the arena. */
-    private static Codes encode(
-            Arena arena, int dimension, int rows, IntFunction<FullVector> vectors, BuildExecutor executor) {
-        var codes = new Codes(
-                Codes.fit(rows, vectors),
-                Section.allocate(arena, SectionKind.CODES.stride(dimension), rows),
-                Section.allocate(arena, SectionKind.CODE_FACTORS.stride(dimension), rows),
-                Sketches.allocate(arena, dimension, rows));
-        executor.forEach(rows, row -> {
-            Quantizer.Code code = codes.quantizer().encode(vectors.apply(row));
-            Memory.putBytes(codes.nibbles().address(row), code.nibbles());
-            Memory.putFloat(codes.factors().address(row), code.length());
-            Memory.putFloat(codes.factors().address(row) + Float.BYTES, code.gain());
-            codes.sketches().put(row, code.sketch());
-        });
-        return codes;
+    private void encode(int node) {
+        Quantizer.Code code = codes.quantizer().encode(target(node));
+        Memory.putBytes(codes.nibbles().address(node), code.nibbles());
+        Memory.putFloat(codes.factors().address(node), code.length());
+        Memory.putFloat(codes.factors().address(node) + Float.BYTES, code.gain());
+        codes.sketches().put(node, code.sketch());
+        nibbleSums.set(node, codes.quantizer().nibbleSum(codes.nibbles().address(node)));
     }
 
     Codes codes() {
@@ -140,6 +138,7 @@ final class BuildScores implements BuildScoreProvider {
     /** The others with their scores from the node, each once. */
     NodeArray nearestFirst(int node, int[] others) {
         ScoreFunction score = scoresFrom(node);
+        fetchCodes(others);
         var scored = new NodeArray(Math.max(1, others.length));
         for (int other : others) {
             if (other != node) {
@@ -147,6 +146,22 @@ final class BuildScores implements BuildScoreProvider {
             }
         }
         return scored;
+    }
+
+    /** Lets the cache misses overlap, where comparisons would meet them one by one. */
+    private void fetchCodes(int[] nodes) {
+        int sum = 0;
+        for (int node : nodes) {
+            long code = codes.nibbles().address(node);
+            for (int offset = 0; offset < codes.nibbles().stride(); offset += Memory.CACHE_LINE) {
+                sum += Memory.getInt(code + offset);
+            }
+            sum += Memory.getInt(codes.factors().address(node)) + nibbleSums.get(node);
+        }
+        // Keeps the compiler from dropping the reads. Threads seldom write, so they do not fight over the field.
+        if (sum == Integer.MIN_VALUE) {
+            fetched = sum;
+        }
     }
 
     static float score(float gap) {

@@ -1,6 +1,7 @@
 package dev.sheaf.segment.build;
 
 import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.layout.Bisect;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.CodeRanker;
@@ -8,11 +9,11 @@ import java.lang.foreign.Arena;
 import java.util.stream.Stream;
 
 /**
- * The nearest nodes that have been offered to each node so far. They take the place of its edges in a graph's lowest lists,
+ * The nearest nodes that have been offered to each node so far, in order. They take the place of its edges in a graph's lowest lists,
  * which nothing may walk meanwhile.
  */
 final class Candidates {
-    /** A gap keeps the high half of its bits. */
+    /** A gap keeps the high half of its bits. That of an empty slot is all ones: it sorts last, and is NaN as a float. */
     static final int BYTES_PER_NODE = Graph.BUILD_SLOTS * Short.BYTES;
 
     private static final int LOCKS = 256;
@@ -26,58 +27,57 @@ final class Candidates {
         gaps = Section.allocate(arena, BYTES_PER_NODE, graph.nodeCount());
         for (int node : nodes) {
             Memory.ALL.asSlice(graph.list(0, node), graph.edges().stride()).fill((byte) Graph.NONE);
+            Memory.ALL.asSlice(gaps.address(node), BYTES_PER_NODE).fill((byte) -1);
         }
     }
 
-    /** Takes some of a {@link CodeRanker}'s results among the targets. */
+    /** Takes some of a {@link CodeRanker}'s results among the targets, nearest first. */
     void offer(int node, int[] targets, int[] results, int from, int to) {
         long list = graph.list(0, node);
         long listGaps = gaps.address(node);
         synchronized (locks[node % LOCKS]) {
             for (int i = from; i < to; i++) {
                 int other = targets[CodeRanker.target(results[i])];
+                int gap = Float.floatToRawIntBits(CodeRanker.gap(results[i])) >>> Short.SIZE;
+                if (gap >= gapAt(listGaps, Graph.BUILD_SLOTS - 1)) {
+                    return;
+                }
                 if (other != node) {
-                    add(list, listGaps, other, (short)
-                            (Float.floatToRawIntBits(CodeRanker.gap(results[i])) >>> Short.SIZE));
+                    add(list, listGaps, other, gap);
                 }
             }
         }
     }
 
-    private static void add(long list, long listGaps, int other, short gap) {
-        int slot = 0;
-        for (; slot < Graph.BUILD_SLOTS && Graph.neighbour(list, slot) != Graph.NONE; slot++) {
-            if (Graph.neighbour(list, slot) == other) {
+    private static void add(long list, long listGaps, int other, int gap) {
+        int place = 0;
+        for (; gapAt(listGaps, place) <= gap; place++) {
+            if (Graph.neighbour(list, place) == other) {
                 return;
             }
         }
-        if (slot == Graph.BUILD_SLOTS) {
-            slot = 0;
-            for (int next = 1; next < Graph.BUILD_SLOTS; next++) {
-                slot = gapAt(listGaps, next) > gapAt(listGaps, slot) ? next : slot;
-            }
-            if (gapAt(listGaps, slot) <= gap) {
-                return;
-            }
+        for (int slot = Graph.BUILD_SLOTS - 1; slot > place; slot--) {
+            Memory.putInt(list + (long) slot * Integer.BYTES, Graph.neighbour(list, slot - 1));
+            Memory.putShort(listGaps + (long) slot * Short.BYTES, (short) gapAt(listGaps, slot - 1));
         }
-        Memory.putInt(list + (long) slot * Integer.BYTES, other);
-        Memory.putShort(listGaps + (long) slot * Short.BYTES, gap);
+        Memory.putInt(list + (long) place * Integer.BYTES, other);
+        Memory.putShort(listGaps + (long) place * Short.BYTES, (short) gap);
     }
 
     int[] of(int node) {
         return Graph.neighbours(graph.list(0, node), Graph.BUILD_SLOTS);
     }
 
-    /** How many of a node's candidates seem farther than this. */
-    int countBeyond(int node, float gap) {
-        int count = 0;
-        for (int slot = 0; slot < Graph.BUILD_SLOTS; slot++) {
-            count += Float.intBitsToFloat(gapAt(gaps.address(node), slot) << Short.SIZE) > gap ? 1 : 0;
-        }
-        return count;
+    /** How many of a node's candidates seem no farther than this. */
+    int countWithin(int node, float gap) {
+        long listGaps = gaps.address(node);
+        return (int) Bisect.first(
+                0,
+                Graph.BUILD_SLOTS,
+                slot -> !(Float.intBitsToFloat(gapAt(listGaps, (int) slot) << Short.SIZE) <= gap));
     }
 
-    private static short gapAt(long listGaps, int slot) {
-        return Memory.getShort(listGaps + (long) slot * Short.BYTES);
+    private static int gapAt(long listGaps, int slot) {
+        return Short.toUnsignedInt(Memory.getShort(listGaps + (long) slot * Short.BYTES));
     }
 }

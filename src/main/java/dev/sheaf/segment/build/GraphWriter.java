@@ -1,15 +1,16 @@
 package dev.sheaf.segment.build;
 
 import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.graph.Landmarks;
 import dev.sheaf.segment.layout.SectionKind;
 import dev.sheaf.segment.layout.SectionWriter;
 import dev.sheaf.segment.layout.Sections;
 import java.lang.foreign.Arena;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.function.IntUnaryOperator;
+import java.util.function.UnaryOperator;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import java.util.stream.IntStream;
@@ -57,7 +58,7 @@ public final class GraphWriter {
     public Ints writeTo(Sections.Writer out, Ints itemOfRank) {
         Graph graph = build(out.get(SectionKind.RECALL_CURVE));
         Ints nodeOfRow = Locality.order(graph, workspace);
-        Reachability.ensure(graph, nodeOfRow, scores::scorer, workspace, executor);
+        Reachability.ensure(graph, nodeOfRow, scores, workspace, executor);
         Ints rowOfNode = Permutations.inverse(nodeOfRow, workspace);
         writeEdges(out, graph, nodeOfRow, rowOfNode);
 
@@ -98,13 +99,15 @@ public final class GraphWriter {
         var placed = new BitSet();
         Arrays.stream(heldOut).forEach(placed::set);
         BaseGraph base = bestBase(placed);
-        Consumer<Graph> measure = graph ->
-                Calibration.measure(graph, heldOut, scores::scorer, executor).writeTo(recallCurve);
+        UnaryOperator<Graph> measure = built -> {
+            Graph graph = new LandmarkChoice(built, heldOut, scores, executor).addLandmarks(arena);
+            Calibration.measure(graph, heldOut, scores::scorer, executor).writeTo(recallCurve);
+            return graph;
+        };
         if (nodes.count() > workspace.partitionRows()) {
             var builder = new PartitionedBuilder(
                     scores, effort.beam, base, placed, workspace.arenaOr(arena), workspace, executor);
-            Graph graph = builder.build();
-            measure.accept(graph);
+            Graph graph = measure.apply(builder.build());
             builder.insert(heldOut);
             return graph;
         }
@@ -114,9 +117,9 @@ public final class GraphWriter {
             }
             new Insertion(builder, scores, effort.beam, executor)
                     .add(order.stream().filter(node -> !placed.get(node)).toArray(), new int[0]);
-            measure.accept(builder.pruned());
+            Graph measured = measure.apply(builder.pruned());
             builder.insert(heldOut, effort.beam);
-            return builder.pruned();
+            return builder.pruned().with(measured.landmarks());
         }
     }
 
@@ -158,6 +161,11 @@ public final class GraphWriter {
         out.get(SectionKind.GRAPH_INFO).putInt(rowOfNode.get(graph.entry()));
         out.get(SectionKind.GRAPH_INFO).putInt(graph.topLevel());
         out.get(SectionKind.GRAPH_INFO).putFloat(graph.wear());
+        Landmarks landmarks = graph.landmarks();
+        if (landmarks != null) {
+            out.get(SectionKind.GRAPH_INFO).putInt(landmarks.count());
+            out.get(SectionKind.GRAPH_INFO).putInt(landmarks.level());
+        }
         for (int row = 0; row < nodeOfRow.length(); row++) {
             writeList(out.get(SectionKind.EDGES), graph.list(0, nodeOfRow.get(row)), rowOfNode);
         }

@@ -2,8 +2,8 @@ package dev.sheaf.segment.build;
 
 import java.lang.foreign.Arena;
 import java.util.Arrays;
-import java.util.function.IntPredicate;
-import java.util.stream.Stream;
+import java.util.BitSet;
+import java.util.stream.IntStream;
 
 /** Adds nodes to a {@link GraphBuilder}, with their candidates from {@link Leaves} where that pays and from walks elsewhere. */
 record Insertion(GraphBuilder builder, BuildScores scores, int beam, BuildExecutor executor) {
@@ -16,10 +16,6 @@ record Insertion(GraphBuilder builder, BuildScores scores, int beam, BuildExecut
     /** A guest has most of its edges from home, and a wider search for the few across the border finds no better. */
     private static final int GUEST_BEAM = 24;
 
-    /**
-     * A node with fewer candidates that its code can tell apart needs a walk. It lies in a tight cluster, or in so few
-     * dimensions that every leaf gave it the same neighbours.
-     */
     private static final int FEWEST_CANDIDATES = 10;
 
     static boolean paysToUseLeaves(int newNodes, int presentNodes) {
@@ -41,22 +37,36 @@ record Insertion(GraphBuilder builder, BuildScores scores, int beam, BuildExecut
         // Walks through a graph that is still sparse give these the long edges.
         builder.insert(Arrays.stream(nodes).filter(builder::isUpper).toArray(), beam);
         builder.insert(Arrays.stream(guests).filter(builder::isUpper).toArray(), GUEST_BEAM);
-        int[] all = Stream.of(present, nodes, guests)
-                .flatMapToInt(Arrays::stream)
+        int[] others = IntStream.concat(Arrays.stream(present), Arrays.stream(guests))
                 .sorted()
                 .toArray();
-        int[] unclear = linkInLeaves(nodes, all);
-        builder.relink(unclear);
+        BitSet unclear = linkInLeaves(Arrays.stream(nodes).sorted().toArray(), others);
+        builder.relink(Arrays.stream(nodes).filter(unclear::get).toArray());
     }
 
     /** Returns the nodes that it has left out. */
-    private int[] linkInLeaves(int[] nodes, int[] all) {
+    private BitSet linkInLeaves(int[] nodes, int[] others) {
         try (Arena arena = Arena.ofShared()) {
             var candidates = new Candidates(builder.lendLists(), nodes, arena);
-            new Leaves(scores, nodes, candidates).search(all, executor);
-            IntPredicate isClear = node -> candidates.countBeyond(node, scores.blur(node)) >= FEWEST_CANDIDATES;
-            builder.linkAll(all, Arrays.stream(nodes).filter(isClear).toArray(), candidates::of);
-            return Arrays.stream(nodes).filter(isClear.negate()).toArray();
+            // Near nodes have the same candidates, whose codes and lists are then in the cache.
+            int[] ordered = new Leaves(scores, candidates).search(nodes, others, executor);
+            var unclear = new BitSet();
+            Arrays.stream(nodes).filter(node -> needsWalk(node, candidates)).forEach(unclear::set);
+            builder.linkAll(
+                    IntStream.concat(Arrays.stream(nodes), Arrays.stream(others))
+                            .toArray(),
+                    Arrays.stream(ordered).filter(node -> !unclear.get(node)).toArray(),
+                    candidates::of);
+            return unclear;
         }
+    }
+
+    /**
+     * Whether it has few candidates, or as many as a leaf gives that its code cannot put in order. The nearest may then be
+     * missing, as in a tight cluster or in few dimensions.
+     */
+    private boolean needsWalk(int node, Candidates candidates) {
+        return candidates.countWithin(node, Float.POSITIVE_INFINITY) < FEWEST_CANDIDATES
+                || candidates.countWithin(node, scores.blur(node)) >= Leaves.PICKS;
     }
 }

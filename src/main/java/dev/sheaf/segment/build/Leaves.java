@@ -1,125 +1,105 @@
 package dev.sheaf.segment.build;
 
 import dev.sheaf.vector.CodeRanker;
+import java.lang.foreign.Arena;
 import java.util.Arrays;
-import java.util.BitSet;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 
 /**
  * Finds candidates for many nodes' edges at once, with no graph to walk, as PiPNN does.
  *
- * <p>Each node joins the groups of its few nearest <em>leaders</em>, which are picked at random, and large groups are
- * split in the same way. So a node lies in many small, overlapping <em>leaves</em>. Its candidates are its nearest in each.
+ * <p>Each node is a <em>member</em> of the <em>leaves</em> of its nearest {@link Centroids}, and <em>visits</em> a few more.
+ * One matrix product for each leaf gives its visitors their nearest members.
  */
 final class Leaves {
-    private static final int LARGEST_LEAF = 512;
-    private static final int MEAN_LEAF = 200;
-    private static final int MOST_LEADERS = 1_024;
-    private static final int NODES_PER_FIRST_LEADER = 100;
-    private static final int NODES_PER_STEP = 4_096;
+    /** Times the root of the number of nodes. That balances finding the leaves against searching them. */
+    private static final double LEAVES_PER_ROOT = 2;
 
-    /** How many groups a node joins in the first split, and in the second. In any later one it joins one. */
-    private static final int FIRST_FANOUT = 10;
-
-    private static final int SECOND_FANOUT = 3;
+    private static final int MEMBERSHIPS = 2;
+    private static final int VISITS = 9;
 
     /** How many candidates a node takes from each leaf. */
-    private static final int PICKS = 4;
+    static final int PICKS = 7;
+
+    /** A leaf that is too large for one product is divided into pieces of about this size. */
+    private static final int MEAN_PIECE = 700;
+
+    private static final int VISITS_TO_PIECES = 3;
 
     private final BuildScores scores;
-    private final BitSet wanted = new BitSet();
     private final Candidates candidates;
 
-    Leaves(BuildScores scores, int[] askers, Candidates candidates) {
+    /** A ranker holds its targets unpacked, which would be most of a search's garbage. */
+    private final Queue<CodeRanker> idleRankers = new ConcurrentLinkedQueue<>();
+
+    Leaves(BuildScores scores, Candidates candidates) {
         this.scores = scores;
-        Arrays.stream(askers).forEach(wanted::set);
         this.candidates = candidates;
     }
 
-    /** The nodes must include those that ask. */
-    void search(int[] nodes, BuildExecutor executor) {
-        var random = new SplittableRandom(nodes.length);
-        int[] leaders =
-                sample(nodes, Math.clamp(nodes.length / NODES_PER_FIRST_LEADER, FIRST_FANOUT, MOST_LEADERS), random);
-        int[] nearest = new int[nodes.length * FIRST_FANOUT];
-        executor.forEach(Math.ceilDiv(nodes.length, NODES_PER_STEP), step -> {
-            int from = step * NODES_PER_STEP;
-            CodeRanker ranker = scores.ranker();
-            ranker.aimAt(leaders);
-            int[] some = ranker.nearest(
-                    Arrays.copyOfRange(nodes, from, Math.min(nodes.length, from + NODES_PER_STEP)), FIRST_FANOUT);
-            System.arraycopy(some, 0, nearest, from * FIRST_FANOUT, some.length);
-        });
-        int[][] groups = groups(nodes, nearest, leaders.length);
+    /**
+     * Returns the askers, in an order that keeps near ones together.
+     *
+     * @param others nodes that may be found, but need no candidates
+     */
+    int[] search(int[] askers, int[] others, BuildExecutor executor) {
+        int[] all = Arrays.copyOf(askers, askers.length + others.length);
+        System.arraycopy(others, 0, all, askers.length, others.length);
+        int count = (int) Math.min(CodeRanker.MOST_TARGETS, LEAVES_PER_ROOT * Math.sqrt(all.length));
+        int[][] members;
+        int[][] visitors;
+        int[] ordered;
+        try (Arena arena = Arena.ofShared()) {
+            Centroids.Ranking ranking =
+                    Centroids.fit(scores, all, count, arena, executor).rank(all, VISITS);
+            members = ranking.groups(all.length, MEMBERSHIPS);
+            visitors = ranking.groups(askers.length, VISITS);
+            ordered = Arrays.stream(ranking.groups(askers.length, 1))
+                    .flatMapToInt(Arrays::stream)
+                    .toArray();
+        }
         executor.forEach(
-                groups.length,
-                group -> split(groups[group], SECOND_FANOUT, scores.ranker(), new SplittableRandom(group)));
+                members.length, leaf -> search(members[leaf], visitors[leaf], VISITS_TO_PIECES, executor.inline()));
+        return ordered;
     }
 
-    private void split(int[] nodes, int fanout, CodeRanker ranker, SplittableRandom random) {
-        if (nodes.length <= LARGEST_LEAF) {
-            searchLeaf(nodes, ranker);
+    private void search(int[] members, int[] visitors, int visitsToPieces, BuildExecutor inline) {
+        if (members.length == 0 || visitors.length == 0) {
             return;
         }
-        int[] leaders = sample(nodes, Math.min(MOST_LEADERS, Math.ceilDiv(nodes.length * fanout, MEAN_LEAF)), random);
-        ranker.aimAt(leaders);
-        for (int[] group : groups(nodes, ranker.nearest(nodes, fanout), leaders.length)) {
-            if (fanout == 1 && group.length > nodes.length / 10 * 9) {
-                // The codes cannot tell these apart.
-                split(Arrays.copyOfRange(group, 0, group.length / 2), 1, ranker, random);
-                split(Arrays.copyOfRange(group, group.length / 2, group.length), 1, ranker, random);
-            } else {
-                split(group, 1, ranker, random);
+        if (members.length <= CodeRanker.MOST_TARGETS) {
+            offerNearest(members, visitors);
+            return;
+        }
+        int count = Math.min(CodeRanker.MOST_TARGETS, Math.ceilDiv(members.length, MEAN_PIECE));
+        int[][] pieces;
+        int[][] guests;
+        try (Arena arena = Arena.ofConfined()) {
+            Centroids centroids = Centroids.fit(scores, members, count, arena, inline);
+            pieces = centroids.rank(members, 1).groups(members.length, 1);
+            guests = centroids.rank(visitors, visitsToPieces).groups(visitors.length, visitsToPieces);
+        }
+        for (int piece = 0; piece < pieces.length; piece++) {
+            int[] some = pieces[piece];
+            if (some.length > members.length / 10 * 9) {
+                // The codes cannot tell these apart, so any of them are as good.
+                some = Arrays.copyOf(some, MEAN_PIECE);
             }
+            search(some, guests[piece], 1, inline);
         }
     }
 
-    private void searchLeaf(int[] leaf, CodeRanker ranker) {
-        int[] askers = askersAmong(leaf);
-        if (askers.length == 0) {
-            return;
+    private void offerNearest(int[] members, int[] visitors) {
+        // A node may find itself too.
+        int picks = Math.min(PICKS + 1, members.length);
+        CodeRanker ranker = Objects.requireNonNullElseGet(idleRankers.poll(), scores::ranker);
+        ranker.aimAt(scores.codes(), members);
+        int[] nearest = ranker.nearest(visitors, picks);
+        idleRankers.add(ranker);
+        for (int i = 0; i < visitors.length; i++) {
+            candidates.offer(visitors[i], members, nearest, i * picks, (i + 1) * picks);
         }
-        // A node finds itself too.
-        int picks = Math.min(PICKS + 1, leaf.length);
-        ranker.aimAt(leaf);
-        int[] nearest = ranker.nearest(askers, picks);
-        for (int i = 0; i < askers.length; i++) {
-            candidates.offer(askers[i], leaf, nearest, i * picks, (i + 1) * picks);
-        }
-    }
-
-    private int[] askersAmong(int[] leaf) {
-        int[] askers = new int[leaf.length];
-        int count = 0;
-        for (int node : leaf) {
-            askers[count] = node;
-            count += wanted.get(node) ? 1 : 0;
-        }
-        return Arrays.copyOf(askers, count);
-    }
-
-    /** One from each stretch, so that none is taken twice. */
-    private static int[] sample(int[] nodes, int count, SplittableRandom random) {
-        return IntStream.range(0, count)
-                .map(i -> nodes[
-                        random.nextInt(
-                                (int) ((long) i * nodes.length / count), (int) ((i + 1L) * nodes.length / count))])
-                .toArray();
-    }
-
-    private static int[][] groups(int[] nodes, int[] nearestLeaders, int leaders) {
-        int fanout = nearestLeaders.length / nodes.length;
-        int[] sizes = new int[leaders];
-        for (int result : nearestLeaders) {
-            sizes[CodeRanker.target(result)]++;
-        }
-        int[][] groups = new int[leaders][];
-        Arrays.setAll(groups, leader -> new int[sizes[leader]]);
-        for (int i = nearestLeaders.length - 1; i >= 0; i--) {
-            int leader = CodeRanker.target(nearestLeaders[i]);
-            groups[leader][--sizes[leader]] = nodes[i / fanout];
-        }
-        return groups;
     }
 }

@@ -55,6 +55,6 @@ final class Levels {
             Memory.ALL.asSlice(edges.address(node), edges.stride()).fill((byte) Graph.NONE);
         }
         return new Graph(
-                edges, upperNodes, upperEdges, Section.allocate(arena, Integer.BYTES, 0), Graph.NONE, -1, wear);
+                edges, upperNodes, upperEdges, Section.allocate(arena, Integer.BYTES, 0), Graph.NONE, -1, wear, null);
     }
 }

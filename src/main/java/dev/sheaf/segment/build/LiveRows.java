@@ -57,7 +57,7 @@ public final class LiveRows {
         }
     }
 
-    Shape shape() {
+    public Shape shape() {
         return shape;
     }
 

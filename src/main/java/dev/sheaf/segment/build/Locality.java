@@ -1,6 +1,7 @@
 package dev.sheaf.segment.build;
 
 import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.graph.Landmarks;
 import java.util.BitSet;
 
 /** Orders nodes so that neighbours share pages: a walk then misses the cache, and the disk, less often. */
@@ -19,7 +20,7 @@ final class Locality {
         // Placed nodes that may still have neighbours to place; the newest is the next seed.
         Ints rim = workspace.ints(order.length());
         int rimSize = 0;
-        int size = 0;
+        int size = placeLandmarks(graph, placed, order);
         for (int unplaced = 0; size < order.length(); ) {
             int next = size;
             int end = size + GROUP;
@@ -38,6 +39,19 @@ final class Locality {
             }
         }
         return order;
+    }
+
+    /** They go first, so that their sketches fill the first blocks. */
+    private static int placeLandmarks(Graph graph, BitSet placed, Ints order) {
+        Landmarks landmarks = graph.landmarks();
+        if (landmarks == null) {
+            return 0;
+        }
+        for (int place = 0; place < landmarks.count(); place++) {
+            order.set(place, landmarks.nodes().applyAsInt(place));
+            placed.set(order.get(place));
+        }
+        return landmarks.count();
     }
 
     private static int placeNeighbours(Graph graph, int node, BitSet placed, Ints order, int size) {

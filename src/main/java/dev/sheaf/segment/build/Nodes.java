@@ -4,6 +4,7 @@ import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.storage.Memory;
 import java.nio.ByteBuffer;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
@@ -40,7 +41,11 @@ public final class Nodes {
         int vectorBytes = rows.shape().dimension() * Float.BYTES;
         IntFunction<ByteBuffer> vectors = item -> Memory.view(rows.vectorAddress(item), vectorBytes);
         Ints hashes = workspace.ints(rows.count());
-        executor.forEach(rows.count(), item -> hashes.set(item, Memory.checksum(vectors.apply(item))));
+        IntConsumer hashing = item -> hashes.set(item, Memory.checksum(vectors.apply(item)));
+        executor.forEach(
+                rows.count(),
+                workspace.overVectors(
+                        rows.count(), rows::vectorAddress, rows.shape().dimension(), hashing));
 
         // An open hash table of each hash's latest leader. The random factor keeps chosen vectors from crowding it.
         Ints table = workspace.ints(2 * rows.count()).setAll(_ -> Graph.NONE);

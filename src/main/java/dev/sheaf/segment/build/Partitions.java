@@ -35,20 +35,30 @@ final class Partitions {
         if (nodes.length() > capacity) {
             int wanted = (int) Math.ceil(nodes.length() / (MEAN_HOME_SHARE * capacity));
             try (Arena arena = Arena.ofShared()) {
-                partitions.assign(Centres.fit(scores, nodes, wanted, arena, executor), capacity, executor);
+                Centres centres = Centres.fit(scores, nodes, wanted, arena, executor);
+                executor.forEach(
+                        nodes.length(),
+                        workspace.overVectors(
+                                nodes.length(),
+                                i -> scores.vectorAddress(nodes.get(i)),
+                                scores.dimension(),
+                                i -> partitions.assign(i, centres)));
+                partitions.balance(centres, capacity, executor);
             }
         }
         return partitions;
     }
 
-    private void assign(Centres centres, int capacity, BuildExecutor executor) {
+    private void assign(int i, Centres centres) {
+        double[] gaps = centres.gaps(nodes.get(i));
+        int home = Centres.nearest(gaps, _ -> true);
+        homes.set(i, home);
+        visits.set(i, Centres.nearest(gaps, centre -> centre != home));
+    }
+
+    /** Sends the nodes that would overfill a partition to the next nearest. */
+    private void balance(Centres centres, int capacity, BuildExecutor executor) {
         count = centres.count();
-        executor.forEach(nodes.length(), i -> {
-            double[] gaps = centres.gaps(nodes.get(i));
-            int home = Centres.nearest(gaps, _ -> true);
-            homes.set(i, home);
-            visits.set(i, Centres.nearest(gaps, centre -> centre != home));
-        });
         int[] sizes = new int[count];
         int mostAtHome = (int) Math.ceil(MOST_HOME_SHARE * capacity);
         for (int i = 0; i < nodes.length(); i++) {

@@ -3,10 +3,11 @@ package dev.sheaf.segment.build;
 import dev.sheaf.segment.graph.Graph;
 import dev.sheaf.segment.graph.RecallCurve;
 import dev.sheaf.segment.search.GraphWalk;
-import dev.sheaf.segment.search.QueryScorer;
 import dev.sheaf.storage.Memory;
 import java.util.BitSet;
-import java.util.function.IntFunction;
+import java.util.function.IntToLongFunction;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 
 /** Makes each node findable by its own vector. Pruning leaves a few outliers with no edge that a search would take. */
 final class Reachability {
@@ -20,38 +21,42 @@ final class Reachability {
     private static final int TOLERATED_IN_SAMPLE = 4;
 
     private final Graph graph;
+    private final BuildScores scores;
+    private final Workspace workspace;
+    private final BuildExecutor executor;
 
     /** Nodes whose last edge is a repair, which must not be overwritten by another. */
     private final BitSet repaired = new BitSet();
 
     private int repairs;
 
-    private Reachability(Graph graph) {
+    private Reachability(Graph graph, BuildScores scores, Workspace workspace, BuildExecutor executor) {
         this.graph = graph;
+        this.scores = scores;
+        this.workspace = workspace;
+        this.executor = executor;
     }
 
-    /** Takes all the nodes in the order in which to try them. */
-    static void ensure(
-            Graph graph, Ints all, IntFunction<QueryScorer> scorers, Workspace workspace, BuildExecutor executor) {
-        var reachability = new Reachability(graph);
-        if (all.length() > 2 * SAMPLE) {
+    /** Takes all the nodes in an order that keeps neighbours together. */
+    static void ensure(Graph graph, Ints nearby, BuildScores scores, Workspace workspace, BuildExecutor executor) {
+        var reachability = new Reachability(graph, scores, workspace, executor);
+        int count = nearby.length();
+        // Where the vectors may be on the disk, the order in which they lie there matters more.
+        IntUnaryOperator all = workspace.isOnDisk() ? node -> node : nearby::get;
+        if (count > 2 * SAMPLE) {
             // Misses are mostly nodes that few others lead to. A sample shows whether that holds for this graph.
             Ints inDegrees = inDegrees(graph, workspace);
-            executor.forEach(all.length(), i -> {
-                if (inDegrees.get(all.get(i)) <= FEW_EDGES) {
-                    reachability.seek(all.get(i), scorers.apply(all.get(i)));
-                }
-            });
-            reachability.takeRepairs();
-            Ints sample = Ints.of(Permutations.shuffled(all.length(), workspace).stream()
-                    .limit(SAMPLE)
-                    .toArray());
-            if (reachability.pass(sample, scorers, executor) <= TOLERATED_IN_SAMPLE) {
+            int[] suspects = IntStream.range(0, count)
+                    .map(all)
+                    .filter(node -> inDegrees.get(node) <= FEW_EDGES)
+                    .toArray();
+            reachability.pass(suspects.length, i -> suspects[i]);
+            if (reachability.pass(SAMPLE, Permutations.shuffled(count, workspace)::get) <= TOLERATED_IN_SAMPLE) {
                 return;
             }
         }
         for (int pass = 0; pass < MOST_PASSES; pass++) {
-            if (reachability.pass(all, scorers, executor) <= all.length() / TOLERATED_ONE_IN) {
+            if (reachability.pass(count, all) <= count / TOLERATED_ONE_IN) {
                 return;
             }
         }
@@ -68,13 +73,16 @@ final class Reachability {
     }
 
     /** Returns how many of the nodes were missed. */
-    private int pass(Ints nodes, IntFunction<QueryScorer> scorers, BuildExecutor executor) {
-        executor.forEach(nodes.length(), i -> seek(nodes.get(i), scorers.apply(nodes.get(i))));
+    private int pass(int count, IntUnaryOperator nodes) {
+        IntToLongFunction addresses = i -> scores.vectorAddress(nodes.applyAsInt(i));
+        executor.forEach(
+                count, workspace.overVectors(count, addresses, scores.dimension(), i -> seek(nodes.applyAsInt(i))));
         return takeRepairs();
     }
 
-    private void seek(int node, QueryScorer scorer) {
-        GraphWalk walk = GraphWalk.enter(graph, scorer, RecallCurve.NARROWEST).descendTo(0);
+    private void seek(int node) {
+        GraphWalk walk = GraphWalk.enter(graph, scores.scorer(node), RecallCurve.NARROWEST)
+                .descendTo(0);
         if (!walk.reach(node) && walk.gap(0) > 0) {
             link(walk, node);
         }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param edges for each node, {@link #DEGREE} neighbours, padded with {@link #NONE}
  * @param upperNodes a sorted {@link #upperKey} for each item of {@code upperEdges}
  * @param duplicateNodes for each duplicate row, its node, sorted
- * @param entry where every search starts, a node of the top level
+ * @param entry a node of the top level, where a search starts that has no use for the landmarks
  * @param wear the shares of nodes removed by all the merges that reused this graph, added up
  */
 public record Graph(
@@ -26,7 +26,8 @@ public record Graph(
         Section duplicateNodes,
         int entry,
         int topLevel,
-        float wear) {
+        float wear,
+        @Nullable Landmarks landmarks) {
     public static final int DEGREE = SectionKind.NEIGHBOURS_PER_LIST;
 
     /** While a graph is being built, lists may grow to this length between prunings. */
@@ -46,7 +47,10 @@ public record Graph(
                 sections.get(SectionKind.DUPLICATE_NODES),
                 info.getInt(0),
                 info.getInt(1),
-                Float.intBitsToFloat(info.getInt(2)));
+                Float.intBitsToFloat(info.getInt(2)),
+                info.count() > 3
+                        ? new Landmarks(sections.get(SectionKind.SKETCHES), info.getInt(3), row -> row, info.getInt(4))
+                        : null);
     }
 
     public static long upperKey(int level, int node) {
@@ -79,7 +83,11 @@ public record Graph(
     }
 
     public Graph enteredAt(int node, int level) {
-        return new Graph(edges, upperNodes, upperEdges, duplicateNodes, node, level, wear);
+        return new Graph(edges, upperNodes, upperEdges, duplicateNodes, node, level, wear, landmarks);
+    }
+
+    public Graph with(@Nullable Landmarks others) {
+        return new Graph(edges, upperNodes, upperEdges, duplicateNodes, entry, topLevel, wear, others);
     }
 
     public int nodeCount() {
@@ -96,8 +104,12 @@ public record Graph(
         if (level == 0) {
             return edges.address(node);
         }
-        long key = upperKey(level, node);
-        return upperEdges.address(Bisect.first(0, upperNodes.count(), i -> upperNodes.getLong(i) >= key));
+        return upperEdges.address(upperPlace(upperKey(level, node)));
+    }
+
+    /** The place among the upper nodes of the first key that is not less than this one. */
+    public long upperPlace(long key) {
+        return Bisect.first(0, upperNodes.count(), i -> upperNodes.getLong(i) >= key);
     }
 
     /** The same for several nodes. */

@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
  * back as stored is read with {@link #copy}, which checks the very bytes that it returns.
  */
 public final class Section {
-    static final int BLOCK_BYTES = 4096;
+    private static final int BLOCK_SHIFT = 12;
+    static final int BLOCK_BYTES = 1 << BLOCK_SHIFT;
     private static final int MOST_CHUNK_BYTES = 2 << 20;
     private static final ThreadLocal<byte[]> BLOCK = ThreadLocal.withInitial(() -> new byte[BLOCK_BYTES]);
 
@@ -132,15 +133,15 @@ public final class Section {
 
     /** The addresses of several items. Those that must come from the disk are asked for together, and not in turn. */
     public void addresses(int[] indexes, int items, long[] addresses) {
-        if (uncheckedBlocks != 0 && requestUnchecked(indexes, items)) {
-            for (int i = 0; i < items; i++) {
-                addresses[i] = address(indexes[i]);
-            }
-            return;
-        }
         for (int i = 0; i < items; i++) {
             Objects.checkIndex(indexes[i], count);
             addresses[i] = chunks[chunkOf(indexes[i])] + offsetOf(indexes[i]);
+        }
+        if (uncheckedBlocks != 0 && !areChecked(indexes, items)) {
+            requestUnchecked(indexes, items);
+            for (int i = 0; i < items; i++) {
+                check(chunkOf(indexes[i]), offsetOf(indexes[i]), stride);
+            }
         }
     }
 
@@ -293,11 +294,21 @@ public final class Section {
         return (int) (index & mask) * stride;
     }
 
-    /** Starts to read the unchecked blocks of the items, and their checksums. Returns whether there are any. */
-    private boolean requestUnchecked(int[] indexes, int items) {
-        boolean any = false;
+    /** A quick test with no branch. It says no for items that may span more than two blocks. */
+    private boolean areChecked(int[] indexes, int items) {
+        long all = stride <= BLOCK_BYTES ? 1 : 0;
         for (int i = 0; i < items; i++) {
-            Objects.checkIndex(indexes[i], count);
+            int blocksBefore = chunkOf(indexes[i]) * blocksPerChunk;
+            int first = blocksBefore + (offsetOf(indexes[i]) >>> BLOCK_SHIFT);
+            int last = blocksBefore + ((offsetOf(indexes[i]) + stride - 1) >>> BLOCK_SHIFT);
+            all &= (checkedBlocks[first >>> 6] >>> first) & (checkedBlocks[last >>> 6] >>> last);
+        }
+        return all != 0;
+    }
+
+    /** Starts to read the unchecked blocks of the items, and their checksums. */
+    private void requestUnchecked(int[] indexes, int items) {
+        for (int i = 0; i < items; i++) {
             int chunk = chunkOf(indexes[i]);
             int offset = offsetOf(indexes[i]);
             int first = offset / BLOCK_BYTES;
@@ -305,10 +316,8 @@ public final class Section {
             if (!areChecked(chunk, first, last)) {
                 Posix.readAhead(chunks[chunk] + (long) first * BLOCK_BYTES, (last - first + 1L) * BLOCK_BYTES);
                 Posix.readAhead(checksumAddress(chunk, first), Integer.BYTES);
-                any = true;
             }
         }
-        return any;
     }
 
     private boolean areChecked(int chunk, int firstBlock, int lastBlock) {

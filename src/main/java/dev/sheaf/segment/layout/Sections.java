@@ -1,5 +1,7 @@
 package dev.sheaf.segment.layout;
 
+import static dev.sheaf.storage.Memory.CACHE_LINE;
+
 import dev.sheaf.segment.Shape;
 import dev.sheaf.storage.Extent;
 import dev.sheaf.storage.LmdbFile;
@@ -28,8 +30,6 @@ public final class Sections {
 
     /** A second copy, for repairs: with no header, no row of the file can be found. */
     static final long SPARE_HEADER_KEY = 1;
-
-    private static final int CACHE_LINE = 64;
 
     /** A large LMDB value starts 16 bytes into a page; this much padding puts its data on a cache line. */
     private static final int LEAD = CACHE_LINE - 16;

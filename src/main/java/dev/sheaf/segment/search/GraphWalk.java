@@ -1,8 +1,12 @@
 package dev.sheaf.segment.search;
 
+import static dev.sheaf.storage.Memory.CACHE_LINE;
+
 import dev.sheaf.segment.graph.Beam;
 import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.graph.Landmarks;
 import dev.sheaf.segment.graph.StoppingRule;
+import dev.sheaf.vector.SketchFilter;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -21,8 +25,6 @@ public final class GraphWalk {
 
     /** How many entries are expanded at once. */
     private static final int TOGETHER = QueryScorer.LISTS_PER_GROUP;
-
-    private static final int CACHE_LINE = 64;
 
     private static final int SHORT_BEAM = 48;
 
@@ -73,7 +75,7 @@ public final class GraphWalk {
         return walk;
     }
 
-    /** Starts at the entry, on the top level. */
+    /** Starts at the nearest landmarks, on their level, or else at the entry, on the top level. */
     public static GraphWalk enter(Graph graph, QueryScorer scorer, Beam bounds, @Nullable IntPredicate accepts) {
         GraphWalk walk = PER_THREAD.get();
         if (walk == null) {
@@ -81,12 +83,24 @@ public final class GraphWalk {
             PER_THREAD.set(walk);
         }
         walk.reset(graph, scorer, bounds, accepts);
-        walk.fresh[0] = graph.entry();
-        walk.markSeen(graph.entry());
-        walk.remember(1);
-        scorer.steeringGaps(walk.fresh, 1, walk.gaps);
-        walk.insert(walk.gaps[0], graph.entry());
+        Landmarks landmarks = graph.landmarks();
+        if (landmarks != null && scorer.findNearest(landmarks, walk.fresh, walk.gaps)) {
+            walk.startAt(SketchFilter.BLOCK, landmarks.level());
+        } else {
+            walk.fresh[0] = graph.entry();
+            scorer.steeringGaps(walk.fresh, 1, walk.gaps);
+            walk.startAt(1, graph.topLevel());
+        }
         return walk;
+    }
+
+    private void startAt(int count, int firstLevel) {
+        level = firstLevel;
+        for (int i = 0; i < count; i++) {
+            markSeen(fresh[i]);
+        }
+        remember(count);
+        admit(count);
     }
 
     /** Goes down to a level below or at the present one, searching those above it just enough to find the way. */
@@ -181,7 +195,6 @@ public final class GraphWalk {
         this.graph = graph;
         this.scorer = scorer;
         this.accepts = accepts;
-        level = graph.topLevel();
     }
 
     /** Expands the best few open entries together: their waits for memory overlap, and few comparisons are wasted. */
@@ -200,8 +213,25 @@ public final class GraphWalk {
             count = gather(lists[i], count);
         }
         remember(count);
+        if (level == 0) {
+            fetchNextLists();
+        }
         scorer.steeringGaps(fresh, count, gaps);
         admit(keepPromising(count));
+    }
+
+    /** The best open entries are likely to be next. Asked for now, their lists arrive together with the codes. */
+    private void fetchNextLists() {
+        int count = 0;
+        for (int position = firstUnexpanded; position < size && count < TOGETHER; position++) {
+            opening[count] = node(position);
+            count += (int) (~beam[position] & EXPANDED);
+        }
+        graph.lists(0, opening, count, lists);
+        for (int i = 0; i < count; i++) {
+            scorer.fetchSoon(lists[i]);
+            scorer.fetchSoon(lists[i] + CACHE_LINE);
+        }
     }
 
     /** Moves to the front the fresh nodes that could enter the beam, with no branch to mispredict, and counts them. */

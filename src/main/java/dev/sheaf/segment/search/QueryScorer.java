@@ -1,13 +1,17 @@
 package dev.sheaf.segment.search;
 
+import static dev.sheaf.storage.Memory.CACHE_LINE;
+
 import dev.sheaf.segment.codes.Codes;
 import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.graph.Landmarks;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.Estimator;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.SketchFilter;
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.IntToLongFunction;
 
@@ -28,7 +32,8 @@ public final class QueryScorer {
     /** Covers the float rounding of an estimate. */
     static final float ROUNDING = 1.00001f;
 
-    private static final int CACHE_LINE = 64;
+    /** A sketch tells a landmark from nearer ones when its gap is this many standard deviations. */
+    private static final float LANDMARK_DEVIATIONS = 4;
 
     /** A build makes millions of scorers, so those of one thread share their arrays. */
     private static final ThreadLocal<Scratch> SCRATCH = ThreadLocal.withInitial(Scratch::new);
@@ -37,6 +42,7 @@ public final class QueryScorer {
         final long[] addresses = new long[GROUP];
         final long[] factorBits = new long[GROUP];
         final int[] dots = new int[GROUP];
+        final long[] waiting = new long[GROUP];
     }
 
     private final FullVector target;
@@ -50,6 +56,9 @@ public final class QueryScorer {
     private final long[] addresses;
     private final long[] factorBits;
     private final int[] dots;
+
+    private final long[] waiting;
+    private int waitingCount;
 
     /** Keeps the compiler from dropping the reads that only serve to fetch memory early. */
     @SuppressWarnings("UnusedVariable")
@@ -66,6 +75,7 @@ public final class QueryScorer {
         addresses = scratch.addresses;
         factorBits = scratch.factorBits;
         dots = scratch.dots;
+        waiting = scratch.waiting;
     }
 
     /** The segment must have codes. */
@@ -86,6 +96,28 @@ public final class QueryScorer {
         }
     }
 
+    /**
+     * Gives {@link SketchFilter#BLOCK} of the landmarks, the nearest among them, with their steering gaps. Returns false if
+     * sketches cannot tell those apart, as in few dimensions or in clusters within clusters.
+     */
+    boolean findNearest(Landmarks landmarks, int[] nodes, float[] gaps) {
+        SketchFilter filter = sketchFilter();
+        Arrays.fill(nodes, 0, SketchFilter.BLOCK, Integer.MAX_VALUE);
+        for (int block = 0; block < landmarks.count() / SketchFilter.BLOCK; block++) {
+            filter.keepNearest(landmarks.sketches().address(block), block, nodes);
+        }
+        for (int place = 0; place < SketchFilter.BLOCK; place++) {
+            int block = nodes[place] % SketchFilter.MOST_NUMBERED;
+            nodes[place] = landmarks.nodes().applyAsInt(block * SketchFilter.BLOCK + place);
+        }
+        steeringGaps(nodes, SketchFilter.BLOCK, gaps);
+        int distinct = 0;
+        for (int place = 0; place < SketchFilter.BLOCK; place++) {
+            distinct += gaps[place] > LANDMARK_DEVIATIONS * length(place) * filter.errorWithin(gaps[place]) ? 1 : 0;
+        }
+        return distinct >= SketchFilter.BLOCK / 2;
+    }
+
     public double exactGap(int row) {
         return target.gap(vectorAddress.applyAsLong(row));
     }
@@ -95,12 +127,37 @@ public final class QueryScorer {
         fetched += Memory.getByte(address);
     }
 
-    /** The same for a full vector. */
-    void fetchVector(int row) {
-        long address = vectorAddress.applyAsLong(row);
+    /** The same, but only beside the next codes or vectors: a read that misses the cache holds up all that follows. */
+    void fetchSoon(long address) {
+        if (waitingCount < waiting.length) {
+            waiting[waitingCount++] = address;
+        }
+    }
+
+    private void fetchWaiting() {
         int sum = 0;
-        for (int offset = 0; offset < target.dimension() * Float.BYTES; offset += CACHE_LINE) {
-            sum += Memory.getInt(address + offset);
+        for (int i = 0; i < waitingCount; i++) {
+            sum += Memory.getByte(waiting[i]);
+        }
+        waitingCount = 0;
+        fetched += sum;
+    }
+
+    /** The same for the full vectors of at most {@link #GROUP} rows. Their ends go first, so that all pages are looked up at once. */
+    void fetchVectors(int[] rows, int count) {
+        int last = (target.dimension() - 1) * Float.BYTES;
+        for (int i = 0; i < count; i++) {
+            addresses[i] = vectorAddress.applyAsLong(rows[i]);
+        }
+        int sum = 0;
+        for (int i = 0; i < count; i++) {
+            sum += Memory.getInt(addresses[i]) + Memory.getInt(addresses[i] + last);
+        }
+        fetchWaiting();
+        for (int i = 0; i < count; i++) {
+            for (int offset = CACHE_LINE; offset + Memory.RUN_BYTES - CACHE_LINE <= last; offset += Memory.RUN_BYTES) {
+                sum += Memory.fetchRun(addresses[i] + offset);
+            }
         }
         fetched += sum;
     }
@@ -139,23 +196,38 @@ public final class QueryScorer {
     private void load(int[] rows, int count) {
         nibbles.addresses(rows, count, addresses);
         factors.addresses(rows, count, factorBits);
-        // Reading a word of each line lets the misses overlap, where the kernel would meet them one by one. Three of a
-        // code's lines go together, as memory serves neighbouring ones fastest.
+        fetchCodes(count);
+        fetchWaiting();
+        estimator.dots(addresses, count, dots);
+    }
+
+    /**
+     * Reads the factors, and a word of each line of the codes. That lets the misses overlap, where the kernel would meet them
+     * one by one. The fewer instructions lie between them, the more are under way at once.
+     */
+    private void fetchCodes(int count) {
+        long[] starts = addresses;
+        long[] pairs = factorBits;
+        int stride = nibbles.stride();
         int sum = 0;
-        int last = nibbles.stride() - CACHE_LINE;
-        for (int offset = 0; offset <= last; offset += 3 * CACHE_LINE) {
-            int second = Math.min(offset + CACHE_LINE, last);
-            int third = Math.min(offset + 2 * CACHE_LINE, last);
+        if (stride < Memory.RUN_BYTES) {
             for (int i = 0; i < count; i++) {
-                long code = addresses[i];
-                sum += Memory.getInt(code + offset) + Memory.getInt(code + second) + Memory.getInt(code + third);
+                sum += Memory.getInt(starts[i]) + Memory.getInt(starts[i] + stride - CACHE_LINE);
+                pairs[i] = Memory.getLong(pairs[i]);
+            }
+        } else {
+            for (int i = 0; i < count; i++) {
+                sum += Memory.fetchRun(starts[i]);
+                pairs[i] = Memory.getLong(Memory.inRange(pairs[i]));
+            }
+        }
+        for (int offset = Memory.RUN_BYTES; offset < stride; offset += Memory.RUN_BYTES) {
+            int start = Math.min(offset, stride - Memory.RUN_BYTES);
+            for (int i = 0; i < count; i++) {
+                sum += Memory.fetchRun(starts[i] + start);
             }
         }
         fetched += sum;
-        for (int i = 0; i < count; i++) {
-            factorBits[i] = Memory.getLong(factorBits[i]);
-        }
-        estimator.dots(addresses, count, dots);
     }
 
     private float length(int member) {

@@ -100,11 +100,12 @@ public final class SegmentSearch {
         QueryScorer scorer = beam.scorer();
         if (nearest.bound() == Double.POSITIVE_INFINITY) {
             // These will all be read, and finding their pages takes longer than reading them.
-            for (int i = 0; i < Math.min(beam.count(), nearest.wanted()); i++) {
-                scorer.fetch(segment.records().rankAddress(beam.nodes()[i]));
-                scorer.fetchVector(beam.nodes()[i]);
+            int hits = Math.min(beam.count(), nearest.wanted());
+            for (int i = 0; i < hits; i++) {
+                scorer.fetchSoon(segment.records().rankAddress(beam.nodes()[i]));
             }
-            for (int i = 0; i < Math.min(beam.count(), nearest.wanted()); i++) {
+            scorer.fetchVectors(beam.nodes(), likelyRead(beam, hits));
+            for (int i = 0; i < hits; i++) {
                 scorer.fetch(segment.records().keyAddress(beam.nodes()[i]));
             }
         }
@@ -114,6 +115,17 @@ public final class SegmentSearch {
                 offerWithDuplicates(beam.graph(), node, scorer.exactGap(node));
             }
         }
+    }
+
+    /** How many of the beam's first rows are in doubt, if the estimate for the last hit is right. */
+    private static int likelyRead(Walked beam, int hits) {
+        double bound = beam.scorer().codes().quantizer().fromUnits(beam.gaps()[hits - 1]);
+        int count = hits;
+        while (count < beam.count()
+                && beam.scorer().couldBeWithin(bound, beam.nodes()[count], beam.gaps()[count], RERANK_DEVIATIONS)) {
+            count++;
+        }
+        return Math.min(count, QueryScorer.GROUP);
     }
 
     private boolean hasDuplicate(Graph graph, int node) {

@@ -35,7 +35,7 @@ class LeavesTest {
     static Stream<DataKind> kinds() {
         return Boolean.getBoolean("sheaf.fullSize")
                 ? Stream.of(DataKind.values())
-                : Stream.of(DataKind.DIRECTIONS, DataKind.OUTLIERS, DataKind.NEAR_DUPLICATES);
+                : Stream.of(DataKind.DIRECTIONS, DataKind.OUTLIERS, DataKind.FAR_CLUSTERS, DataKind.NEAR_DUPLICATES);
     }
 
     @ParameterizedTest
