@@ -163,7 +163,7 @@ public final class Engine implements AutoCloseable {
     public static JobPlanner planner(EngineOptions options, long memory, int dimension, long largestSegmentBytes) {
         int buildBytesPerRow = SegmentWriter.buildBytesPerRow(dimension);
         var spill = new Spill(
-                (int) Math.min(memory / buildBytesPerRow, SegmentWriter.MOST_ROWS),
+                (int) Math.min(memory / buildBytesPerRow, SegmentWriter.MOST_ROWS_IN_MEMORY),
                 SegmentWriter.scratchBytesPerRow(dimension),
                 SegmentWriter.SCRATCH_BYTES_PER_DEAD_ROW);
         long affordable = spill.mostRows(memory / SegmentWriter.UNSPILLED_BYTES_PER_ROW);

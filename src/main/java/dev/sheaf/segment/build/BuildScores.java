@@ -13,10 +13,12 @@ import dev.sheaf.vector.CodeRanker;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.Quantizer;
 import io.github.jbellis.jvector.graph.NodeArray;
+import io.github.jbellis.jvector.graph.diversity.VamanaDiversityProvider;
 import io.github.jbellis.jvector.graph.similarity.BuildScoreProvider;
 import io.github.jbellis.jvector.graph.similarity.DefaultSearchScoreProvider;
 import io.github.jbellis.jvector.graph.similarity.ScoreFunction;
 import io.github.jbellis.jvector.graph.similarity.SearchScoreProvider;
+import io.github.jbellis.jvector.util.FixedBitSet;
 import io.github.jbellis.jvector.vector.types.VectorFloat;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -146,6 +148,31 @@ final class BuildScores implements BuildScoreProvider {
             }
         }
         return scored;
+    }
+
+    /** Those of the candidates that JVector's pruning keeps, nearest first. */
+    int[] diverse(int node, int[] candidates) {
+        return nodesOf(prune(nearestFirst(node, candidates)));
+    }
+
+    /** As {@link #nearestFirst}, but pruned if they are too many for a list. */
+    NodeArray withinDegree(int node, int[] others) {
+        NodeArray scored = nearestFirst(node, others);
+        return scored.size() > Graph.DEGREE ? prune(scored).copy(Graph.DEGREE) : scored;
+    }
+
+    private NodeArray prune(NodeArray candidates) {
+        var selected = new FixedBitSet(candidates.size());
+        // Alpha is in the scores.
+        new VamanaDiversityProvider(this, 1).retainDiverse(candidates, Graph.DEGREE, 0, selected);
+        candidates.retain(selected);
+        return candidates;
+    }
+
+    static int[] nodesOf(NodeArray scored) {
+        int[] nodes = new int[scored.size()];
+        Arrays.setAll(nodes, scored::getNode);
+        return nodes;
     }
 
     /** Lets the cache misses overlap, where comparisons would meet them one by one. */

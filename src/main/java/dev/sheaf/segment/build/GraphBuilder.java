@@ -88,7 +88,7 @@ final class GraphBuilder implements AutoCloseable {
     }
 
     private void connect(int level, int node, int[] neighbours) {
-        vamana.connectNode(level, node, scores.nearestFirst(node, neighbours));
+        vamana.connectNode(level, node, scores.withinDegree(node, neighbours));
         refresh(level, node);
     }
 
@@ -123,17 +123,31 @@ final class GraphBuilder implements AutoCloseable {
         return flat;
     }
 
-    /** Adds to the lowest level the members that it lacks, then links some of them, in order, to their given candidates. */
-    void linkAll(int[] members, int[] nodes, IntFunction<int[]> candidates) {
-        executor.forEach(members.length, i -> {
-            if (!vamana.containsNode(members[i])) {
-                vamana.addNode(0, members[i]);
-            }
-        });
+    /**
+     * Links nodes on the lowest level to their candidates, and back. They must include all that the graph has. JVector copies
+     * a list for each edge that it adds, and the collector would stop queries to move the copies. So it gets whole lists.
+     */
+    void linkAll(int[] nodes, IntFunction<int[]> candidates) {
         executor.forEach(
                 nodes.length,
-                i -> vamana.addEdges(0, nodes[i], scores.nearestFirst(nodes[i], candidates.apply(nodes[i])), OVERFLOW));
-        executor.forEach(members.length, i -> refresh(0, members[i]));
+                i -> flat.setNeighbours(0, nodes[i], scores.diverse(nodes[i], candidates.apply(nodes[i]))));
+        var reverse = new ReverseEdges(flat, nodes);
+        executor.forEach(
+                nodes.length,
+                i -> extend(nodes[i], Ints.union(Graph.neighbours(flat.list(0, nodes[i])), reverse.into(nodes[i]))));
+    }
+
+    private void extend(int node, int[] added) {
+        refresh(0, node);
+        if (!vamana.containsNode(node)) {
+            connect(0, node, added);
+        } else if (added.length > 0) {
+            vamana.removeNode(node);
+            for (int level = 0; level <= levels[node]; level++) {
+                int[] present = Graph.neighbours(flat.list(level, node), Graph.BUILD_SLOTS);
+                connect(level, node, level == 0 ? Ints.union(present, added) : present);
+            }
+        }
     }
 
     /** Looks for more edges, on the lowest level, for nodes that are in the graph. */

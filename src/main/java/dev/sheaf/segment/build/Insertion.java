@@ -40,24 +40,23 @@ record Insertion(GraphBuilder builder, BuildScores scores, int beam, BuildExecut
         int[] others = IntStream.concat(Arrays.stream(present), Arrays.stream(guests))
                 .sorted()
                 .toArray();
-        BitSet unclear = linkInLeaves(Arrays.stream(nodes).sorted().toArray(), others);
-        builder.relink(Arrays.stream(nodes).filter(unclear::get).toArray());
+        BitSet linked = linkInLeaves(Arrays.stream(nodes).sorted().toArray(), others);
+        builder.relink(Arrays.stream(nodes).filter(node -> !linked.get(node)).toArray());
     }
 
-    /** Returns the nodes that it has left out. */
+    /** Returns the nodes that have found their edges. */
     private BitSet linkInLeaves(int[] nodes, int[] others) {
         try (Arena arena = Arena.ofShared()) {
             var candidates = new Candidates(builder.lendLists(), nodes, arena);
             // Near nodes have the same candidates, whose codes and lists are then in the cache.
             int[] ordered = new Leaves(scores, candidates).search(nodes, others, executor);
-            var unclear = new BitSet();
-            Arrays.stream(nodes).filter(node -> needsWalk(node, candidates)).forEach(unclear::set);
+            var linked = new BitSet();
+            Arrays.stream(nodes).filter(node -> !needsWalk(node, candidates)).forEach(linked::set);
             builder.linkAll(
-                    IntStream.concat(Arrays.stream(nodes), Arrays.stream(others))
+                    IntStream.concat(Arrays.stream(ordered), Arrays.stream(others))
                             .toArray(),
-                    Arrays.stream(ordered).filter(node -> !unclear.get(node)).toArray(),
-                    candidates::of);
-            return unclear;
+                    node -> linked.get(node) ? candidates.of(node) : new int[0]);
+            return linked;
         }
     }
 

@@ -2,6 +2,7 @@ package dev.sheaf.segment.build;
 
 import dev.sheaf.storage.Memory;
 import java.lang.foreign.Arena;
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
@@ -28,6 +29,21 @@ public final class Ints {
                 null,
                 arena.allocate((long) length * Integer.BYTES, Integer.BYTES).address(),
                 length);
+    }
+
+    /** The first, and those of the second that it lacks. The first must be short. */
+    static int[] union(int[] first, int[] second) {
+        int[] both = Arrays.copyOf(first, first.length + second.length);
+        int count = first.length;
+        for (int value : second) {
+            int matches = 0;
+            for (int other : first) {
+                matches += other == value ? 1 : 0;
+            }
+            both[count] = value;
+            count += matches == 0 ? 1 : 0;
+        }
+        return Arrays.copyOf(both, count);
     }
 
     public int length() {

@@ -14,14 +14,16 @@ import java.util.concurrent.ConcurrentLinkedQueue;
  * One matrix product for each leaf gives its visitors their nearest members.
  */
 final class Leaves {
-    /** Times the root of the number of nodes. That balances finding the leaves against searching them. */
-    private static final double LEAVES_PER_ROOT = 2;
+    /** Leaves grow in size as well as in number, since among more nodes the nearest lie across more borders. */
+    private static final double GROWTH_OF_COUNT = 0.6;
+
+    private static final double COUNT_FACTOR = 0.45;
 
     private static final int MEMBERSHIPS = 2;
-    private static final int VISITS = 9;
+    private static final int VISITS = 10;
 
     /** How many candidates a node takes from each leaf. */
-    static final int PICKS = 7;
+    static final int PICKS = 10;
 
     /** A leaf that is too large for one product is divided into pieces of about this size. */
     private static final int MEAN_PIECE = 700;
@@ -47,7 +49,7 @@ final class Leaves {
     int[] search(int[] askers, int[] others, BuildExecutor executor) {
         int[] all = Arrays.copyOf(askers, askers.length + others.length);
         System.arraycopy(others, 0, all, askers.length, others.length);
-        int count = (int) Math.min(CodeRanker.MOST_TARGETS, LEAVES_PER_ROOT * Math.sqrt(all.length));
+        int count = (int) Math.min(CodeRanker.MOST_TARGETS, COUNT_FACTOR * Math.pow(all.length, GROWTH_OF_COUNT));
         int[][] members;
         int[][] visitors;
         int[] ordered;

@@ -82,6 +82,14 @@ public record Graph(
         return neighbours;
     }
 
+    /** Only while the graph is being built. */
+    public void setNeighbours(int level, int node, int[] neighbours) {
+        long list = list(level, node);
+        for (int slot = 0; slot < slots(); slot++) {
+            Memory.putInt(list + (long) slot * Integer.BYTES, slot < neighbours.length ? neighbours[slot] : NONE);
+        }
+    }
+
     public Graph enteredAt(int node, int level) {
         return new Graph(edges, upperNodes, upperEdges, duplicateNodes, node, level, wear, landmarks);
     }

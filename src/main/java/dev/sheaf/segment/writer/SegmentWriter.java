@@ -34,6 +34,9 @@ public final class SegmentWriter {
     /** Node numbers share 32 bits with two flags during a walk. */
     public static final int MOST_ROWS = 1 << 29;
 
+    /** A build in memory keeps all edges in one array. */
+    public static final int MOST_ROWS_IN_MEMORY = Integer.MAX_VALUE / (Graph.DEGREE + 1);
+
     /** JVector's neighbour lists, and the writer's own row numberings. */
     private static final int HEAP_BYTES_PER_ROW = 450;
 
