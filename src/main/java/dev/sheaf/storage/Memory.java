@@ -79,6 +79,10 @@ public final class Memory {
         MemorySegment.copy(ALL, INT, address, into, 0, count);
     }
 
+    public static void putInts(long address, int[] from, int offset, int count) {
+        MemorySegment.copy(from, offset, ALL, INT, address, count);
+    }
+
     public static void getBytes(long address, byte[] into, int offset, int length) {
         MemorySegment.copy(ALL, ValueLayout.JAVA_BYTE, address, into, offset, length);
     }

@@ -21,6 +21,8 @@ class LauncherTest {
         "-XX:NewRatio=3, NewRatio, 3",
         "-XX:MaxGCPauseMillis=50, MaxGCPauseMillis, 50",
         "-XX:G1HeapRegionSize=2m, G1HeapRegionSize, 2097152",
+        "-Xmx1g, InlineSmallCode, 1000",
+        "-XX:InlineSmallCode=2000, InlineSmallCode, 2000",
         "-XX:+UseZGC, UseG1GC, false",
     })
     void tuningYieldsToTheUsersOptionWithNoWarning(String option, String flag, String value)

@@ -19,7 +19,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Builds a Vamana graph in JVector, which prunes each node's candidates, links back to it and bounds the degree.
+ * Builds a Vamana graph in JVector, which holds the lists, prunes each node's candidates and bounds the degree.
  *
  * <p>The candidates come from {@link Leaves}, or from the same {@link GraphWalk} that serves queries, which takes under
  * half the time of JVector's own search. It reads a flat copy of the lists, which is refreshed whenever JVector changes

@@ -105,35 +105,35 @@ final class PartitionedBuilder {
 
     private void build(int level, Partitions.Members partition) {
         int[] members = partition.nodes();
-        IntPredicate isOld = place -> level == 0 && oldNodes.get(members[place]) != Graph.NONE;
-        int[] order =
-                Permutations.shuffled(members.length, Workspace.MEMORY).stream().toArray();
         try (Arena arena = Arena.ofShared()) {
-            BuildScores own = scores.subset(members, arena);
-            try (var builder = new GraphBuilder(own, beam, null, arena, executor)) {
-                if (base != null && level == 0) {
-                    adopt(
-                            base,
-                            partition,
-                            IntStream.range(0, members.length).filter(isOld).toArray(),
-                            builder);
-                }
-                IntPredicate isAtHome = partition.atHome()::get;
-                new Insertion(builder, own, beam, executor)
-                        .add(
-                                Arrays.stream(order)
-                                        .filter(isOld.negate().and(isAtHome))
-                                        .toArray(),
-                                Arrays.stream(order)
-                                        .filter(isOld.or(isAtHome).negate())
-                                        .toArray());
-                Graph built = builder.pruned();
-                executor.forEach(members.length, place -> {
-                    int[] neighbours = Graph.neighbours(built.list(0, place));
-                    Arrays.setAll(neighbours, slot -> members[neighbours[slot]]);
-                    edges.add(level, members[place], neighbours);
-                });
+            Graph built = buildAlone(partition, level == 0 ? base : null, arena);
+            executor.forEach(members.length, place -> {
+                int[] neighbours = Graph.neighbours(built.list(0, place));
+                Arrays.setAll(neighbours, slot -> members[neighbours[slot]]);
+                edges.add(level, members[place], neighbours);
+            });
+        }
+    }
+
+    /** The partition's own graph, in which a node's number is its place among the members. */
+    private Graph buildAlone(Partitions.Members partition, @Nullable BaseGraph reused, Arena arena) {
+        int[] members = partition.nodes();
+        IntPredicate isOld = place -> reused != null && oldNodes.get(members[place]) != Graph.NONE;
+        IntPredicate isAtHome = partition.atHome()::get;
+        Ints order = Permutations.shuffled(members.length, Workspace.MEMORY);
+        int[] atHome = order.stream().filter(isOld.negate().and(isAtHome)).toArray();
+        int[] guests = order.stream().filter(isOld.or(isAtHome).negate()).toArray();
+        BuildScores own = scores.subset(members, arena);
+        try (var builder = new GraphBuilder(own, beam, null, arena, executor)) {
+            if (reused != null) {
+                adopt(
+                        reused,
+                        partition,
+                        IntStream.range(0, members.length).filter(isOld).toArray(),
+                        builder);
             }
+            new Insertion(builder, own, beam, executor).add(atHome, guests);
+            return builder.pruned();
         }
     }
 

@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 public final class Workspace implements AutoCloseable {
     public static final Workspace MEMORY = new Workspace(null, Integer.MAX_VALUE);
 
+    /** A merge of fewer vectors ends so soon after it has verified them that they are still in the page cache. */
+    private static final long LARGE_PASS_BYTES = 256 << 20;
+
     private final @Nullable Arena scratch;
     private final int partitionRows;
 
@@ -33,14 +36,16 @@ public final class Workspace implements AutoCloseable {
         return scratch == null ? Ints.of(new int[length]) : Ints.allocate(scratch, length);
     }
 
-    /** Whether the merge is so large that its sources may not stay in the page cache. */
+    /** Whether the merge is too large for memory. */
     boolean isOnDisk() {
         return scratch != null;
     }
 
-    /** The same step, for a pass that reads a stored vector in each. On disk, it has them read ahead. */
+    /** The same step, for a pass that reads a stored vector in each. A large merge has them read ahead. */
     public IntConsumer overVectors(int count, IntToLongFunction addresses, int dimension, IntConsumer step) {
-        return isOnDisk() ? new ReadAhead(count, addresses, dimension * Float.BYTES, step) : step;
+        int vectorBytes = dimension * Float.BYTES;
+        boolean mayBeEvicted = isOnDisk() || (long) count * vectorBytes >= LARGE_PASS_BYTES;
+        return mayBeEvicted ? new ReadAhead(count, addresses, vectorBytes, step) : step;
     }
 
     /** The scratch files, or if there are none, the given memory. */

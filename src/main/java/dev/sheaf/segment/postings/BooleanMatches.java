@@ -65,6 +65,17 @@ final class BooleanMatches {
         }
 
         @Override
+        public @Nullable Anchor anchor() {
+            for (FilterMatches operand : operands) {
+                Anchor anchor = operand.anchor();
+                if (anchor != null) {
+                    return anchor;
+                }
+            }
+            return null;
+        }
+
+        @Override
         public IntPredicate test() {
             return anyGives(false, operands).negate();
         }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * A cache of so many bytes that evicts only what has lain idle. When more is in use than fits, the newcomers go
  * without, where evicting the least recent would rebuild every entry in turn. A full heap empties it.
  */
-final class BoundedCache<K, V> {
+public final class BoundedCache<K, V> {
     static final Duration IDLE = Duration.ofSeconds(10);
 
     private static final long NANOS_BETWEEN_SWEEPS = Duration.ofSeconds(1).toNanos();
@@ -37,14 +37,13 @@ final class BoundedCache<K, V> {
     private long takenBytes;
     private long sweptAt;
 
-    BoundedCache(long capacity, LongSupplier nanoClock) {
+    public BoundedCache(long capacity, LongSupplier nanoClock) {
         this.capacity = capacity;
         this.nanoClock = nanoClock;
         sweptAt = nanoClock.getAsLong();
     }
 
-    @Nullable
-    V get(K key) {
+    public @Nullable V get(K key) {
         Entry<V> entry = entries.get(key);
         if (entry == null) {
             return null;
@@ -54,7 +53,7 @@ final class BoundedCache<K, V> {
     }
 
     /** Returns whether a value of this size would now get in. */
-    synchronized boolean makeRoom(long bytes) {
+    public synchronized boolean makeRoom(long bytes) {
         long now = nanoClock.getAsLong();
         if (!fits(bytes) && bytes < capacity && now - sweptAt >= NANOS_BETWEEN_SWEEPS) {
             sweptAt = now;
@@ -68,7 +67,7 @@ final class BoundedCache<K, V> {
     }
 
     /** Keeps the value if there is room. */
-    synchronized void offer(K key, V value, long bytes) {
+    public synchronized void offer(K key, V value, long bytes) {
         remove(key);
         if (makeRoom(bytes)) {
             entries.put(key, new Entry<>(value, bytes + ENTRY_BYTES, nanoClock.getAsLong()));

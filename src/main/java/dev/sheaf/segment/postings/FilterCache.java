@@ -31,6 +31,10 @@ final class FilterCache {
     /** By a field's first term, the cost that its column would have saved. */
     private final Map<Long, AtomicLong> wasted = new ConcurrentHashMap<>();
 
+    Object keyOf(TermRuns terms) {
+        return new RowsKey(this, terms);
+    }
+
     boolean hasRows(TermRuns terms) {
         return ROWS.get(new RowsKey(this, terms)) != null;
     }

@@ -86,7 +86,7 @@ public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadat
                 runs.add(term, term + 1);
             }
         }
-        return new TermMatches(this, terms, runs);
+        return new TermMatches(this, terms, runs, true);
     }
 
     /** A row with a date term has the date's text term too. */
@@ -106,7 +106,7 @@ public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadat
                 range.path(),
                 first(range, terms::date, terms.firstDate()),
                 end(range, terms::date, terms.endOfDates()));
-        return new TermMatches(this, terms, runs);
+        return new TermMatches(this, terms, runs, false);
     }
 
     private static byte[] first(Filter.Range range, Function<BigDecimal, byte[]> term, byte[] open) {
@@ -179,6 +179,6 @@ public record FilterMatcher(Postings postings, int rowCount, IntFunction<Metadat
     private FilterMatches between(Terms terms, byte[] first, byte[] end) {
         TermRuns run =
                 TermRuns.of(postings.terms().ceiling(first), postings.terms().ceiling(end));
-        return new TermMatches(this, terms, run);
+        return new TermMatches(this, terms, run, false);
     }
 }

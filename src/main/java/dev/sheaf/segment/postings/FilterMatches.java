@@ -23,6 +23,11 @@ public interface FilterMatches {
     /** The rows in order, if the postings show quickly that there are at most so many. */
     int @Nullable [] few(int most);
 
+    /** The cheapest, if it has any. */
+    default @Nullable Anchor anchor() {
+        return null;
+    }
+
     /** Narrows a set to the rows that match, or to those that do not. */
     default void retain(long[] rows, boolean matching) {
         RowBits.retain(rows, words(), matching);

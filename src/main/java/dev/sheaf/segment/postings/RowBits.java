@@ -1,5 +1,6 @@
 package dev.sheaf.segment.postings;
 
+import java.nio.IntBuffer;
 import java.util.function.IntConsumer;
 import java.util.function.IntPredicate;
 
@@ -29,6 +30,13 @@ public final class RowBits {
                 action.accept(word * Long.SIZE + Long.numberOfTrailingZeros(bits));
             }
         }
+    }
+
+    /** The rows in order, given how many there are. */
+    public static int[] toArray(long[] words, int count) {
+        IntBuffer rows = IntBuffer.allocate(count);
+        forEach(words, 0, words.length, rows::put);
+        return rows.array();
     }
 
     static boolean isEmpty(long[] words) {

@@ -7,7 +7,7 @@ import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** The rows that hold any of some terms of one field: from the postings, a cached set, or the field's column. */
-final class TermMatches implements FilterMatches {
+final class TermMatches implements Anchor {
     /** Testing a row by its column takes as long as marking this many. */
     private static final int MARKS_PER_TEST = 32;
 
@@ -18,11 +18,14 @@ final class TermMatches implements FilterMatches {
     private final TermRuns runs;
     private final TermRows[] rowsOfRun;
     private final long readCost;
+    private final boolean byValue;
 
     /** The matches, once a search has tested rows by them: it may go on to scan them. */
     private long @Nullable [] kept;
 
-    TermMatches(FilterMatcher segment, Terms field, TermRuns runs) {
+    /** @param byValue whether the terms are values that the filter names, and not a range, which mostly moves */
+    TermMatches(FilterMatcher segment, Terms field, TermRuns runs, boolean byValue) {
+        this.byValue = byValue;
         postings = segment.postings();
         rowCount = segment.rowCount();
         cheap = segment.cheap();
@@ -42,6 +45,21 @@ final class TermMatches implements FilterMatches {
     }
 
     @Override
+    public @Nullable Anchor anchor() {
+        return byValue ? this : null;
+    }
+
+    @Override
+    public Object key() {
+        return postings.cache().keyOf(runs);
+    }
+
+    @Override
+    public boolean isRepeated() {
+        return postings.cache().hasRows(runs);
+    }
+
+    @Override
     public long cost() {
         return readCost + RowBits.words(rowCount);
     }
@@ -49,6 +67,12 @@ final class TermMatches implements FilterMatches {
     @Override
     public long[] words() {
         return kept != null ? kept : postings.cache().rows(runs, readCost, this::mark);
+    }
+
+    @Override
+    public long[] keepWords() {
+        kept = words();
+        return kept;
     }
 
     @Override
@@ -63,8 +87,7 @@ final class TermMatches implements FilterMatches {
                 return byColumn;
             }
         }
-        kept = words();
-        return RowBits.test(kept);
+        return RowBits.test(keepWords());
     }
 
     @Override

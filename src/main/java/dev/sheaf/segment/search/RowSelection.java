@@ -2,11 +2,14 @@ package dev.sheaf.segment.search;
 
 import dev.sheaf.filter.Filter;
 import dev.sheaf.segment.RowSet;
+import dev.sheaf.segment.codes.Sketches;
+import dev.sheaf.segment.postings.Anchor;
 import dev.sheaf.segment.postings.FilterMatches;
 import dev.sheaf.segment.postings.RowBits;
 import dev.sheaf.segment.reader.Segment;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
+import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,17 +27,26 @@ public final class RowSelection {
     /** With this many matches in the sample, its standard error is an eighth. With fewer, all are counted. */
     private static final int FEWEST_SAMPLED = 64;
 
+    private static final int SAMPLE_OF_ANCHOR = 256;
+
+    /** An anchor with fewer rows is quick to scan as it is, and one with a greater share nearly fills its blocks. */
+    private static final int FEWEST_ANCHORED = 1_024;
+
+    private static final int ANCHORED_ONE_IN = 4;
+
     /** A longer range of rows is searched by the word. */
     private static final int LONGEST_TESTED_RANGE = 256;
 
     private final int rowCount;
     private final RowSet live;
-    private final boolean allLive;
     private @Nullable FilterMatches matches;
 
     private int count;
     private int @Nullable [] listed;
     private long @Nullable [] words;
+
+    private @Nullable Anchor anchor;
+    private int anchorCount;
 
     /** Null when every row is selected. */
     private @Nullable IntPredicate test;
@@ -42,14 +54,16 @@ public final class RowSelection {
     public RowSelection(Segment segment, RowSet live, Filter filter) {
         rowCount = segment.rowCount();
         this.live = live;
-        allLive = live.isAll();
         if (live.isEmpty() || filter.equals(Filter.EVERYTHING)) {
             count = live.count();
-            test = allLive ? null : live::contains;
+            test = live.isAll() ? null : live::contains;
             return;
         }
         matches = segment.matches(filter);
-        if (!list(matches) && !(segment.hasGraph() && matches.cost() > FilterMatches.CHEAP && sample(matches))) {
+        boolean isKnown = list(matches)
+                || (segment.hasGraph() && matches.cost() > FilterMatches.CHEAP && sample(matches))
+                || (segment.hasGraph() && sampleAnchor(matches));
+        if (!isKnown) {
             long[] all = words();
             count = RowBits.count(all);
             test = count == rowCount ? null : RowBits.test(all);
@@ -61,32 +75,98 @@ public final class RowSelection {
         if (few == null) {
             return false;
         }
-        int[] rows = allLive ? few : Arrays.stream(few).filter(live::contains).toArray();
+        int[] rows =
+                live.isAll() ? few : Arrays.stream(few).filter(live::contains).toArray();
         listed = rows;
         count = rows.length;
         test = row -> Arrays.binarySearch(rows, row) >= 0;
         return true;
     }
 
-    /** Takes one row from each stretch, since neighbouring rows are alike, and at no fixed step, since keys have patterns. */
     private boolean sample(FilterMatches matches) {
-        IntPredicate passes = matches.test();
-        IntPredicate selected = allLive ? passes : row -> live.contains(row) && passes.test(row);
-        int found = 0;
-        for (int i = 0; i < SAMPLE; i++) {
-            int withinStretch = (i * i * 0x9E3779B9) >>> 16;
-            found += selected.test((int) ((((long) i << 16) + withinStretch) * rowCount / (SAMPLE << 16))) ? 1 : 0;
+        boolean isKnown = estimate(matches, rowCount, row -> row, SAMPLE);
+        if (isKnown && matches.equals(matches.anchor()) && live.count() > rowCount / 2) {
+            anchorAt(matches.anchor(), (int) ((long) count * rowCount / live.count()));
         }
-        count = Math.toIntExact(Math.ceilDiv((long) found * rowCount, SAMPLE));
+        return isKnown;
+    }
+
+    /** Where the matches are a fair share of an anchor's rows, a sample of those counts them. */
+    private boolean sampleAnchor(FilterMatches matches) {
+        Anchor candidate = matches.anchor();
+        if (candidate == null) {
+            return false;
+        }
+        PackedSketches packed = PackedSketches.cached(candidate);
+        long[] bits = packed == null ? candidate.keepWords() : new long[0];
+        int size = packed == null ? RowBits.count(bits) : packed.rows().length;
+        if (!suitsAnchor(size)) {
+            return false;
+        }
+        if (matches.equals(candidate) && live.isAll()) {
+            count = size;
+            test = matches.test();
+        } else {
+            int[] rows = packed == null ? RowBits.toArray(bits, size) : packed.rows();
+            if (!estimate(matches, size, place -> rows[place], SAMPLE_OF_ANCHOR)) {
+                return false;
+            }
+        }
+        anchorAt(candidate, size);
+        return true;
+    }
+
+    private void anchorAt(@Nullable Anchor candidate, int size) {
+        if (suitsAnchor(size)) {
+            anchor = candidate;
+            anchorCount = size;
+        }
+    }
+
+    private boolean suitsAnchor(int size) {
+        return size >= FEWEST_ANCHORED && size <= rowCount / ANCHORED_ONE_IN;
+    }
+
+    /**
+     * Takes one of so many rows from each stretch, since neighbouring rows are alike, and at no fixed step, since keys have
+     * patterns. Returns whether enough of them match.
+     */
+    private boolean estimate(FilterMatches matches, int size, IntUnaryOperator rows, int sample) {
+        IntPredicate passes = matches.test();
+        IntPredicate selected = live.isAll() ? passes : row -> live.contains(row) && passes.test(row);
+        int found = 0;
+        for (int i = 0; i < sample; i++) {
+            int withinStretch = (i * i * 0x9E3779B9) >>> 16;
+            int place = (int) ((((long) i << 16) + withinStretch) * size / (sample << 16));
+            found += selected.test(rows.applyAsInt(place)) ? 1 : 0;
+        }
+        count = Math.toIntExact(Math.ceilDiv((long) found * size, sample));
         test = selected;
         return found >= FEWEST_SAMPLED;
+    }
+
+    /** What scanning the rows should cost, in a walk's expansions. An anchor's sketches are taken to be packed. */
+    int scanCost() {
+        return Scan.cost(count, anchor == null ? rowCount : anchorCount);
+    }
+
+    /** Sketches that include those of all the rows, if a copy of them is worth having. */
+    @Nullable
+    PackedSketches packed(Sketches sketches) {
+        Anchor known = anchor;
+        return known == null ? null : PackedSketches.of(known, anchorCount, () -> rowsOf(known), sketches);
+    }
+
+    private static int[] rowsOf(Anchor anchor) {
+        long[] bits = anchor.keepWords();
+        return RowBits.toArray(bits, RowBits.count(bits));
     }
 
     public boolean isEmpty() {
         return count == 0;
     }
 
-    /** Exact, or for a large share of the segment an estimate. */
+    /** Exact, or for a large share of the segment or of an anchor an estimate. */
     int count() {
         return count;
     }
@@ -120,7 +200,7 @@ public final class RowSelection {
     /** The rows as {@link RowBits}. The array may be shared: do not change it. */
     long[] words() {
         if (words == null) {
-            words = matches == null ? live.words() : allLive ? matches.words() : liveAmong(matches.words());
+            words = matches == null ? live.words() : live.isAll() ? matches.words() : liveAmong(matches.words());
         }
         return words;
     }

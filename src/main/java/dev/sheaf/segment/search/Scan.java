@@ -2,7 +2,9 @@ package dev.sheaf.segment.search;
 
 import dev.sheaf.segment.codes.Sketches;
 import dev.sheaf.segment.layout.Section;
+import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.SketchFilter;
+import java.lang.foreign.Arena;
 
 /**
  * One query's pass over a set of rows, in three steps that each read more of fewer rows: sketches, codes, and full
@@ -22,6 +24,9 @@ public final class Scan {
 
     /** Rows that pass the sketch filter wait until there are this many, so that their cache misses overlap. */
     private static final int FEWEST_TO_ESTIMATE = 32;
+
+    /** Packed sketches are copied in pieces that stay in the nearest cache. */
+    private static final int COPY_BYTES = 16 << 10;
 
     private final QueryScorer scorer;
     private final Section blocks;
@@ -67,6 +72,41 @@ public final class Scan {
             take(word, bits);
         }
         offerPassed();
+    }
+
+    /** The same for the selected rows among those of some packed blocks. */
+    void over(PackedSketches packed, int fromBlock, int toBlock, RowSelection selected) {
+        int step = Math.max(1, COPY_BYTES / packed.blockBytes());
+        try (Arena arena = Arena.ofConfined()) {
+            long copy = arena.allocate((long) step * packed.blockBytes(), Memory.CACHE_LINE)
+                    .address();
+            for (int first = fromBlock; first < toBlock; first += step) {
+                int end = Math.min(toBlock, first + step);
+                packed.copy(first, end, copy);
+                for (int block = first; block < end; block++) {
+                    int ruledOut =
+                            sketchFilter.ruledOut(copy + (long) (block - first) * packed.blockBytes(), limit, slack);
+                    take(
+                            packed.rows(),
+                            block * SketchFilter.BLOCK,
+                            ~ruledOut & ((1 << SketchFilter.BLOCK) - 1),
+                            selected);
+                }
+            }
+        }
+        offerPassed();
+    }
+
+    private void take(int[] rows, int first, int places, RowSelection selected) {
+        for (int left = places; left != 0; left &= left - 1) {
+            int place = first + Integer.numberOfTrailingZeros(left);
+            if (place < rows.length && selected.contains(rows[place])) {
+                passed[passedCount++] = rows[place];
+            }
+        }
+        if (passedCount >= FEWEST_TO_ESTIMATE) {
+            offerPassed();
+        }
     }
 
     private void take(int word, long rows) {

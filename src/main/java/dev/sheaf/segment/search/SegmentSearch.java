@@ -53,7 +53,7 @@ public final class SegmentSearch {
         Graph graph = segment.graph();
         WalkPlanner.Plan plan = graph == null || !sweep.isWorthEstimating()
                 ? null
-                : new WalkPlanner(segment, target.metric(), recall).plan(nearest.wanted(), rows.count(), effort);
+                : new WalkPlanner(segment, target.metric(), recall).plan(nearest.wanted(), rows, effort);
         if (graph == null || plan == null) {
             return this;
         }

@@ -1,10 +1,12 @@
 package dev.sheaf.segment.search;
 
 import dev.sheaf.segment.codes.Codes;
+import dev.sheaf.segment.layout.Bisect;
 import dev.sheaf.segment.layout.Section;
 import dev.sheaf.segment.postings.RowBits;
 import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.vector.FullVector;
+import dev.sheaf.vector.SketchFilter;
 import java.util.Objects;
 
 /** One query's pass over all the selected rows of one segment. A long one goes in pieces, which spare cores share. */
@@ -12,9 +14,13 @@ record Sweep(Segment segment, FullVector target, RowSelection rows, int source, 
     /** A piece takes a few tenths of a millisecond: many times what it costs to wake a thread. */
     private static final int BYTES_PER_PIECE = 4 << 20;
 
-    /** Reads the rows in some of the selection's words. */
+    /** Reads the rows in some of the selection's words, or blocks. */
     private interface Piece {
-        void read(FullVector target, TopK nearest, int fromWord, int toWord);
+        void read(FullVector target, TopK nearest, int from, int to);
+    }
+
+    private interface Stretch {
+        void scan(Scan scan, int from, int to);
     }
 
     /** Offers the rows, comparing each at full precision. */
@@ -33,6 +39,7 @@ record Sweep(Segment segment, FullVector target, RowSelection rows, int source, 
         long[] words = rows.words();
         inPieces(
                 (long) rows.count() * vectors.stride(),
+                words.length,
                 0,
                 (own, best, from, to) -> RowBits.forEach(
                         words, from, to, row -> best.offer(own.gap(vectors.address(row)), source, row)));
@@ -54,15 +61,30 @@ record Sweep(Segment segment, FullVector target, RowSelection rows, int source, 
             new Scan(QueryScorer.of(segment, target), source, nearest).over(listed);
             return;
         }
+        PackedSketches packed = rows.packed(codes.sketches());
+        if (packed != null) {
+            int nearPlace =
+                    (int) Bisect.first(0, packed.rows().length - 1, place -> packed.rows()[(int) place] >= nearRow);
+            scanFrom(
+                    nearPlace / SketchFilter.BLOCK,
+                    packed.blockCount(),
+                    (long) packed.blockCount() * packed.blockBytes(),
+                    (scan, from, to) -> scan.over(packed, from, to, rows));
+            return;
+        }
         long[] words = rows.words();
         long bytes = Math.min(
                 (long) rows.count() * codes.nibbles().stride(),
                 codes.sketches().blocks().bytes());
-        inPieces(bytes, nearRow / Long.SIZE, (own, best, from, to) -> {
+        scanFrom(nearRow / Long.SIZE, words.length, bytes, (scan, from, to) -> scan.over(words, from, to));
+    }
+
+    private void scanFrom(int first, int count, long bytes, Stretch stretch) {
+        inPieces(bytes, count, first, (own, best, from, to) -> {
             var scan = new Scan(QueryScorer.of(segment, own), source, best);
-            int start = Math.clamp(nearRow / Long.SIZE, from, to);
-            scan.over(words, start, to);
-            scan.over(words, from, start);
+            int start = Math.clamp(first, from, to);
+            stretch.scan(scan, start, to);
+            stretch.scan(scan, from, start);
         });
     }
 
@@ -70,18 +92,17 @@ record Sweep(Segment segment, FullVector target, RowSelection rows, int source, 
         return segment.codes() != null && rows.count() >= Codes.FEWEST_ROWS / 2;
     }
 
-    private void inPieces(long bytes, int firstWord, Piece piece) {
-        int words = RowBits.words(segment.rowCount());
-        int wordsPerPiece = Math.ceilDiv(words, Math.clamp(bytes / BYTES_PER_PIECE, 1, words));
-        int pieces = Math.ceilDiv(words, wordsPerPiece);
+    private void inPieces(long bytes, int count, int first, Piece piece) {
+        int perPiece = Math.ceilDiv(count, Math.clamp(bytes / BYTES_PER_PIECE, 1, count));
+        int pieces = Math.ceilDiv(count, perPiece);
         if (pieces == 1 || !cores.hasAny()) {
-            piece.read(target, nearest, 0, words);
+            piece.read(target, nearest, 0, count);
             return;
         }
         cores.forEach(pieces, step -> {
-            int from = (firstWord / wordsPerPiece + step) % pieces * wordsPerPiece;
+            int from = (first / perPiece + step) % pieces * perPiece;
             TopK best = nearest.fork();
-            piece.read(target.copy(), best, from, Math.min(words, from + wordsPerPiece));
+            piece.read(target.copy(), best, from, Math.min(count, from + perPiece));
             nearest.join(best);
         });
     }

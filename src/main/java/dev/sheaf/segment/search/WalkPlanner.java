@@ -38,23 +38,23 @@ final class WalkPlanner {
     }
 
     /**
-     * Null when a scan of the {@code count} rows promises to cost less.
+     * Null when a scan of the rows promises to cost less.
      *
      * @param effort about how many times as wide the walk must be as the calibration says
      */
     @Nullable
-    Plan plan(int topK, int count, double effort) {
+    Plan plan(int topK, RowSelection rows, double effort) {
         Reach near = reach(topK);
         if (near == null) {
             return null;
         }
         // If the matches are spread evenly, their nearest lie among the nearest topK / share of all, and so deep a
         // search needs less width for each hit than a shallow one.
-        double share = (double) count / segment.rowCount();
+        double share = (double) rows.count() / segment.rowCount();
         Reach deep = share == 1 ? null : reach((int) Math.ceil(topK / share));
         Beam plain = deep == null ? Beam.of(near.width) : Beam.filtered(topK, near.width, deep.width, share);
 
-        int affordable = Scan.cost(count, segment.rowCount());
+        int affordable = rows.scanCost();
         // To fill its beam with matches, a walk passes the other rows in between as well.
         double expected = plain.fewestMatches() / share;
         if (expected * effort > affordable) {

@@ -65,6 +65,16 @@ class JobPlannerTest {
         assertThat(job.memoryBytes()).isEqualTo(5_000 * 500);
     }
 
+    @Test
+    void aJoinIsNot() {
+        var planner = new JobPlanner(new MergePolicy(1_000, 1_000_000, 100, Long.MAX_VALUE, Spill.NEVER), 500);
+        List<SegmentInfo> six = graphs(9_000, 9_000, 9_000, 9_000, 9_000, 9_000);
+
+        assertThat(planner.nextLongJob(six, situation(Pace.SERVING, Long.MAX_VALUE), 1 << 30))
+                .extracting(Job::rows, Job::effort, Job::leavesLane)
+                .containsExactly(54_000L, GraphEffort.FULL, true);
+    }
+
     private static List<SegmentInfo> graphs(int... rows) {
         return IntStream.range(0, rows.length)
                 .mapToObj(i -> new SegmentInfo(

@@ -7,16 +7,23 @@ import dev.sheaf.catalog.DataKind;
 import dev.sheaf.filter.Filter;
 import dev.sheaf.segment.RowSet;
 import dev.sheaf.segment.Shape;
+import dev.sheaf.segment.graph.RecallCurve;
 import dev.sheaf.segment.reader.Segment;
+import dev.sheaf.segment.search.GraphWalk;
+import dev.sheaf.segment.search.QueryScorer;
 import dev.sheaf.segment.search.RowSelection;
 import dev.sheaf.segment.search.SegmentSearch;
 import dev.sheaf.segment.search.SpareCores;
 import dev.sheaf.segment.search.TopK;
+import dev.sheaf.vector.CodeRanker;
 import dev.sheaf.vector.FullVector;
+import dev.sheaf.vector.Metric;
+import dev.sheaf.vector.SketchFilter;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -59,6 +66,64 @@ class LeavesTest {
             assertWalksFindTheNearest(
                     segments.merge(List.of(segments.batch(5 * ROWS / 2, _ -> kind.next(random))), workspace), kind);
         }
+    }
+
+    @Test
+    void aClusterThatCodesCannotDivideOverfillsNoLeaf() {
+        DataKind kind = DataKind.PLAIN;
+        float[] centre = kind.next(random);
+        try (var segments = new TestSegments(new Shape(kind.dimension(), kind.metric, List.of()), folder)) {
+            MergeSource cluster = segments.batch(CodeRanker.MOST_TARGETS + 100, _ -> {
+                float[] near = kind.next(random);
+                IntStream.range(0, near.length).forEach(i -> near[i] = 3 * centre[i] + near[i] * 1e-5f);
+                return near;
+            });
+
+            assertWalksFindTheNearest(
+                    segments.merge(List.of(cluster, segments.batch(ROWS, _ -> kind.next(random))), Workspace.MEMORY),
+                    kind);
+        }
+    }
+
+    @Test
+    void aWalkStartsAtTheNearestLandmarksUnlessSketchesCannotTellThemApart() {
+        try (var segments = new TestSegments(new Shape(64, Metric.EUCLIDEAN, List.of()), folder)) {
+            // The second half is one tight cluster.
+            Segment segment =
+                    segments.merge(List.of(segments.batch(ROWS, row -> point(row >= ROWS / 2))), Workspace.MEMORY);
+            segment.verify();
+            int landmarks = segment.graph().landmarks().count();
+
+            int nearestFirst = 0;
+            for (int query = 0; query < 100; query++) {
+                QueryScorer scorer = scorer(segment, point(false));
+                GraphWalk walk = GraphWalk.enter(segment.graph(), scorer, RecallCurve.NARROWEST);
+                double least = IntStream.range(0, landmarks)
+                        .mapToDouble(scorer::exactGap)
+                        .min()
+                        .orElseThrow();
+                assertThat(walk.size()).isEqualTo(SketchFilter.BLOCK);
+                nearestFirst += scorer.exactGap(walk.node(0)) <= 1.05 * least ? 1 : 0;
+            }
+            assertThat(nearestFirst).isGreaterThan(85);
+            GraphWalk inCluster = GraphWalk.enter(segment.graph(), scorer(segment, point(true)), RecallCurve.NARROWEST);
+            assertThat(inCluster.size()).isOne();
+            assertThat(inCluster.node(0)).isEqualTo(segment.graph().entry());
+        }
+    }
+
+    private float[] point(boolean inCluster) {
+        float[] point = new float[64];
+        IntStream.range(0, point.length)
+                .forEach(i -> point[i] = (float) (inCluster ? 2 + random.nextGaussian() / 100 : random.nextGaussian()));
+        return point;
+    }
+
+    private static QueryScorer scorer(Segment segment, float[] query) {
+        return new QueryScorer(
+                new FullVector(query, Metric.EUCLIDEAN),
+                segment.codes(),
+                segment.records().vectors()::address);
     }
 
     /** A poor graph would still give good answers, by scans. */

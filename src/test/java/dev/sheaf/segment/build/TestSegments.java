@@ -42,11 +42,15 @@ public final class TestSegments implements AutoCloseable {
     }
 
     public MergeSource batch(int rows, IntFunction<float[]> vectors) {
+        return batch(rows, vectors, _ -> Metadata.EMPTY);
+    }
+
+    public MergeSource batch(int rows, IntFunction<float[]> vectors, IntFunction<Metadata> metadata) {
         Batch batch = Batch.put(
                 shape,
                 List.of(),
                 IntStream.range(0, rows)
-                        .mapToObj(row -> new VectorRecord("key-" + nextKey++, vectors.apply(row), Metadata.EMPTY))
+                        .mapToObj(row -> new VectorRecord("key-" + nextKey++, vectors.apply(row), metadata.apply(row)))
                         .toList());
         MemorySegment stored = arena.allocate(batch.bytes(), Long.BYTES);
         batch.pieces().forEach(stored.asByteBuffer()::put);
@@ -57,7 +61,7 @@ public final class TestSegments implements AutoCloseable {
         return new MergeSource(segment, RowSet.all(segment.rowCount()));
     }
 
-    Segment merge(List<MergeSource> sources, Workspace workspace) {
+    public Segment merge(List<MergeSource> sources, Workspace workspace) {
         Path path = folder.resolve(files.size() + ".seg");
         try (LmdbFile file = LmdbFile.create(path)) {
             SegmentWriter.write(file, shape, List.of(), sources, GraphEffort.FULL, workspace, ON_THIS_THREAD);
