@@ -82,7 +82,7 @@ public final class BuildPool {
         return partitionRows == 0 ? Workspace.MEMORY : Workspace.onDisk(scratchFolder, partitionRows, executor);
     }
 
-    /** @param givesWay whether it takes only a small share of the time that other builds ask for */
+    /** A build that gives way takes only a small share of the time that other builds ask for. */
     public BuildExecutor executorFor(BooleanSupplier wanted, boolean givesWay) {
         return new BuildExecutor() {
             @Override

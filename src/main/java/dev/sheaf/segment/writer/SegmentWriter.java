@@ -26,7 +26,6 @@ import dev.sheaf.vector.Quantizer;
 import java.lang.foreign.Arena;
 import java.util.List;
 import java.util.function.IntBinaryOperator;
-import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** Writes the live rows of some segments as one new segment file. Sealing and merging are both this. */
@@ -124,17 +123,12 @@ public final class SegmentWriter {
         Ints itemOfRow = effort == GraphEffort.NONE ? writeCodes(itemOfRank) : writeGraph(itemOfRank, effort);
         Ints rowOfItem = Permutations.inverse(itemOfRow, workspace);
         Ints rankOfItem = Permutations.inverse(itemOfRank, workspace);
-        IntConsumer copy = row -> {
-            int item = itemOfRow.get(row);
-            out.get(SectionKind.VECTORS).putBytes(rows.copyVector(item));
-            out.get(SectionKind.RANK_OF_ROW).putInt(rankOfItem.get(item));
-        };
-        IntStream.range(0, rows.count())
-                .forEach(workspace.overVectors(
-                        rows.count(),
-                        row -> rows.vectorAddress(itemOfRow.get(row)),
-                        rows.shape().dimension(),
-                        copy));
+        // A seal must not wait for the threads that build graphs.
+        new VectorCopy(rows, itemOfRow, workspace, out.get(SectionKind.VECTORS))
+                .run(effort == GraphEffort.NONE ? executor.inline() : executor);
+        for (int row = 0; row < rows.count(); row++) {
+            out.get(SectionKind.RANK_OF_ROW).putInt(rankOfItem.get(itemOfRow.get(row)));
+        }
         writeRecords(rowOfItem);
         writePostings(rowOfItem);
         return rowOfItem;
