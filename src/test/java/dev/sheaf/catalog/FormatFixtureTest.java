@@ -11,7 +11,10 @@ import dev.sheaf.index.QueryResult;
 import dev.sheaf.index.TextQuery;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.VectorRecord;
+import dev.sheaf.segment.graph.Graph;
+import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.server.TestServer;
+import dev.sheaf.storage.LmdbFile;
 import dev.sheaf.text.Language;
 import dev.sheaf.text.TextKey;
 import dev.sheaf.vector.Metric;
@@ -87,6 +90,21 @@ class FormatFixtureTest {
                 texts.check(store.index("words").search(query, Limits.OSS), query, List.of(BODY), "query " + i);
             }
         }
+    }
+
+    /** So the queries of {@link #assertAgrees} start both ways. */
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2})
+    void onlyTheLaterGraphHasLandmarks(int format) {
+        long marked = Store.files(fixture(format), ".seg").stream()
+                .filter(path -> {
+                    try (LmdbFile file = LmdbFile.open(path)) {
+                        Graph graph = Segment.in(file).graph();
+                        return graph != null && graph.landmarks() != null;
+                    }
+                })
+                .count();
+        assertThat(marked).isEqualTo(format - 1);
     }
 
     @ParameterizedTest

@@ -23,7 +23,7 @@ record LandmarkChoice(Graph graph, int[] heldOut, BuildScores scores, BuildExecu
     private static final int MOST = 1_024;
 
     /** With fewer, a descent is as quick. */
-    private static final int FEWEST = 4 * SketchFilter.BLOCK;
+    private static final int FEWEST = 2 * SketchFilter.BLOCK;
 
     /** No walk starts on a level that has more nodes than this for each landmark. */
     private static final int NODES_FOR_EACH = 256;
