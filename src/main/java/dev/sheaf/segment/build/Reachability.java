@@ -17,7 +17,7 @@ final class Reachability {
     private static final int TOLERATED_ONE_IN = 200;
 
     private static final int FEW_EDGES = 10;
-    private static final int SAMPLE = 20_000;
+    private static final int SAMPLE = 10_000;
     private static final int TOLERATED_IN_SAMPLE = 4;
 
     private final Graph graph;
