@@ -77,7 +77,7 @@ final class Calibration {
                 .map(query -> new TopK(DEEPEST, Comparator.comparingInt(TopK.Candidate::row), firstBound(graph, query)))
                 .toList();
         List<Scan> scans = IntStream.range(0, queries.size())
-                .mapToObj(i -> new Scan(queries.get(i), 0, truths.get(i)))
+                .mapToObj(i -> new Scan(queries.get(i), Scan.BRISK_DEVIATIONS, 0, truths.get(i)))
                 .toList();
         for (int word = 0; word < words.length; word += WORDS_PER_STRETCH) {
             executor.checkWanted();

@@ -129,12 +129,18 @@ public final class GraphWalk {
     /** Expands the whole beam. Gives up, returning false, when that would take more than so many expansions. */
     boolean finish(int mostExpansions) {
         for (int expansions = 0; firstUnexpanded < size; expansions += TOGETHER) {
-            if (expansions > mostExpansions || size > mostExpansions) {
+            if (expansions > mostExpansions || size > mostExpansions || isHopeless(mostExpansions)) {
                 return false;
             }
             expandNext(size);
         }
         return true;
+    }
+
+    /** Whether the beam is half as long as it may get, and at this rate would end with under half the matches that it needs. */
+    private boolean isHopeless(int longest) {
+        int needed = (rule == null ? bounds : rule.fewest()).fewestMatches();
+        return size > longest / 2 && 2L * accepted * longest < (long) needed * size;
     }
 
     /** Expands until the node has been seen, or the beam is spent. */

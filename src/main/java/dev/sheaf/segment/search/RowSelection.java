@@ -157,6 +157,11 @@ public final class RowSelection {
         return known == null ? null : PackedSketches.of(known, anchorCount, () -> rowsOf(known), sketches);
     }
 
+    /** Tells which of the {@link #packed} rows are selected. They all pass the anchor, so that is not tested again. */
+    IntPredicate testAmongPacked() {
+        return anchor != null && anchor.equals(matches) ? live::contains : this::contains;
+    }
+
     private static int[] rowsOf(Anchor anchor) {
         long[] bits = anchor.keepWords();
         return RowBits.toArray(bits, RowBits.count(bits));

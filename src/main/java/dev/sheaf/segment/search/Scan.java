@@ -5,12 +5,16 @@ import dev.sheaf.segment.layout.Section;
 import dev.sheaf.storage.Memory;
 import dev.sheaf.vector.SketchFilter;
 import java.lang.foreign.Arena;
+import java.util.function.IntPredicate;
 
 /**
  * One query's pass over a set of rows, in three steps that each read more of fewer rows: sketches, codes, and full
  * vectors. A step rules a row out only when its estimate is several standard deviations too far.
  */
 public final class Scan {
+    /** Sketches then lose at most one true neighbour in 30,000, and leave far fewer codes to read than at five. */
+    public static final float BRISK_DEVIATIONS = 4;
+
     /** A block of sketches costs about as much as the codes of this many rows. */
     private static final int CODES_PER_BLOCK = 3;
 
@@ -18,7 +22,7 @@ public final class Scan {
     private static final int CODES_PER_EXPANSION = 32;
 
     /** The sketch filter does little until the bound has settled, which takes about this many rows. */
-    private static final int UNFILTERED_ROWS = 8_192;
+    static final int UNFILTERED_ROWS = 8_192;
 
     private static final int BLOCKS_PER_WORD = Long.SIZE / SketchFilter.BLOCK;
 
@@ -26,11 +30,12 @@ public final class Scan {
     private static final int FEWEST_TO_ESTIMATE = 32;
 
     /** Packed sketches are copied in pieces that stay in the nearest cache. */
-    private static final int COPY_BYTES = 16 << 10;
+    private static final int COPY_BYTES = 4 << 10;
 
     private final QueryScorer scorer;
     private final Section blocks;
     private final SketchFilter sketchFilter;
+    private final float sketchDeviations;
     private final int source;
     private final TopK nearest;
 
@@ -39,8 +44,9 @@ public final class Scan {
     private float limit;
     private float slack;
 
-    public Scan(QueryScorer scorer, int source, TopK nearest) {
+    public Scan(QueryScorer scorer, float sketchDeviations, int source, TopK nearest) {
         this.scorer = scorer;
+        this.sketchDeviations = sketchDeviations;
         this.source = source;
         this.nearest = nearest;
         blocks = scorer.codes().sketches().blocks();
@@ -75,7 +81,7 @@ public final class Scan {
     }
 
     /** The same for the selected rows among those of some packed blocks. */
-    void over(PackedSketches packed, int fromBlock, int toBlock, RowSelection selected) {
+    void over(PackedSketches packed, int fromBlock, int toBlock, IntPredicate selected) {
         int step = Math.max(1, COPY_BYTES / packed.blockBytes());
         try (Arena arena = Arena.ofConfined()) {
             long copy = arena.allocate((long) step * packed.blockBytes(), Memory.CACHE_LINE)
@@ -97,10 +103,10 @@ public final class Scan {
         offerPassed();
     }
 
-    private void take(int[] rows, int first, int places, RowSelection selected) {
+    private void take(int[] rows, int first, int places, IntPredicate selected) {
         for (int left = places; left != 0; left &= left - 1) {
             int place = first + Integer.numberOfTrailingZeros(left);
-            if (place < rows.length && selected.contains(rows[place])) {
+            if (place < rows.length && selected.test(rows[place])) {
                 passed[passedCount++] = rows[place];
             }
         }
@@ -141,6 +147,6 @@ public final class Scan {
 
     private void followBound() {
         limit = scorer.limit(nearest.bound());
-        slack = QueryScorer.SCAN_DEVIATIONS * sketchFilter.errorWithin(limit);
+        slack = sketchDeviations * sketchFilter.errorWithin(limit);
     }
 }

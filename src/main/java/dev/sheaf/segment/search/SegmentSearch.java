@@ -11,6 +11,9 @@ public final class SegmentSearch {
     /** Re-ranking skips a candidate whose estimate is this many standard deviations too far. */
     static final float RERANK_DEVIATIONS = 3;
 
+    /** A query that wants more gets a scan that misses nothing. */
+    private static final double HIGHEST_BRISK_RECALL = 0.99;
+
     private final Segment segment;
     private final FullVector target;
     private final RowSelection rows;
@@ -22,6 +25,8 @@ public final class SegmentSearch {
 
     /** Rows are in graph order, so a scan that starts near the query brings the bound down early. */
     private int nearRow;
+
+    private float sketchDeviations = QueryScorer.SCAN_DEVIATIONS;
 
     /** The selected nodes in a walk's beam, nearest first by their estimates. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -51,6 +56,9 @@ public final class SegmentSearch {
      */
     public SegmentSearch walk(double recall, double effort) {
         Graph graph = segment.graph();
+        if (graph != null && rows.count() > Scan.UNFILTERED_ROWS && recall <= HIGHEST_BRISK_RECALL) {
+            sketchDeviations = Scan.BRISK_DEVIATIONS;
+        }
         WalkPlanner.Plan plan = graph == null || !sweep.isWorthEstimating()
                 ? null
                 : new WalkPlanner(segment, target.metric(), recall).plan(nearest.wanted(), rows, effort);
@@ -88,7 +96,7 @@ public final class SegmentSearch {
      */
     public boolean offer() {
         if (walked == null) {
-            sweep.scan(nearRow);
+            sweep.scan(nearRow, sketchDeviations);
             return false;
         }
         rerank(walked);

@@ -8,6 +8,7 @@ import dev.sheaf.segment.reader.Segment;
 import dev.sheaf.vector.FullVector;
 import dev.sheaf.vector.SketchFilter;
 import java.util.Objects;
+import java.util.function.IntPredicate;
 
 /** One query's pass over all the selected rows of one segment. A long one goes in pieces, which spare cores share. */
 record Sweep(Segment segment, FullVector target, RowSelection rows, int source, TopK nearest, SpareCores cores) {
@@ -46,7 +47,7 @@ record Sweep(Segment segment, FullVector target, RowSelection rows, int source, 
     }
 
     /** Offers the rows that their codes do not rule out, from about this one on. */
-    void scan(int nearRow) {
+    void scan(int nearRow, float sketchDeviations) {
         if (!isWorthEstimating()) {
             exact();
             return;
@@ -58,30 +59,37 @@ record Sweep(Segment segment, FullVector target, RowSelection rows, int source, 
         }
         int[] listed = rows.listed();
         if (listed != null) {
-            new Scan(QueryScorer.of(segment, target), source, nearest).over(listed);
+            new Scan(QueryScorer.of(segment, target), sketchDeviations, source, nearest).over(listed);
             return;
         }
         PackedSketches packed = rows.packed(codes.sketches());
         if (packed != null) {
             int nearPlace =
                     (int) Bisect.first(0, packed.rows().length - 1, place -> packed.rows()[(int) place] >= nearRow);
+            IntPredicate selected = rows.testAmongPacked();
             scanFrom(
                     nearPlace / SketchFilter.BLOCK,
                     packed.blockCount(),
                     (long) packed.blockCount() * packed.blockBytes(),
-                    (scan, from, to) -> scan.over(packed, from, to, rows));
+                    sketchDeviations,
+                    (scan, from, to) -> scan.over(packed, from, to, selected));
             return;
         }
         long[] words = rows.words();
         long bytes = Math.min(
                 (long) rows.count() * codes.nibbles().stride(),
                 codes.sketches().blocks().bytes());
-        scanFrom(nearRow / Long.SIZE, words.length, bytes, (scan, from, to) -> scan.over(words, from, to));
+        scanFrom(
+                nearRow / Long.SIZE,
+                words.length,
+                bytes,
+                sketchDeviations,
+                (scan, from, to) -> scan.over(words, from, to));
     }
 
-    private void scanFrom(int first, int count, long bytes, Stretch stretch) {
+    private void scanFrom(int first, int count, long bytes, float sketchDeviations, Stretch stretch) {
         inPieces(bytes, count, first, (own, best, from, to) -> {
-            var scan = new Scan(QueryScorer.of(segment, own), source, best);
+            var scan = new Scan(QueryScorer.of(segment, own), sketchDeviations, source, best);
             int start = Math.clamp(first, from, to);
             stretch.scan(scan, start, to);
             stretch.scan(scan, from, start);

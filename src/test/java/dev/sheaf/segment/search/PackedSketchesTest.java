@@ -72,7 +72,7 @@ class PackedSketchesTest {
         if (exact) {
             sweep.exact();
         } else {
-            sweep.scan((int) (Math.abs(target.coordinate(0)) * 1e6) % ROWS);
+            sweep.scan((int) (Math.abs(target.coordinate(0)) * 1e6) % ROWS, Scan.BRISK_DEVIATIONS);
         }
         return hits.nearestFirst();
     }
