@@ -1,5 +1,6 @@
 package dev.sheaf.vector;
 
+import static jdk.incubator.vector.VectorOperators.ADD;
 import static jdk.incubator.vector.VectorOperators.ASHR;
 import static jdk.incubator.vector.VectorOperators.I2F;
 import static jdk.incubator.vector.VectorOperators.LSHL;
@@ -173,20 +174,20 @@ public final class CodeRanker {
             ShortVector high =
                     IntVector.fromArray(INTS, queries, pair * PANEL + LANES).reinterpretAsShorts();
             ShortVector a = IntVector.broadcast(INTS, levels[strip + pair]).reinterpretAsShorts();
-            a0 = a0.add(low.mul(a));
-            a1 = a1.add(high.mul(a));
+            a0 = a0.lanewise(ADD, low.mul(a));
+            a1 = a1.lanewise(ADD, high.mul(a));
             ShortVector b =
                     IntVector.broadcast(INTS, levels[strip + stride + pair]).reinterpretAsShorts();
-            b0 = b0.add(low.mul(b));
-            b1 = b1.add(high.mul(b));
+            b0 = b0.lanewise(ADD, low.mul(b));
+            b1 = b1.lanewise(ADD, high.mul(b));
             ShortVector c =
                     IntVector.broadcast(INTS, levels[strip + 2 * stride + pair]).reinterpretAsShorts();
-            c0 = c0.add(low.mul(c));
-            c1 = c1.add(high.mul(c));
+            c0 = c0.lanewise(ADD, low.mul(c));
+            c1 = c1.lanewise(ADD, high.mul(c));
             ShortVector d =
                     IntVector.broadcast(INTS, levels[strip + 3 * stride + pair]).reinterpretAsShorts();
-            d0 = d0.add(low.mul(d));
-            d1 = d1.add(high.mul(d));
+            d0 = d0.lanewise(ADD, low.mul(d));
+            d1 = d1.lanewise(ADD, high.mul(d));
         }
         // Another method adds them up. Past some length the JIT inlines no more, and vectors go to the heap.
         a0.reinterpretAsInts().intoArray(sums, 0);

@@ -81,9 +81,11 @@ final class Nibbles {
                                 .mul(w2)
                                 .add(b.lanewise(LSHR, 12).mul(w3)))
                         .reinterpretAsInts();
-                firstTotal = firstTotal.add(
+                firstTotal = firstTotal.lanewise(
+                        ADD,
                         aPairs.lanewise(ASHR, 16).add(aPairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
-                secondTotal = secondTotal.add(
+                secondTotal = secondTotal.lanewise(
+                        ADD,
                         bPairs.lanewise(ASHR, 16).add(bPairs.lanewise(LSHL, 16).lanewise(ASHR, 16)));
                 first += STEP;
                 second += STEP;
@@ -108,7 +110,7 @@ final class Nibbles {
                     .mul(b.lanewise(LSHR, 12))
                     .add(a.lanewise(LSHR, 8).and(NIBBLE).mul(b.lanewise(LSHR, 8).and(NIBBLE)));
             IntVector pairs = low.add(high).reinterpretAsInts();
-            total = total.add(pairs.lanewise(LSHR, 16).add(pairs.and(0xFFFF)));
+            total = total.lanewise(ADD, pairs.lanewise(LSHR, 16).add(pairs.and(0xFFFF)));
             offset += STEP;
         } while (offset != codeBytes);
         return total.reduceLanes(ADD);

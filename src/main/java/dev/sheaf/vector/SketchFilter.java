@@ -187,15 +187,16 @@ public final class SketchFilter {
                     .lanewise(BIT_COUNT)
                     .add(b.and(planes[plane + 5]).reinterpretAsBytes().lanewise(BIT_COUNT));
             // The product adds up a lane's four bytes, of at most 48 each, in its top one.
-            mismatches = mismatches.add(
+            mismatches = mismatches.lanewise(
+                    ADD,
                     low.add(high).add(high).reinterpretAsInts().mul(0x01010101).lanewise(LSHR, 24));
             address += 2 * WORD_STRIDE;
             plane += 6;
         } while (address != end);
         FloatVector length = FloatVector.fromMemorySegment(FLOATS, Memory.ALL, end, LITTLE_ENDIAN);
         FloatVector gain = FloatVector.fromMemorySegment(FLOATS, Memory.ALL, end + WORD_STRIDE, LITTLE_ENDIAN);
-        var disagreement =
-                (FloatVector) mismatches.add(mismatches).sub(weightSum).convert(I2F, 0);
+        var disagreement = (FloatVector)
+                mismatches.lanewise(ADD, mismatches).sub(weightSum).convert(I2F, 0);
         length.mul(length.sub(slack))
                 .add(queryLength * queryLength)
                 .add(disagreement.mul(gain).mul(weightScale))
