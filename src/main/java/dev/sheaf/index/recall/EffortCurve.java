@@ -17,6 +17,9 @@ final class EffortCurve {
     /** Fewer checks decide nothing. */
     static final int FEWEST = 32;
 
+    /** From so many checks on, one standard error counts as evidence. A large index gets few checks. */
+    private static final double ENOUGH = WINDOW / 4.0;
+
     /** A new effort is this much more than was needed, and stays until clearly less would do. */
     private static final double HEADROOM = 1.03;
 
@@ -80,7 +83,7 @@ final class EffortCurve {
     /** This is asked after each check, so while they are few it takes more standard errors to rule out bad luck. */
     private boolean fallsShort() {
         Moments calibrated = recalls.getFirst();
-        double errors = Math.clamp(Math.sqrt(WINDOW / weight()), 1, 3);
+        double errors = Math.clamp(ENOUGH / weight(), 1, 3);
         return calibrated.mean() + errors * calibrated.standardError() < target();
     }
 
