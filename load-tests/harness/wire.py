@@ -107,6 +107,8 @@ def send_paced(
 
     It gives up, and counts the rest as failed, soon after the schedule ends or once the server is gone.
     """
+    # Made before the clock starts: puts that begin late at the write cap never catch up, and are admitted in bursts.
+    openers = [nth(number) for number in range(min(count, connections))]
     start = time.perf_counter() + 0.1
     deadline = start + count / per_second + _GRACE_SECONDS
     server_gone = threading.Event()
@@ -119,7 +121,7 @@ def send_paced(
                 if time.perf_counter() > deadline or server_gone.is_set():
                     responses.append(Response(NO_RESPONSE, b"Never sent", _GRACE_SECONDS))
                     continue
-                raw, due = nth(number), start + number / per_second
+                raw, due = openers[number] if number == first else nth(number), start + number / per_second
                 server_gone.wait(max(0, due - time.perf_counter()))
                 try:
                     response = connection.send(raw)
