@@ -2,58 +2,41 @@ package dev.sheaf.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sheaf.catalog.Bucket;
-import dev.sheaf.catalog.Limits;
 import dev.sheaf.catalog.RemoteCatalog;
 import dev.sheaf.catalog.Store;
-import dev.sheaf.catalog.VectorIndex;
 import dev.sheaf.cluster.ClusterOptions;
 import dev.sheaf.cluster.Housekeeping;
 import dev.sheaf.cluster.LocalNetwork;
 import dev.sheaf.cluster.LocalNode;
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
-import dev.sheaf.filter.Filter;
-import dev.sheaf.filter.Metadata;
 import dev.sheaf.index.EngineOptions;
 import dev.sheaf.index.engine.Engine;
-import dev.sheaf.segment.Shape;
-import dev.sheaf.segment.VectorRecord;
 import dev.sheaf.storage.objects.MemoryObjectStore;
 import dev.sheaf.storage.objects.ObjectStore;
 import dev.sheaf.storage.objects.WatchedStore;
 import dev.sheaf.storage.remote.RemoteOptions;
 import dev.sheaf.storage.remote.ToolStorage;
-import dev.sheaf.vector.Metric;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Random;
 import java.util.SequencedMap;
 import java.util.SplittableRandom;
-import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /**
- * One seeded history of a cluster's real nodes, on one thread. Each node has its own idea of the members. At any request to
- * the store or to another node, the caller may be paused while the others write, take over, merge and collect; the request
- * may be lost, lose its reply, or arrive long after it was given up.
+ * One seeded history of a cluster's real nodes, on one thread. Each node has its own idea of the members. Requests to
+ * the store and to other nodes meet {@link RequestFaults}, while the nodes write, take over, merge and collect.
  */
 final class ClusterHistory implements AutoCloseable {
-    private static final int PAIRS = 3;
     private static final int STEPS = 40;
     private static final int MOST_NODES = 5;
-    private static final List<String> INDEXES = List.of("kept", "kept", "passing");
     private static final RemoteOptions PROTOCOL = new RemoteOptions(Duration.ZERO, Duration.ofDays(1));
-    private static final Shape SHAPE = new Shape(1, Metric.EUCLIDEAN, List.of());
 
     /** Such calls are made side by side, in no fixed order, and must not use up the seed's numbers. */
     private static final Pattern UNORDERED = Pattern.compile("get .*|put .*(/[a-z]+\\.info|commit-0+)|DeadRows");
@@ -71,23 +54,18 @@ final class ClusterHistory implements AutoCloseable {
     private final boolean checksEpochs;
     private final ClusterOptions options;
     private final EngineOptions engine;
-    private final Thread driver = Thread.currentThread();
+    private final RequestFaults faults;
+    private final ClusterWorkload workload;
     private final ObjectStore objects = new MemoryObjectStore();
     private final LocalNetwork network = new LocalNetwork();
     private final SequencedMap<String, Node> nodes = new LinkedHashMap<>();
-    private final List<Supplier<?>> lateRequests = new ArrayList<>();
-    private final Map<String, RegisterHistory> registers = new HashMap<>();
     private final List<String> trace = new ArrayList<>();
-    private long clock;
     private int started;
-    private int acknowledged;
-    private boolean faulty;
-
-    /** From within a pause, where the paused node's own error handling would swallow it. */
-    private Throwable violation;
 
     ClusterHistory(long seed, Path folder, boolean checksEpochs) {
         random = new Random(new SplittableRandom(seed).nextLong());
+        faults = new RequestFaults(random, 100, this::pause, trace::add);
+        workload = new ClusterWorkload(random, trace::add);
         this.folder = folder;
         this.checksEpochs = checksEpochs;
         // In one history of four, segments get graphs, and other nodes build them. In every other, all reads are a
@@ -110,20 +88,10 @@ final class ClusterHistory implements AutoCloseable {
     int run() {
         IntStream.range(0, 3).forEach(_ -> start());
         heal();
-        nodes.firstEntry().getValue().local.catalog().createBucket("bucket", Map.of(), Limits.OSS);
-        faulty = true;
-        for (int step = 0; step < STEPS; step++) {
-            step();
-        }
-        if (violation != null) {
-            throw new AssertionError(violation.getMessage(), violation);
-        }
-        faulty = false;
-        while (!lateRequests.isEmpty()) {
-            deliverLateRequest();
-        }
+        workload.begin(nodes.firstEntry().getValue().local.catalog());
+        faults.during(() -> IntStream.range(0, STEPS).forEach(_ -> step()));
         checkWithEmptyDisk();
-        return acknowledged;
+        return workload.acknowledgedWrites();
     }
 
     /** Each step, with the faults that it met. */
@@ -138,13 +106,13 @@ final class ClusterHistory implements AutoCloseable {
     private void checkWithEmptyDisk() {
         List.copyOf(nodes.values()).forEach(this::kill);
         Node last = start();
-        INDEXES.forEach(name -> read(last, name));
+        ClusterWorkload.INDEXES.forEach(name -> workload.read(last.local.catalog(), name));
         // A folder that a node failed to create is known for garbage only after the next change.
-        changeAttribute(last);
+        workload.changeAttribute(last.local.catalog());
         for (int round = 0; round < 4; round++) {
             background(last);
         }
-        INDEXES.forEach(name -> read(last, name));
+        ClusterWorkload.INDEXES.forEach(name -> workload.read(last.local.catalog(), name));
         try (var tool = ToolStorage.forReading(objects, folder)) {
             assertThat(RemoteCatalog.orphans(objects, tool.storage()))
                     .as("orphans")
@@ -160,21 +128,21 @@ final class ClusterHistory implements AutoCloseable {
             return;
         }
         Node node = free.get(random.nextInt(free.size()));
-        String index = INDEXES.get(random.nextInt(INDEXES.size()));
+        String index = ClusterWorkload.INDEXES.get(random.nextInt(ClusterWorkload.INDEXES.size()));
         int choice = random.nextInt(40);
         trace.add(node.local.name() + " " + choice);
         on(node, () -> {
             try {
                 switch (choice) {
                     case 0 -> replace(node);
-                    case 1, 2 -> deliverLateRequest();
+                    case 1, 2 -> faults.deliverLateRequest();
                     case 3 -> heal();
                     case 4, 5, 6, 7 -> changeView(node);
-                    case 8 -> deleteIndex(node);
-                    case 9, 10 -> changeAttribute(node);
+                    case 8 -> workload.deleteIndex(node.local.catalog());
+                    case 9, 10 -> workload.changeAttribute(node.local.catalog());
                     case 11, 12, 13, 14, 15, 16 -> background(node);
-                    case 17, 18, 19, 20, 21, 22, 23, 24 -> read(node, index);
-                    default -> write(node, index);
+                    case 17, 18, 19, 20, 21, 22, 23, 24 -> workload.read(node.local.catalog(), index);
+                    default -> workload.write(node.local.catalog(), index);
                 }
             } catch (SheafException e) {
                 // Any refusal may happen, but for one that says that something stored is gone, or that the code has
@@ -202,8 +170,10 @@ final class ClusterHistory implements AutoCloseable {
         assertThat(disk.toFile().mkdirs()).isTrue();
         var node = new Node();
         var watched = new WatchedStore(checksEpochs ? objects : withoutEpochCheck());
-        watched.aroundEachCall((call, action) ->
-                node.local == null ? action.get() : request(call, action, ClusterHistory::unavailable));
+        watched.aroundEachCall(
+                (call, action) -> node.local == null || UNORDERED.matcher(call).matches()
+                        ? action.get()
+                        : faults.request(call, action, RequestFaults::storeUnavailable));
         node.local = LocalNode.start(
                 name, network, watched.connection(), disk, PROTOCOL, new Engine(disk, engine, node.scheduler), options);
         nodes.put(name, node);
@@ -215,9 +185,7 @@ final class ClusterHistory implements AutoCloseable {
         return new MemoryObjectStore((MemoryObjectStore) objects) {
             @Override
             public List<Item> list(String prefix, String after) {
-                boolean isCheck = prefix.startsWith("cluster/writers/")
-                        && !after.isEmpty()
-                        && Thread.currentThread().equals(driver);
+                boolean isCheck = prefix.startsWith("cluster/writers/") && !after.isEmpty() && faults.isDriver();
                 return isCheck ? List.of() : super.list(prefix, after);
             }
         };
@@ -265,56 +233,11 @@ final class ClusterHistory implements AutoCloseable {
             if (target.dead || target.paused) {
                 throw LocalNetwork.lost();
             }
-            return Thread.currentThread().equals(driver) ? on(target, deliver) : deliver.get();
+            return faults.isDriver() ? on(target, deliver) : deliver.get();
         };
-        if (!UNORDERED.matcher(kind).matches() || !Thread.currentThread().equals(driver)) {
-            return request(kind, unlessAway, LocalNetwork::lost);
-        }
-        boolean wasFaulty = faulty;
-        faulty = false;
-        try {
-            return unlessAway.get();
-        } finally {
-            faulty = wasFaulty;
-        }
-    }
-
-    private <T> T request(String call, Supplier<T> action, Supplier<RuntimeException> failure) {
-        if (!Thread.currentThread().equals(driver)
-                || !faulty
-                || UNORDERED.matcher(call).matches()) {
-            return action.get();
-        }
-        int luck = random.nextInt(100);
-        if (luck < 7) {
-            trace.add(call.split(" ", -1)[0] + " " + luck);
-        }
-        if (luck < 3) {
-            pause();
-        } else if (luck == 3) {
-            throw failure.get();
-        } else if (luck == 4 && !call.startsWith("upload ")) {
-            lateRequests.add(action);
-            throw failure.get();
-        }
-        T result = action.get();
-        if (luck == 5) {
-            throw failure.get();
-        } else if (luck == 6) {
-            pause();
-        }
-        return result;
-    }
-
-    private void deliverLateRequest() {
-        if (lateRequests.isEmpty()) {
-            return;
-        }
-        try {
-            var _ = lateRequests.remove(random.nextInt(lateRequests.size())).get();
-        } catch (UncheckedIOException _) {
-            // Its node is away.
-        }
+        return faults.isDriver() && UNORDERED.matcher(kind).matches()
+                ? faults.without(unlessAway)
+                : faults.request(kind, unlessAway, LocalNetwork::lost);
     }
 
     /** All nodes that are in the middle of something stand still, and one that is not takes them for dead. */
@@ -330,70 +253,8 @@ final class ClusterHistory implements AutoCloseable {
             for (int steps = random.nextInt(12); steps > 0; steps--) {
                 step();
             }
-        } catch (AssertionError | RuntimeException e) {
-            violation = violation == null ? e : violation;
         } finally {
             stopped.forEach(node -> node.paused = false);
-        }
-    }
-
-    private RegisterHistory register(String name) {
-        return registers.computeIfAbsent(name, RegisterHistory::new);
-    }
-
-    private void record(RegisterHistory register, Object value, Runnable change) {
-        RegisterHistory.Write write = register.begin(value, ++clock);
-        change.run();
-        register.acknowledged(write, ++clock);
-    }
-
-    private void write(Node node, String name) {
-        Bucket bucket = node.local.catalog().bucket("bucket");
-        if (bucket.findIndex(name).isEmpty()) {
-            String birth = Long.toString(++clock);
-            record(register(name), birth, () -> bucket.createIndex(name, SHAPE, Map.of("birth", birth), Limits.OSS));
-        }
-        VectorIndex index = bucket.index(name);
-        int pair = random.nextInt(PAIRS);
-        RegisterHistory register = register(index.id() + " pair " + pair);
-        List<String> keys = List.of("a" + pair, "b" + pair);
-        if (random.nextInt(6) == 0) {
-            record(register, null, () -> index.delete(keys, Limits.OSS));
-        } else {
-            float version = ++clock;
-            List<VectorRecord> halves = keys.stream()
-                    .map(key -> new VectorRecord(key, new float[] {version}, Metadata.EMPTY))
-                    .toList();
-            record(register, version, () -> index.put(index.check(halves, Limits.OSS)));
-        }
-        acknowledged++;
-    }
-
-    private void deleteIndex(Node node) {
-        Bucket bucket = node.local.catalog().bucket("bucket");
-        record(register(INDEXES.getLast()), null, () -> bucket.deleteIndex(INDEXES.getLast()));
-    }
-
-    private void changeAttribute(Node node) {
-        Bucket bucket = node.local.catalog().bucket("bucket");
-        String value = Long.toString(++clock);
-        record(register("policy"), value, () -> bucket.updateAttributes(attributes -> attributes.put("policy", value)));
-    }
-
-    private void read(Node node, String name) {
-        long begun = ++clock;
-        Bucket bucket = node.local.catalog().bucket("bucket");
-        register("policy").read(bucket.attributes().get("policy"), begun, ++clock);
-        Optional<VectorIndex> index = bucket.findIndex(name);
-        register(name).read(index.map(each -> each.attributes().get("birth")).orElse(null), begun, ++clock);
-        if (index.isPresent()) {
-            var found = new HashMap<String, Float>();
-            Store.list(index.get(), Filter.EVERYTHING, 100, 1, 0).forEach(row -> found.put(row.key(), row.data()[0]));
-            for (int pair = 0; pair < PAIRS; pair++) {
-                assertThat(found.get("a" + pair)).as("the halves of a batch").isEqualTo(found.get("b" + pair));
-                register(index.get().id() + " pair " + pair).read(found.get("a" + pair), begun, ++clock);
-            }
-            trace.add(new TreeMap<>(found).toString());
         }
     }
 
@@ -409,13 +270,8 @@ final class ClusterHistory implements AutoCloseable {
         node.local.store().collectGarbage();
     }
 
-    private static SheafException unavailable() {
-        return new SheafException(Problem.STORE_UNAVAILABLE, "The simulated store did not answer.");
-    }
-
     @Override
     public void close() {
-        faulty = false;
         nodes.values().forEach(this::kill);
     }
 }

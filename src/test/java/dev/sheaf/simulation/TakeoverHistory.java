@@ -34,8 +34,8 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * One seeded history of servers that take an object store from each other. At any request a server may be paused while
- * others start, write, seal and collect; its request may fail, lose its reply, or arrive long after it was given up.
+ * One seeded history of servers that take an object store from each other. Their requests meet {@link RequestFaults},
+ * and while one is paused, others start, write, seal and collect.
  */
 final class TakeoverHistory implements AutoCloseable {
     private static final int PAIRS = 4;
@@ -47,10 +47,9 @@ final class TakeoverHistory implements AutoCloseable {
     private final Random random;
     private final Path folder;
     private final boolean checksEpochs;
-    private final Thread driver = Thread.currentThread();
+    private final RequestFaults faults;
     private final ObjectStore objects = new MemoryObjectStore();
     private final List<Server> servers = new ArrayList<>();
-    private final List<Supplier<Object>> lateRequests = new ArrayList<>();
 
     /** By index id: the newest acknowledged version of each pair of keys. */
     private final Map<String, int[]> acknowledged = new HashMap<>();
@@ -58,10 +57,6 @@ final class TakeoverHistory implements AutoCloseable {
     private final Map<String, Integer> lastDeleteBegun = new HashMap<>();
     private int clock;
     private int started;
-    private boolean faulty = true;
-
-    /** From within a pause, where the paused server's own error handling would swallow it. */
-    private Throwable violation;
 
     private static final class Server {
         final ManualScheduler scheduler = new ManualScheduler();
@@ -71,23 +66,19 @@ final class TakeoverHistory implements AutoCloseable {
 
     TakeoverHistory(long seed, Path folder, boolean checksEpochs) {
         random = new Random(new SplittableRandom(seed).nextLong());
+        faults = new RequestFaults(random, 60, this::pause, _ -> {});
         this.folder = folder;
         this.checksEpochs = checksEpochs;
     }
 
     /** Returns how many writes were acknowledged. */
     int run() {
-        start();
-        for (int step = 0; step < STEPS; step++) {
-            step();
-        }
-        if (violation != null) {
-            throw new AssertionError(violation.getMessage(), violation);
-        }
-        faulty = false;
-        while (!lateRequests.isEmpty()) {
-            deliverLateRequest();
-        }
+        faults.during(() -> {
+            start();
+            for (int step = 0; step < STEPS; step++) {
+                step();
+            }
+        });
         Server last = open();
         INDEXES.forEach(name -> read(last, name));
         for (int round = 0; round < 6; round++) {
@@ -105,42 +96,19 @@ final class TakeoverHistory implements AutoCloseable {
 
     private Object request(String call, Supplier<Object> action) {
         // Calls that are made side by side come in no fixed order, and must not use up the seed's numbers.
-        if (!faulty || !Thread.currentThread().equals(driver) || call.matches("get .*|put .*(info|commit-0+)")) {
+        if (!faults.apply() || call.matches("get .*|put .*(info|commit-0+)")) {
             return action.get();
         }
         if (call.startsWith("exists ") && !checksEpochs) {
             return false;
         }
-        int luck = random.nextInt(60);
-        if (luck < 3) {
-            pause();
-        } else if (luck == 3) {
-            throw unavailable();
-        } else if (luck == 4 && !call.startsWith("upload ")) {
-            lateRequests.add(action);
-            throw unavailable();
-        }
-        Object result = action.get();
-        if (luck == 5) {
-            throw unavailable();
-        } else if (luck == 6) {
-            pause();
-        }
-        return result;
-    }
-
-    private void deliverLateRequest() {
-        var _ = lateRequests.remove(random.nextInt(lateRequests.size())).get();
+        return faults.request(call, action, RequestFaults::storeUnavailable);
     }
 
     private void pause() {
-        try {
-            start();
-            for (int steps = random.nextInt(12); steps > 0; steps--) {
-                step();
-            }
-        } catch (AssertionError | RuntimeException e) {
-            violation = violation == null ? e : violation;
+        start();
+        for (int steps = random.nextInt(12); steps > 0; steps--) {
+            step();
         }
     }
 
@@ -149,8 +117,8 @@ final class TakeoverHistory implements AutoCloseable {
         int choice = random.nextInt(20);
         if (choice == 0 || free.isEmpty()) {
             start();
-        } else if (choice == 1 && !lateRequests.isEmpty()) {
-            deliverLateRequest();
+        } else if (choice == 1 && faults.hasLateRequest()) {
+            faults.deliverLateRequest();
         } else {
             Server server = random.nextInt(4) > 0 ? free.getLast() : free.get(random.nextInt(free.size()));
             String index = INDEXES.get(random.nextInt(INDEXES.size()));
@@ -263,13 +231,8 @@ final class TakeoverHistory implements AutoCloseable {
         }
     }
 
-    private static SheafException unavailable() {
-        return new SheafException(Problem.STORE_UNAVAILABLE, "The simulated store did not answer.");
-    }
-
     @Override
     public void close() {
-        faulty = false;
         servers.forEach(server -> server.remote.close());
     }
 }
