@@ -17,6 +17,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntConsumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The threads, memory and scratch folder that the graph builds of all indexes share. */
@@ -30,6 +31,7 @@ public final class BuildPool {
     /** A build that gives way waits so many times as long for each turn. */
     private static final int GIVING_WAY = 8;
 
+    private final LongSupplier clock;
     private final int threads;
     private final ExecutorService executor;
     private final Path scratchFolder;
@@ -37,6 +39,11 @@ public final class BuildPool {
     private long takenMemory;
 
     public BuildPool(EngineOptions options, Path scratchFolder) {
+        this(options, scratchFolder, System::nanoTime);
+    }
+
+    BuildPool(EngineOptions options, Path scratchFolder, LongSupplier clock) {
+        this.clock = clock;
         this.scratchFolder = scratchFolder;
         threads = options.buildThreads();
         executor = new ThreadPoolExecutor(
@@ -138,7 +145,7 @@ public final class BuildPool {
 
         void runToEnd() {
             for (int i = 0; i < threads; i++) {
-                requeue(System.nanoTime());
+                requeue(clock.getAsLong());
             }
             // Steps read memory that the caller is about to free, so not even a failure may end this wait early.
             finished.acquireUninterruptibly(threads);
@@ -150,9 +157,9 @@ public final class BuildPool {
         }
 
         void takeTurn() {
-            long begun = System.nanoTime();
+            long begun = clock.getAsLong();
             while (runClaim()) {
-                long now = System.nanoTime();
+                long now = clock.getAsLong();
                 if (now - begun >= TURN_NANOS) {
                     requeue(now + patience * (now - begun));
                     return;
