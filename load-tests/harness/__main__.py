@@ -67,7 +67,7 @@ CHECKS: dict[str, Stage] = {
     "gatling-cluster": cluster.mixed,
 }
 # These take hours, so `all` leaves them out.
-LONG: dict[str, Stage] = {"ten-million": growth.ten_million}
+LONG: dict[str, Stage] = {"ten-million": growth.ten_million, "ten-million-real-queries": real_queries.ten_million}
 STAGES = BENCHMARKS | LONG | CHECKS
 GROUPS = {"all": list(BENCHMARKS), "gatling": [name for name in CHECKS if name.startswith("gatling-")], "report": []}
 

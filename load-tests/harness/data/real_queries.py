@@ -76,6 +76,7 @@ KINDS: dict[str, dict[str, _Maker]] = {
     "text": {"sentences": _sentences, "questions": _questions, "shifted": _shifted},
     "fashion": {"noised": _noised, "cropped": _cropped, "blended": _blended},
     "million": {"sentences": _sentences, "questions": _questions},
+    "tenmillion": {"sentences": _sentences, "questions": _questions},
 }
 
 

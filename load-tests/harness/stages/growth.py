@@ -48,7 +48,7 @@ def small_memory(run: Run) -> Outcome:
     return outcome
 
 
-def _under_two_gibibytes(run: Run) -> Run:
+def under_two_gibibytes(run: Run) -> Run:
     """Half of the heap is the default. It shrinks with the scale, so that a small run builds in partitions too."""
     heap = max(LEAST_HEAP_MEGABYTES, round(HEAP_MEGABYTES * run.scale))
     return _with_build_memory(run, "two-gibibytes", round(HEAP_MEGABYTES / 2 * run.scale) << 20, f"-Xmx{heap}m")
@@ -56,7 +56,7 @@ def _under_two_gibibytes(run: Run) -> Run:
 
 def ten_million(run: Run) -> Outcome:
     """Loading and queries at ten million against the million, both under a 2 GiB heap."""
-    run = _under_two_gibibytes(run)
+    run = under_two_gibibytes(run)
     small, large = run.dataset("million"), TenMillion(run.cache, run.scale)
     _ = large.truth
     of_small, of_large = folders.timed_load(run, small), folders.timed_load(run, large)

@@ -74,13 +74,22 @@ public final class Search {
         return graphWalks > 0;
     }
 
-    /** What it should have found, by a scan that its own hits spare most of the work. No segment may be partial. */
-    public List<TopK.Candidate> trueNearest() {
+    /**
+     * What it should have found, by scans that its own hits spare most of the work. No segment may be partial.
+     *
+     * @param dearestScan in a walk's expansions. Where a scan would cost more, a walk stands in for it, and may miss a few.
+     * @param effort that of such a walk
+     */
+    public List<TopK.Candidate> reference(int dearestScan, double effort) {
         double bound =
                 nearestFirst.size() == query.topK() ? nearestFirst.getLast().gap() * TIE : Double.POSITIVE_INFINITY;
+        // Walks for a low recall gain less from effort.
+        double recall = Math.max(query.targetRecall(), Query.DEFAULT_RECALL);
         var complete = new Search(parts, query, target, bound, SpareCores.NONE);
         IntStream.range(0, parts.size())
-                .forEach(source -> complete.open(source, target).ifPresent(SegmentSearch::offer));
+                .forEach(source -> complete.open(source, target)
+                        .map(part -> part.scanCost() > dearestScan ? part.walk(recall, effort) : part)
+                        .ifPresent(SegmentSearch::offer));
         return complete.nearest.nearestFirst();
     }
 

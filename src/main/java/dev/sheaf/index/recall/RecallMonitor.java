@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Runs one index's searches with the effort that their kind has been found to need, and has a sample checked. */
@@ -23,6 +24,20 @@ public final class RecallMonitor {
 
     /** Checks that leave the effort as it was are saved so often while they go on, and else when the server stops. */
     private static final Duration SAVE_PERIOD = Duration.ofMinutes(1);
+
+    /**
+     * The scan of about 1.4 million rows. The budget has room for too few dearer ones to learn from, so a kind learns from
+     * wide walks there. Routine checks always scan, and so in time correct what those walks missed.
+     */
+    private static final int DEAREST_URGENT_SCAN = 8_192;
+
+    /** Such a walk has this many times the kind's effort. A wider one would read too much from a cold disk. */
+    private static final double REFERENCE_LEAD = 3;
+
+    /** Until so many queries have brought a large index's most used pages in from the disk, checks cost ten times as much. */
+    private static final int WARMING_QUERIES = 768;
+
+    private static final int ROWS_OF_LARGE_INDEX = 1_400_000;
 
     /** The index, for work that must neither open it nor keep it open. */
     public interface OpenIndex {
@@ -37,6 +52,7 @@ public final class RecallMonitor {
     private final RecallFile file;
     private final Metric metric;
     private final OpenIndex index;
+    private final AtomicInteger warming = new AtomicInteger(WARMING_QUERIES);
     private volatile @Nullable Map<Integer, Steering> kinds;
 
     private boolean saveDue;
@@ -60,7 +76,8 @@ public final class RecallMonitor {
         // Scans miss nothing, but one that only the effort brought about must be able to bring it down again.
         if ((search.walked() || effort > 1)
                 && !snapshot.isPartial()
-                && !search.nearestFirst().isEmpty()) {
+                && !search.nearestFirst().isEmpty()
+                && isWarm(snapshot)) {
             sample(
                     steering != null ? steering : kinds().computeIfAbsent(kind.number(), _ -> new Steering(kind)),
                     query,
@@ -78,6 +95,10 @@ public final class RecallMonitor {
                 .toList();
     }
 
+    private boolean isWarm(Snapshot snapshot) {
+        return warming.get() <= 0 || warming.decrementAndGet() <= 0 || snapshot.vectorCount() < ROWS_OF_LARGE_INDEX;
+    }
+
     private void sample(Steering steering, Query query, List<TopK.Candidate> hits) {
         Steering.Need need =
                 steering.served(hits.getFirst().gap() + hits.getLast().gap());
@@ -87,12 +108,12 @@ public final class RecallMonitor {
             checker.offer(() -> {
                 boolean wanted =
                         drifts == steering.drifts() && (need == Steering.Need.ROUTINE || steering.isLearning());
-                return wanted && steering.takeIfNew(copy.vector()) ? check(steering, copy) : Optional.empty();
+                return wanted && steering.takeIfNew(copy.vector()) ? check(steering, copy, need) : Optional.empty();
             });
         }
     }
 
-    private Optional<MeasuredRecall> check(Steering steering, Query query) {
+    private Optional<MeasuredRecall> check(Steering steering, Query query, Steering.Need need) {
         // A node checks what it searches, and others' segments are never whole on it.
         try (Snapshot all = index.snapshot().orElse(null);
                 Snapshot snapshot = all == null ? null : all.withoutPartial()) {
@@ -104,7 +125,9 @@ public final class RecallMonitor {
                 return Optional.empty();
             }
             double before = steering.effort();
-            steering.record(query, recallAtEachEffort(snapshot, query, calibrated));
+            List<TopK.Candidate> truth = calibrated.reference(
+                    need == Steering.Need.URGENT ? DEAREST_URGENT_SCAN : Integer.MAX_VALUE, REFERENCE_LEAD * before);
+            steering.record(query, recallAtEachEffort(snapshot, query, calibrated, truth));
             if (steering.checks() >= EffortCurve.FEWEST) {
                 changed(steering.effort() != before);
             }
@@ -113,8 +136,7 @@ public final class RecallMonitor {
     }
 
     /** Once an effort has found all, the greater ones are taken to. A hit that ties with the last true one counts. */
-    private double[] recallAtEachEffort(Snapshot snapshot, Query query, Search calibrated) {
-        List<TopK.Candidate> truth = calibrated.trueNearest();
+    private double[] recallAtEachEffort(Snapshot snapshot, Query query, Search calibrated, List<TopK.Candidate> truth) {
         double[] recalls = new double[EffortCurve.EFFORTS.size()];
         Arrays.fill(recalls, 1);
         for (int i = 0; i < recalls.length && !truth.isEmpty() && (i == 0 || recalls[i - 1] < 1); i++) {

@@ -43,6 +43,11 @@ public final class SegmentSearch {
         sweep = new Sweep(segment, target, rows, source, nearest, cores);
     }
 
+    /** What a scan of the rows should cost, in a walk's expansions. */
+    public int scanCost() {
+        return rows.scanCost();
+    }
+
     /** Offers the rows, comparing each at full precision. */
     public void exact() {
         sweep.exact();

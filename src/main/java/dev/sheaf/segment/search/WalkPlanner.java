@@ -21,6 +21,14 @@ final class WalkPlanner {
     /** Effort brings some slack even where the calibration needed none. Gaps mostly grow faster, and then it costs nothing. */
     private static final double LEAST_GAP_GROWTH = 0.05;
 
+    /**
+     * The larger a graph, the more of its vectors have close relatives, which makes them easier to search for than real
+     * queries are. So past this many rows, walks widen by a small power of the size: by half for ten times the rows.
+     */
+    private static final double ROWS_WITHOUT_MARGIN = 1_000_000;
+
+    private static final double SIZE_MARGIN_POWER = 0.18;
+
     /** How a walk ends, and after how many expansions it gives way to a scan. */
     record Plan(StoppingRule rule, int mostExpansions) {}
 
@@ -44,6 +52,14 @@ final class WalkPlanner {
      */
     @Nullable
     Plan plan(int topK, RowSelection rows, double effort) {
+        return planWith(topK, rows, effort * sizeMargin(segment.rowCount()));
+    }
+
+    private static double sizeMargin(int rowCount) {
+        return rowCount <= ROWS_WITHOUT_MARGIN ? 1 : Math.pow(rowCount / ROWS_WITHOUT_MARGIN, SIZE_MARGIN_POWER);
+    }
+
+    private @Nullable Plan planWith(int topK, RowSelection rows, double effort) {
         Reach near = reach(topK);
         if (near == null) {
             return null;

@@ -5,20 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sheaf.filter.Filter;
 import dev.sheaf.index.Query;
 import dev.sheaf.index.QueryResult;
-import dev.sheaf.index.commit.FileName;
-import dev.sheaf.index.commit.IndexFolder;
 import dev.sheaf.index.snapshot.LiveSegment;
 import dev.sheaf.index.snapshot.Snapshot;
-import dev.sheaf.index.snapshot.SnapshotLoader;
 import dev.sheaf.segment.Shape;
 import dev.sheaf.segment.build.GraphEffort;
-import dev.sheaf.segment.build.MergeSource;
-import dev.sheaf.segment.build.TestSegments;
-import dev.sheaf.segment.build.Workspace;
 import dev.sheaf.segment.search.SpareCores;
-import dev.sheaf.segment.writer.SegmentWriter;
-import dev.sheaf.storage.local.DataFolder;
-import dev.sheaf.storage.local.Disk;
 import dev.sheaf.vector.Metric;
 import java.nio.file.Path;
 import java.util.List;
@@ -48,26 +39,8 @@ class SharedSearchTest {
     @ParameterizedTest
     @CsvSource({"360000, 1, NONE", "3000, 80, HURRIED"})
     void inPiecesOfOneScanOrInWalksOfManyGraphs(int rows, int copies, GraphEffort effort) {
-        var name = new FileName(FileName.Kind.SEGMENT, 1, 1);
-        try (DataFolder data = DataFolder.take(folder, Disk.LOCAL, Runnable::run);
-                var segments = new TestSegments(SHAPE, folder)) {
-            var index = new IndexFolder(data.storage(), Path.of("buckets"));
-            List<MergeSource> sources = List.of(segments.batch(rows, _ -> point()));
-            data.storage()
-                    .putSegment(
-                            index.pathOf(name),
-                            List.of(),
-                            0,
-                            file -> SegmentWriter.write(
-                                    file,
-                                    SHAPE,
-                                    List.of(),
-                                    sources,
-                                    effort,
-                                    Workspace.MEMORY,
-                                    TestSegments.ON_THIS_THREAD));
-            LiveSegment whole = SnapshotLoader.openSegment(index, name);
-            List<LiveSegment> parts = Stream.generate(() -> whole.withoutRows(random.ints(100, 0, rows)))
+        try (var stored = new StoredSegment(folder, SHAPE, rows, effort, this::point)) {
+            List<LiveSegment> parts = Stream.generate(() -> stored.whole().withoutRows(random.ints(100, 0, rows)))
                     .limit(copies)
                     .toList();
 
@@ -83,8 +56,6 @@ class SharedSearchTest {
                     assertThat(alone.hits()).hasSize(30);
                     assertThat(alone.graphWalks()).isEqualTo(copies > 1 && i % 4 != 0 ? copies : 0);
                 }
-            } finally {
-                whole.file().release();
             }
         }
         assertThat(Thread.getAllStackTraces().keySet())
