@@ -21,6 +21,9 @@ record BusyMerges(MergePolicy policy, Situation situation) {
     private static final int JOINED_WHILE_SERVING = 6;
     private static final int JOINED_WHILE_LOADING = 48;
 
+    /** A merge keeps no graph that has under a third of its rows. */
+    private static final double OUTNUMBERED = 2.5;
+
     @Nullable
     Plan plan(List<SegmentInfo> segments) {
         List<SegmentInfo> graphs = segments.stream()
@@ -33,6 +36,16 @@ record BusyMerges(MergePolicy policy, Situation situation) {
                 ? join
                 : indexNewRows(
                         segments.stream().filter(each -> !each.hasGraph()).toList(), graphs);
+    }
+
+    /** Whether the merge after the last write will take in the plan's graph, and build it anew. */
+    boolean isStopgap(Plan plan, List<SegmentInfo> segments) {
+        var due = new ArrayList<>(plan.segments());
+        segments.stream()
+                .filter(each -> each.hasGraph() && !plan.segments().contains(each))
+                .filter(each -> each.liveRows() <= MergePolicy.SIZE_RATIO * plan.rows())
+                .forEach(due::add);
+        return MergePolicy.liveRows(due) >= (1 + OUTNUMBERED) * plan.rows() && policy.fits(due, situation.roomBytes());
     }
 
     private @Nullable Plan indexNewRows(List<SegmentInfo> sealed, List<SegmentInfo> graphs) {

@@ -89,10 +89,20 @@ public record JobPlanner(MergePolicy policy, long buildBytesPerRow) {
         if (plan == null) {
             return null;
         }
+        return merge(plan, plan.withGraph() ? effortFor(plan, segments, situation) : GraphEffort.NONE);
+    }
+
+    private GraphEffort effortFor(MergePolicy.Plan plan, List<SegmentInfo> segments, MergePolicy.Situation situation) {
         // No row waits for a join, and queries walk its graph for long.
-        boolean hurried = situation.pace() == MergePolicy.Pace.SERVING && !plan.leavesLane();
-        GraphEffort effort = hurried ? GraphEffort.HURRIED : GraphEffort.FULL;
-        return merge(plan, plan.withGraph() ? effort : GraphEffort.NONE);
+        if (plan.leavesLane()) {
+            return GraphEffort.FULL;
+        }
+        return switch (situation.pace()) {
+            case IDLE -> GraphEffort.FULL;
+            case SERVING -> GraphEffort.HURRIED;
+            case LOADING ->
+                new BusyMerges(policy, situation).isStopgap(plan, segments) ? GraphEffort.STOPGAP : GraphEffort.FULL;
+        };
     }
 
     /** A copy of one segment with its text postings. It keeps the graph, so it takes no build memory. */

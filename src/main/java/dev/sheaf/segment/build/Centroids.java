@@ -7,6 +7,7 @@ import dev.sheaf.vector.Quantizer;
 import java.lang.foreign.Arena;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
 /** The codes of some points that many nodes lie around: k-means on the codes of a sample. */
@@ -75,16 +76,24 @@ final class Centroids implements CodeRanker.Source {
     record Ranking(int[] nodes, int[] results, int depth, int centroids) {
         /** For each centroid, those of the first so many nodes that have it among their {@code wanted} nearest. */
         int[][] groups(int count, int wanted) {
-            int nearest = Math.min(wanted, depth);
+            return groups(count, _ -> wanted);
+        }
+
+        /** The same, with a number for each node's place. */
+        int[][] groups(int count, IntUnaryOperator wanted) {
             int[] sizes = new int[centroids];
-            for (int i = 0; i < count * nearest; i++) {
-                sizes[centroid(i / nearest, i % nearest)]++;
+            for (int place = 0; place < count; place++) {
+                for (int rank = Math.min(wanted.applyAsInt(place), depth) - 1; rank >= 0; rank--) {
+                    sizes[centroid(place, rank)]++;
+                }
             }
             int[][] groups = new int[centroids][];
             Arrays.setAll(groups, centroid -> new int[sizes[centroid]]);
-            for (int i = count * nearest - 1; i >= 0; i--) {
-                int centroid = centroid(i / nearest, i % nearest);
-                groups[centroid][--sizes[centroid]] = nodes[i / nearest];
+            for (int place = count - 1; place >= 0; place--) {
+                for (int rank = Math.min(wanted.applyAsInt(place), depth) - 1; rank >= 0; rank--) {
+                    int centroid = centroid(place, rank);
+                    groups[centroid][--sizes[centroid]] = nodes[place];
+                }
             }
             return groups;
         }

@@ -58,7 +58,7 @@ public final class GraphWriter {
     public Ints writeTo(Sections.Writer out, Ints itemOfRank) {
         Graph graph = build(out.get(SectionKind.RECALL_CURVE));
         Ints nodeOfRow = Locality.order(graph, workspace);
-        Reachability.ensure(graph, nodeOfRow, scores, workspace, executor);
+        Reachability.ensure(graph, nodeOfRow, effort, scores, workspace, executor);
         Ints rowOfNode = Permutations.inverse(nodeOfRow, workspace);
         writeEdges(out, graph, nodeOfRow, rowOfNode);
 
@@ -105,8 +105,8 @@ public final class GraphWriter {
             return graph;
         };
         if (nodes.count() > workspace.partitionRows()) {
-            var builder = new PartitionedBuilder(
-                    scores, effort.beam, base, placed, workspace.arenaOr(arena), workspace, executor);
+            var builder =
+                    new PartitionedBuilder(scores, effort, base, placed, workspace.arenaOr(arena), workspace, executor);
             Graph graph = measure.apply(builder.build());
             builder.insert(heldOut);
             return graph;
@@ -115,7 +115,7 @@ public final class GraphWriter {
             if (base != null) {
                 base.kept().stream().filter(node -> node != Graph.NONE).forEach(placed::set);
             }
-            new Insertion(builder, scores, effort.beam, executor)
+            new Insertion(builder, scores, effort, executor)
                     .add(order.stream().filter(node -> !placed.get(node)).toArray(), new int[0]);
             Graph measured = measure.apply(builder.pruned());
             builder.insert(heldOut, effort.beam);
@@ -157,10 +157,10 @@ public final class GraphWriter {
         return new BaseGraph(graph, kept, keptCount);
     }
 
-    private static void writeEdges(Sections.Writer out, Graph graph, Ints nodeOfRow, Ints rowOfNode) {
+    private void writeEdges(Sections.Writer out, Graph graph, Ints nodeOfRow, Ints rowOfNode) {
         out.get(SectionKind.GRAPH_INFO).putInt(rowOfNode.get(graph.entry()));
         out.get(SectionKind.GRAPH_INFO).putInt(graph.topLevel());
-        out.get(SectionKind.GRAPH_INFO).putFloat(graph.wear());
+        out.get(SectionKind.GRAPH_INFO).putFloat(effort == GraphEffort.STOPGAP ? 2 * MOST_WEAR : graph.wear());
         Landmarks landmarks = graph.landmarks();
         if (landmarks != null) {
             out.get(SectionKind.GRAPH_INFO).putInt(landmarks.count());

@@ -6,7 +6,7 @@ import java.util.BitSet;
 import java.util.stream.IntStream;
 
 /** Adds nodes to a {@link GraphBuilder}, with their candidates from {@link Leaves} where that pays and from walks elsewhere. */
-record Insertion(GraphBuilder builder, BuildScores scores, int beam, BuildExecutor executor) {
+record Insertion(GraphBuilder builder, BuildScores scores, GraphEffort effort, BuildExecutor executor) {
     /** Walks through a smaller graph are as quick. */
     private static final int FEWEST_FOR_LEAVES = 4_000;
 
@@ -30,26 +30,28 @@ record Insertion(GraphBuilder builder, BuildScores scores, int beam, BuildExecut
     void add(int[] nodes, int[] guests) {
         int[] present = builder.nodes().toArray();
         if (!paysToUseLeaves(nodes.length, present.length)) {
-            builder.insert(nodes, beam);
+            builder.insert(nodes, effort.beam);
             builder.insert(guests, GUEST_BEAM);
             return;
         }
         // Walks through a graph that is still sparse give these the long edges.
-        builder.insert(Arrays.stream(nodes).filter(builder::isUpper).toArray(), beam);
+        builder.insert(Arrays.stream(nodes).filter(builder::isUpper).toArray(), effort.beam);
         builder.insert(Arrays.stream(guests).filter(builder::isUpper).toArray(), GUEST_BEAM);
         int[] others = IntStream.concat(Arrays.stream(present), Arrays.stream(guests))
                 .sorted()
                 .toArray();
-        BitSet linked = linkInLeaves(Arrays.stream(nodes).sorted().toArray(), others);
+        var isGuest = new BitSet();
+        Arrays.stream(guests).forEach(isGuest::set);
+        BitSet linked = linkInLeaves(Arrays.stream(nodes).sorted().toArray(), others, isGuest);
         builder.relink(Arrays.stream(nodes).filter(node -> !linked.get(node)).toArray());
     }
 
     /** Returns the nodes that have found their edges. */
-    private BitSet linkInLeaves(int[] nodes, int[] others) {
+    private BitSet linkInLeaves(int[] nodes, int[] others, BitSet isGuest) {
         try (Arena arena = Arena.ofShared()) {
             var candidates = new Candidates(builder.lendLists(), nodes, arena);
             // Near nodes have the same candidates, whose codes and lists are then in the cache.
-            int[] ordered = new Leaves(scores, candidates).search(nodes, others, executor);
+            int[] ordered = new Leaves(scores, candidates, effort.visits).search(nodes, others, isGuest::get, executor);
             var linked = new BitSet();
             Arrays.stream(nodes).filter(node -> !needsWalk(node, candidates)).forEach(linked::set);
             builder.linkAll(

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.IntPredicate;
 
 /**
  * Finds candidates for many nodes' edges at once, with no graph to walk, as PiPNN does.
@@ -20,7 +21,6 @@ final class Leaves {
     private static final double COUNT_FACTOR = 0.45;
 
     private static final int MEMBERSHIPS = 2;
-    private static final int VISITS = 10;
 
     /** How many candidates a node takes from each leaf. */
     static final int PICKS = 10;
@@ -32,11 +32,13 @@ final class Leaves {
 
     private final BuildScores scores;
     private final Candidates candidates;
+    private final int visits;
 
     /** A ranker holds its targets unpacked, which would be most of a search's garbage. */
     private final Queue<CodeRanker> idleRankers = new ConcurrentLinkedQueue<>();
 
-    Leaves(BuildScores scores, Candidates candidates) {
+    Leaves(BuildScores scores, Candidates candidates, int visits) {
+        this.visits = visits;
         this.scores = scores;
         this.candidates = candidates;
     }
@@ -45,8 +47,9 @@ final class Leaves {
      * Returns the askers, in an order that keeps near ones together.
      *
      * @param others nodes that may be found, but need no candidates
+     * @param isGuest which of those. They join one leaf only, as their own partition finds the same edges from its side.
      */
-    int[] search(int[] askers, int[] others, BuildExecutor executor) {
+    int[] search(int[] askers, int[] others, IntPredicate isGuest, BuildExecutor executor) {
         int[] all = Arrays.copyOf(askers, askers.length + others.length);
         System.arraycopy(others, 0, all, askers.length, others.length);
         int count = (int) Math.min(CodeRanker.MOST_TARGETS, COUNT_FACTOR * Math.pow(all.length, GROWTH_OF_COUNT));
@@ -55,9 +58,9 @@ final class Leaves {
         int[] ordered;
         try (Arena arena = Arena.ofShared()) {
             Centroids.Ranking ranking =
-                    Centroids.fit(scores, all, count, arena, executor).rank(all, VISITS);
-            members = ranking.groups(all.length, MEMBERSHIPS);
-            visitors = ranking.groups(askers.length, VISITS);
+                    Centroids.fit(scores, all, count, arena, executor).rank(all, visits);
+            members = ranking.groups(all.length, place -> isGuest.test(all[place]) ? 1 : MEMBERSHIPS);
+            visitors = ranking.groups(askers.length, visits);
             ordered = Arrays.stream(ranking.groups(askers.length, 1))
                     .flatMapToInt(Arrays::stream)
                     .toArray();

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class PartitionedBuilder {
     private final BuildScores scores;
-    private final int beam;
+    private final GraphEffort effort;
     private final @Nullable BaseGraph base;
     private final BitSet heldOut;
     private final Workspace workspace;
@@ -34,14 +34,14 @@ final class PartitionedBuilder {
     /** The held-out nodes are left for {@link #insert}. */
     PartitionedBuilder(
             BuildScores scores,
-            int beam,
+            GraphEffort effort,
             @Nullable BaseGraph base,
             BitSet heldOut,
             Arena arena,
             Workspace workspace,
             BuildExecutor executor) {
         this.scores = scores;
-        this.beam = beam;
+        this.effort = effort;
         this.base = base;
         this.heldOut = heldOut;
         this.workspace = workspace;
@@ -74,7 +74,7 @@ final class PartitionedBuilder {
 
     /** Adds a few nodes to the lowest level of the built graph. */
     void insert(int[] nodes) {
-        executor.forEach(nodes.length, i -> link(nodes[i], scores.walkTo(nodes[i], graph, beam)));
+        executor.forEach(nodes.length, i -> link(nodes[i], scores.walkTo(nodes[i], graph, effort.beam)));
     }
 
     private synchronized void link(int node, int[] candidates) {
@@ -124,7 +124,7 @@ final class PartitionedBuilder {
         int[] atHome = order.stream().filter(isOld.negate().and(isAtHome)).toArray();
         int[] guests = order.stream().filter(isOld.or(isAtHome).negate()).toArray();
         BuildScores own = scores.subset(members, arena);
-        try (var builder = new GraphBuilder(own, beam, null, arena, executor)) {
+        try (var builder = new GraphBuilder(own, effort.beam, null, arena, executor)) {
             if (reused != null) {
                 adopt(
                         reused,
@@ -132,7 +132,7 @@ final class PartitionedBuilder {
                         IntStream.range(0, members.length).filter(isOld).toArray(),
                         builder);
             }
-            new Insertion(builder, own, beam, executor).add(atHome, guests);
+            new Insertion(builder, own, effort, executor).add(atHome, guests);
             return builder.pruned();
         }
     }

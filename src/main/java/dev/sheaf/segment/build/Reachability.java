@@ -38,7 +38,13 @@ final class Reachability {
     }
 
     /** Takes all the nodes in an order that keeps neighbours together. */
-    static void ensure(Graph graph, Ints nearby, BuildScores scores, Workspace workspace, BuildExecutor executor) {
+    static void ensure(
+            Graph graph,
+            Ints nearby,
+            GraphEffort effort,
+            BuildScores scores,
+            Workspace workspace,
+            BuildExecutor executor) {
         var reachability = new Reachability(graph, scores, workspace, executor);
         int count = nearby.length();
         // Where the vectors may be on the disk, the order in which they lie there matters more.
@@ -51,7 +57,9 @@ final class Reachability {
                     .filter(node -> inDegrees.get(node) <= FEW_EDGES)
                     .toArray();
             reachability.pass(suspects.length, i -> suspects[i]);
-            if (reachability.pass(SAMPLE, Permutations.shuffled(count, workspace)::get) <= TOLERATED_IN_SAMPLE) {
+            // Walks of a stopgap are wider than those here, and find the others.
+            if (effort == GraphEffort.STOPGAP
+                    || reachability.pass(SAMPLE, Permutations.shuffled(count, workspace)::get) <= TOLERATED_IN_SAMPLE) {
                 return;
             }
         }

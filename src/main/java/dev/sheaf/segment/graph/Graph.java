@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param upperNodes a sorted {@link #upperKey} for each item of {@code upperEdges}
  * @param duplicateNodes for each duplicate row, its node, sorted
  * @param entry a node of the top level, where a search starts that has no use for the landmarks
- * @param wear the shares of nodes removed by all the merges that reused this graph, added up
+ * @param wear the shares of nodes removed by all the merges that reused this graph, added up. A stopgap starts worn out.
  */
 public record Graph(
         Section edges,

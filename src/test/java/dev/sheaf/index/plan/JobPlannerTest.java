@@ -10,9 +10,12 @@ import dev.sheaf.index.plan.MergePolicy.Pace;
 import dev.sheaf.index.plan.MergePolicy.Situation;
 import dev.sheaf.segment.build.GraphEffort;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class JobPlannerTest {
     private static final JobPlanner PLANNER =
@@ -73,6 +76,24 @@ class JobPlannerTest {
         assertThat(planner.nextLongJob(six, situation(Pace.SERVING, Long.MAX_VALUE), 1 << 30))
                 .extracting(Job::rows, Job::effort, Job::leavesLane)
                 .containsExactly(54_000L, GraphEffort.FULL, true);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "LOADING, 2, 1000000, FULL",
+        "LOADING, 3, 1000000, STOPGAP",
+        "LOADING, 3, 160000, FULL",
+        "SERVING, 3, 1000000, HURRIED"
+    })
+    void aGraphThatTheEndOfALoadWillReplaceIsAStopgap(Pace pace, int earlier, int mostRows, GraphEffort effort) {
+        var planner = new JobPlanner(new MergePolicy(1_000, mostRows, 100, Long.MAX_VALUE, Spill.NEVER), 500);
+        var segments = new ArrayList<>(
+                graphs(IntStream.generate(() -> 50_000).limit(earlier).toArray()));
+        segments.add(new SegmentInfo(new FileName(FileName.Kind.SEGMENT, 1, 9), 50_000, 50_000, false, 50_000_000));
+
+        assertThat(planner.nextLongJob(segments, situation(pace, Long.MAX_VALUE), 1 << 30))
+                .extracting(Job::rows, Job::effort)
+                .containsExactly(50_000L, effort);
     }
 
     private static List<SegmentInfo> graphs(int... rows) {

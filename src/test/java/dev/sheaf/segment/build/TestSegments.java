@@ -62,9 +62,13 @@ public final class TestSegments implements AutoCloseable {
     }
 
     public Segment merge(List<MergeSource> sources, Workspace workspace) {
+        return merge(sources, GraphEffort.FULL, workspace);
+    }
+
+    Segment merge(List<MergeSource> sources, GraphEffort effort, Workspace workspace) {
         Path path = folder.resolve(files.size() + ".seg");
         try (LmdbFile file = LmdbFile.create(path)) {
-            SegmentWriter.write(file, shape, List.of(), sources, GraphEffort.FULL, workspace, ON_THIS_THREAD);
+            SegmentWriter.write(file, shape, List.of(), sources, effort, workspace, ON_THIS_THREAD);
         }
         files.add(LmdbFile.open(path));
         return Segment.in(files.getLast());
