@@ -73,7 +73,7 @@ GROUPS = {"all": list(BENCHMARKS), "gatling": [name for name in CHECKS if name.s
 
 
 def _parse() -> tuple[Run, list[str]]:
-    stages = [f"  {name:<20} {stage.__doc__}" for name, stage in STAGES.items()]
+    stages = [f"  {name:<24} {stage.__doc__}" for name, stage in STAGES.items()]
     groups = "`all` is peers to million-cluster, `gatling` the four simulations, and `report` only rewrites the report."
     parser = argparse.ArgumentParser(
         prog="load-tests/run",
