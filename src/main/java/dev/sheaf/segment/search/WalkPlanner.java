@@ -103,16 +103,30 @@ final class WalkPlanner {
             return null;
         }
         if (width == RecallCurve.NARROWEST) {
-            return new Reach(width, width, 0);
+            return new Reach(width, width, leastSlack(topK));
         }
         if (!curve.hasSlacks()) {
             // This slack is a guess, so it may only add to the beam that was measured.
-            double growth = curve.gapGrowth(() -> GapGrowth.measure(segment, metric));
-            return new Reach(width, width, growth * Math.log((double) width / topK));
+            return new Reach(width, width, guessedSlack(width, topK));
         }
         double slack = curve.slack(topK, recall);
         return Double.isNaN(slack)
                 ? new Reach(width, width, 0)
-                : new Reach(width, StoppingRule.shortest(topK, width), SLACK_MARGIN * slack);
+                : new Reach(
+                        width, StoppingRule.shortest(topK, width), Math.max(SLACK_MARGIN * slack, leastSlack(topK)));
+    }
+
+    /** Close relatives may be all that let a large graph's calibration do without slack. It gets that of the narrowest beam. */
+    private double leastSlack(int topK) {
+        if (segment.rowCount() <= ROWS_WITHOUT_MARGIN || topK >= RecallCurve.NARROWEST) {
+            return 0;
+        }
+        double share = Math.min(1, Math.log10(segment.rowCount() / ROWS_WITHOUT_MARGIN));
+        return share * SLACK_MARGIN * guessedSlack(RecallCurve.NARROWEST, topK);
+    }
+
+    private double guessedSlack(int width, int topK) {
+        return segment.recallCurve().gapGrowth(() -> GapGrowth.measure(segment, metric))
+                * Math.log((double) width / topK);
     }
 }
