@@ -16,6 +16,8 @@
     <java.version>25</java.version>
     <!-- Tests that run Sheaf in their own JVM need what the launcher gives the server. -->
     <runtime.options>--add-modules=jdk.incubator.vector --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/sun.nio.ch=ALL-UNNAMED</runtime.options>
+    <!-- The launcher's tuning of the JIT, without which tests spend much of their time compiling. -->
+    <jit.options>-XX:CompileCommand=quiet -XX:CompileCommand=CompileThresholdScaling,dev.sheaf.vector.*::*,0.02 -XX:Tier4InvocationThreshold=25000 -XX:Tier4MinInvocationThreshold=3000 -XX:Tier4CompileThreshold=75000 -XX:Tier4BackEdgeThreshold=400000 -XX:InlineSmallCode=1000 -XX:FreqInlineSize=150</jit.options>
     <!-- It decides what words match: see Analyzers.VERSION before changing it. -->
     <lucene.version>10.5.0</lucene.version>
     <parquet.version>1.18.2</parquet.version>
@@ -338,7 +340,7 @@
         <version>3.6.1</version>
         <configuration>
           <forkCount>2</forkCount>
-          <argLine>${runtime.options} -Xmx2g -Dorg.slf4j.simpleLogger.log.sheaf=warn</argLine>
+          <argLine>${runtime.options} ${jit.options} -Xmx2g -Dorg.slf4j.simpleLogger.log.sheaf=warn</argLine>
         </configuration>
       </plugin>
       <plugin>
@@ -346,7 +348,7 @@
         <version>3.6.1</version>
         <configuration>
           <forkCount>2</forkCount>
-          <argLine>${runtime.options} -Xmx2g</argLine>
+          <argLine>${runtime.options} ${jit.options} -Xmx2g</argLine>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <!-- These run by name, in .ci/steps/12-long-tests. -->
           <excludes>
