@@ -17,6 +17,7 @@ import dev.sheaf.storage.objects.ObjectStore;
 import dev.sheaf.storage.objects.WatchedStore;
 import dev.sheaf.storage.remote.RemoteOptions;
 import dev.sheaf.storage.remote.ToolStorage;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -64,7 +65,7 @@ final class ClusterHistory implements AutoCloseable {
 
     ClusterHistory(long seed, Path folder, boolean checksEpochs) {
         random = new Random(new SplittableRandom(seed).nextLong());
-        faults = new RequestFaults(random, 100, this::pause, trace::add);
+        faults = new RequestFaults(random, 100, this::pause, ClusterHistory::deliverUnlessAway, trace::add);
         workload = new ClusterWorkload(random, trace::add);
         this.folder = folder;
         this.checksEpochs = checksEpochs;
@@ -238,6 +239,14 @@ final class ClusterHistory implements AutoCloseable {
         return faults.isDriver() && UNORDERED.matcher(kind).matches()
                 ? faults.without(unlessAway)
                 : faults.request(kind, unlessAway, LocalNetwork::lost);
+    }
+
+    private static void deliverUnlessAway(Supplier<?> lateRequest) {
+        try {
+            var _ = lateRequest.get();
+        } catch (UncheckedIOException _) {
+            // Its node is away.
+        }
     }
 
     /** All nodes that are in the middle of something stand still, and one that is not takes them for dead. */

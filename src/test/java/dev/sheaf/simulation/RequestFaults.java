@@ -2,7 +2,6 @@ package dev.sheaf.simulation;
 
 import dev.sheaf.error.Problem;
 import dev.sheaf.error.SheafException;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -19,6 +18,7 @@ final class RequestFaults {
     private final Random random;
     private final int outOf;
     private final Runnable whilePaused;
+    private final Consumer<Supplier<?>> lateDelivery;
     private final Consumer<String> trace;
     private final Thread driver = Thread.currentThread();
     private final List<Supplier<?>> lateRequests = new ArrayList<>();
@@ -28,10 +28,16 @@ final class RequestFaults {
     private Throwable violation;
 
     /** Seven requests out of so many meet a fault. */
-    RequestFaults(Random random, int outOf, Runnable whilePaused, Consumer<String> trace) {
+    RequestFaults(
+            Random random,
+            int outOf,
+            Runnable whilePaused,
+            Consumer<Supplier<?>> lateDelivery,
+            Consumer<String> trace) {
         this.random = random;
         this.outOf = outOf;
         this.whilePaused = whilePaused;
+        this.lateDelivery = lateDelivery;
         this.trace = trace;
     }
 
@@ -108,11 +114,7 @@ final class RequestFaults {
         if (!hasLateRequest()) {
             return;
         }
-        try {
-            var _ = lateRequests.remove(random.nextInt(lateRequests.size())).get();
-        } catch (UncheckedIOException _) {
-            // Its node is away.
-        }
+        lateDelivery.accept(lateRequests.remove(random.nextInt(lateRequests.size())));
     }
 
     private void pause() {

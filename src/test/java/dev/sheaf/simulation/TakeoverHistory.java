@@ -66,7 +66,14 @@ final class TakeoverHistory implements AutoCloseable {
 
     TakeoverHistory(long seed, Path folder, boolean checksEpochs) {
         random = new Random(new SplittableRandom(seed).nextLong());
-        faults = new RequestFaults(random, 60, this::pause, _ -> {});
+        faults = new RequestFaults(
+                random,
+                60,
+                this::pause,
+                late -> {
+                    var _ = late.get();
+                },
+                _ -> {});
         this.folder = folder;
         this.checksEpochs = checksEpochs;
     }
